@@ -1,0 +1,35 @@
+// What a file in workloads/ exports.
+
+/**
+ * @typedef {object} Workload
+ * @property {string} name
+ * @property {number} target How many times faster than the fastest peer deckle must be.
+ * @property {string[]} [shapes] The other shapes of input that `input` can make.
+ * @property {(scale: number, shape?: string) => any} input Seeded, and the same for every contender.
+ * @property {() => string | undefined} [missing] Names any data that `input` needs and cannot find.
+ * @property {(input: any) => number} [keyCount] Keyed work has its memory judged by the key.
+ * @property {Prepare} deckle
+ * @property {Record<string, Prepare>} peers By their names in peers/install.js, if they need installing.
+ * @property {string[]} [slowPeers] Left out of the other shapes.
+ */
+
+/** @typedef {(input: any) => Trial | Promise<Trial>} Prepare Loads the input. It is not timed. */
+
+/**
+ * @typedef {object} Trial
+ * @property {() => any} run The timed call. It leaves a whole result in the contender's own format.
+ * @property {(result: any) => Answer | Promise<Answer>} answer Puts a result in the form that is compared.
+ * @property {(result: any) => number} [elapsed] Milliseconds, from a contender that keeps its own clock.
+ * @property {() => void} [close]
+ */
+
+/** @typedef {import('./answers.js').Answer} Answer */
+
+/**
+ * A size at some scale, never nothing.
+ * @param {number} size
+ * @param {number} scale
+ */
+export function scaled(size, scale) {
+  return Math.max(2, Math.round(size * scale));
+}

@@ -1,0 +1,96 @@
+// deckle beside its peers, each of whose answers must equal deckle's.
+import * as deckle from 'deckle';
+import { checkAnswer } from '../harness/answers.js';
+import { isolate } from '../harness/isolate.js';
+import { figure, printTable, verdict } from '../harness/table.js';
+import { time } from '../harness/timing.js';
+import { ensurePeer } from '../peers/install.js';
+import { workloads } from '../workloads/index.js';
+
+/** @typedef {import('../run.js').Job} Job */
+
+/** On the other shapes it is enough to stay ahead. */
+const SHAPE_TARGET = 1;
+
+/** @type {import('../run.js').Report} */
+export async function report(jobs, withPeers) {
+  if (!withPeers) {
+    return printTable(['Workload', 'deckle, ms'], jobs, async (job) => [figure(await timeDeckle(job))]);
+  }
+  const versions = new Map([...new Set(jobs.flatMap(peersOf))].map((peer) => [peer, ensurePeer(peer)]));
+  const headings = [
+    'Workload',
+    'deckle, ms',
+    'Fastest peer, ms',
+    'Other peers, ms',
+    'Ratio',
+    'Target',
+    'Met',
+  ];
+  await printTable(headings, jobs, async (job) => {
+    const peers = peersOf(job).filter((peer) => versions.get(peer));
+    const missing = peersOf(job).flatMap((peer) => (versions.get(peer) ? [] : `${peer} missing`));
+    const { ours, theirs, failures } = await isolate(import.meta.url, { ...job, peers });
+    if (failures.length > 0) throw new Error(failures.join('; '));
+    if (theirs.length === 0) return [figure(ours), '', missing.join(', ')];
+
+    theirs.sort((a, b) => a.ms - b.ms);
+    const [fastest, ...others] = theirs.map(({ peer, ms }) => `${peer} ${figure(ms)}`);
+    const ratio = theirs[0].ms / ours;
+    const target = job.shape ? SHAPE_TARGET : workloads.get(job.name).target;
+    const met = ratio >= target && missing.length > 0 ? 'unknown' : verdict(ratio >= target);
+    return [
+      figure(ours),
+      fastest,
+      [...others, ...missing].join(', '),
+      `${figure(ratio)}×`,
+      `${target}×`,
+      met,
+    ];
+  });
+  console.log(`\nPeers: ${[...versions].map(([peer, v]) => `${peer} ${v ?? 'missing'}`).join(', ')}.`);
+}
+
+/**
+ * deckle's median time alone, in milliseconds.
+ * @param {Job & { threads?: number }} job
+ * @returns {Promise<number>}
+ */
+export async function timeDeckle(job) {
+  return (await isolate(import.meta.url, { ...job, peers: [] })).ours;
+}
+
+/** @param {Job & { peers: string[], threads?: number }} job */
+export async function measure({ name, shape, scale, peers, threads }) {
+  if (threads) deckle.setThreads(threads);
+  const workload = workloads.get(name);
+  const input = workload.input(scale, shape);
+  const attempt = async (prepare) => {
+    const trial = await prepare(input);
+    try {
+      const { ms, result } = await time(trial);
+      return { ms, answer: peers.length > 0 && (await trial.answer(result)) };
+    } finally {
+      trial.close?.();
+    }
+  };
+
+  const ours = await attempt(workload.deckle);
+  const [theirs, failures] = [[], []];
+  for (const peer of peers) {
+    try {
+      const { ms, answer } = await attempt(workload.peers[peer]);
+      checkAnswer(ours.answer, answer);
+      theirs.push({ peer, ms });
+    } catch (error) {
+      failures.push(`${peer}: ${error.message.split('\n')[0]}`);
+    }
+  }
+  return { ours: ours.ms, theirs, failures };
+}
+
+/** @param {Job} job */
+function peersOf({ name, shape }) {
+  const { peers, slowPeers = [] } = workloads.get(name);
+  return Object.keys(peers).filter((peer) => !(shape && slowPeers.includes(peer)));
+}

@@ -1,0 +1,71 @@
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import * as deckle from 'deckle';
+import { workloads } from './workloads/index.js';
+
+/** @typedef {{ label: string, name: string, shape?: string, scale: number }} Job One row of a report. */
+/** @typedef {(jobs: Job[], withPeers: boolean) => Promise<void>} Report */
+
+const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small'];
+const OPTIONS = {
+  'no-peers': { type: 'boolean' },
+  shapes: { type: 'boolean' },
+  scale: { type: 'string', default: '1' },
+  help: { type: 'boolean', short: 'h' },
+};
+const USAGE = `Usage: npm run bench -- [report…] [workload[:shape]…] [options]
+
+Reports (speed by default): ${REPORTS.join(', ')}
+Workloads (all by default): ${[...workloads.keys()].join(', ')}
+
+  --no-peers  time deckle alone, and check no answers
+  --shapes    run the other shapes of each workload
+  --scale N   multiply the size of every input by N`;
+
+const { values: flags, positionals } = readArguments();
+if (flags.help) {
+  console.log(USAGE);
+  process.exit();
+}
+const scale = Number(flags.scale);
+if (!(scale > 0 && scale < Infinity)) refuse(`--scale is ${flags.scale}; expected a positive number`);
+const reports = positionals.filter((word) => REPORTS.includes(word));
+const names = positionals.filter((word) => !REPORTS.includes(word));
+const jobs = (names.length > 0 ? names : [...workloads.keys()]).flatMap(jobsOf);
+
+console.log(
+  `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB,`,
+  `${process.platform} ${process.arch}, Node ${process.versions.node}.`,
+  `deckle on ${deckle.getThreads()} threads${scale === 1 ? '' : `, inputs at scale ${scale}`}.`,
+);
+for (const name of reports.length > 0 ? reports : ['speed']) {
+  const { report } = await import(`./reports/${name}.js`);
+  await report(jobs, !flags['no-peers']);
+}
+
+function readArguments() {
+  try {
+    return parseArgs({ options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    refuse(error.message);
+  }
+}
+
+/** @type {(word: string) => Job[]} */
+function jobsOf(word) {
+  const [name, shape] = word.split(':');
+  const { shapes = [], missing } = workloads.get(name) ?? refuse(`No workload or report is named ${name}`);
+  if (shape && !shapes.includes(shape)) refuse(`The shapes of ${name} are: ${shapes.join(', ') || 'none'}`);
+  if (missing?.()) {
+    console.log(`Left out: ${name}. Missing: ${missing()}.\n`);
+    return [];
+  }
+  if (shape || !flags.shapes) return [{ label: word, name, shape, scale }];
+  return shapes.map((other) => ({ label: `${name}:${other}`, name, shape: other, scale }));
+}
+
+/** @type {(message: string) => never} */
+function refuse(message) {
+  console.error(`${message}\n\n${USAGE}`);
+  process.exit(2);
+}

@@ -1,0 +1,11 @@
+import { groupFew, groupMany, strings } from './group.js';
+import { images } from './images.js';
+import { locate } from './locate.js';
+import { rows } from './rows.js';
+import { search } from './search.js';
+import { unique } from './unique.js';
+
+const ALL = [rows, images, locate, unique, groupFew, groupMany, strings, search];
+
+/** Every workload by its name, in the order of the report. */
+export const workloads = new Map(ALL.map((workload) => [workload.name, workload]));
