@@ -1,0 +1,37 @@
+//! Where results are allocated.
+
+use std::cell::RefCell;
+
+use crate::{DType, DataMut, Element, Result, Scratch, with_dtype};
+
+/// A source of zeroed buffers that live as long as it does. The addon's gives JavaScript typed arrays,
+/// so that a kernel writes its result where the caller will read it.
+#[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
+pub trait Heap {
+    fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>>;
+}
+
+#[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
+impl dyn Heap + '_ {
+    pub fn zeroed<T: Element>(&self, len: usize) -> Result<&mut [T]> {
+        let bytes = self.data(T::DTYPE, len)?.into_bytes();
+        Ok(if len == 0 { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
+    }
+}
+
+/// A [`Heap`] for intermediate results, freed when it is dropped.
+#[derive(Default)]
+pub struct Arena(RefCell<Vec<Scratch<u64>>>);
+
+impl Heap for Arena {
+    fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
+        let mut words = Scratch::<u64>::zeroed(len.saturating_mul(dtype.size()).div_ceil(8))?;
+        let start = words.as_mut_ptr();
+        self.0.borrow_mut().push(words);
+        with_dtype!(dtype, T => {
+            // SAFETY: the buffer is aligned for any element and holds `len` of them. It does not move
+            // with its owner, is freed only with the arena, and is handed out only here.
+            Ok(T::data_mut(unsafe { std::slice::from_raw_parts_mut(start.cast::<T>(), len) }))
+        })
+    }
+}

@@ -1,0 +1,214 @@
+//! The thread pool.
+//!
+//! The calling thread works beside the pool's, so a job of one task never wakes it, and a kernel is
+//! back on the JavaScript thread between its passes, where it may allocate results.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::{Result, fail};
+
+/// Rows in one task of a light pass: enough to outweigh waking a thread, few enough to stay in cache.
+pub const CHUNK: usize = 1 << 16;
+
+struct Threads {
+    /// Zero until it is set or first needed.
+    count: usize,
+    pool: Option<Arc<ThreadPool>>,
+}
+
+static THREADS: Mutex<Threads> = Mutex::new(Threads { count: 0, pool: None });
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn build(count: usize) -> Option<Arc<ThreadPool>> {
+    let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|at| format!("deckle-{at}"));
+    builder.build().ok().map(Arc::new)
+}
+
+/// The number of threads in use. The default respects CPU affinity and a container's quota.
+pub fn threads() -> usize {
+    let mut threads = lock(&THREADS);
+    if threads.count == 0 {
+        threads.count = std::thread::available_parallelism().map_or(1, usize::from);
+    }
+    threads.count
+}
+
+/// Sets the number of threads for the whole process. Work under way finishes on the old pool.
+pub fn set_threads(count: usize) -> Result<()> {
+    if count != threads() {
+        let pool = if count > 1 { build(count) } else { None };
+        if count > 1 && pool.is_none() {
+            fail!(Memory, "the system could not start {count} threads");
+        }
+        *lock(&THREADS) = Threads { count, pool };
+    }
+    Ok(())
+}
+
+/// Sets the number of threads unless it was already set or used.
+pub fn set_default_threads(count: usize) {
+    let mut threads = lock(&THREADS);
+    if threads.count == 0 {
+        threads.count = count;
+    }
+}
+
+/// The pool, or `None` when there is one thread or the system will not start more.
+fn pool() -> Option<Arc<ThreadPool>> {
+    threads();
+    let mut threads = lock(&THREADS);
+    if threads.pool.is_none() && threads.count > 1 {
+        threads.pool = build(threads.count);
+    }
+    threads.pool.clone()
+}
+
+/// Runs `worker` on up to `workers` threads at once, the caller's among them.
+fn fan_out(workers: usize, worker: &(dyn Fn() + Sync)) {
+    let Some(pool) = pool() else { return worker() };
+    pool.in_place_scope(|scope| {
+        for _ in 1..workers.min(pool.current_num_threads()) {
+            scope.spawn(|_| worker());
+        }
+        worker();
+    });
+}
+
+/// Gives `f` of each task, in order, or the error of the first task that fails.
+///
+/// Each thread makes one `S` and lends it to all the tasks that it runs.
+pub fn try_map_with<T, S: Default, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    f: impl Fn(&mut S, T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let count = tasks.len();
+    if count <= 1 {
+        return tasks.map(|task| f(&mut S::default(), task)).collect();
+    }
+    let queue = Mutex::new(Some(tasks.enumerate()));
+    let results = Mutex::new((0..count).map(|_| None).collect::<Vec<_>>());
+    fan_out(count, &|| {
+        let mut state = S::default();
+        let next = || lock(&queue).as_mut()?.next();
+        while let Some((at, task)) = next() {
+            let result = f(&mut state, task);
+            if result.is_err() {
+                *lock(&queue) = None;
+            }
+            lock(&results)[at] = Some(result);
+        }
+    });
+    // Tasks start in order, so any that never ran come after an error.
+    results.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().flatten().collect()
+}
+
+/// Gives `f` of each task, in order, or the error of the first task that fails.
+pub fn try_map<T, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    f: impl Fn(T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    try_map_with(tasks, |(), task| f(task))
+}
+
+/// Gives `f` of each task, in order.
+pub fn map<T, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    f: impl Fn(T) -> R + Sync,
+) -> Result<Vec<R>> {
+    try_map(tasks, |task| Ok(f(task)))
+}
+
+/// Runs `f` on each task.
+pub fn each<T>(tasks: impl ExactSizeIterator<Item = T> + Send, f: impl Fn(T) + Sync) -> Result<()> {
+    map(tasks, f).map(drop)
+}
+
+/// Sets each item of `out` to `f` of its position.
+pub fn fill<T: Send>(out: &mut [T], f: impl Fn(usize) -> T + Sync) -> Result<()> {
+    each(chunks(out, CHUNK), |(start, chunk)| {
+        for (at, item) in (start..).zip(chunk) {
+            *item = f(at);
+        }
+    })
+}
+
+/// Sorts without allocating. Only a large slice goes to the pool.
+pub fn sort<T: Send>(items: &mut [T], compare: impl Fn(&T, &T) -> std::cmp::Ordering + Sync) {
+    use rayon::slice::ParallelSliceMut;
+    match (items.len() > CHUNK / 4).then(pool).flatten() {
+        Some(pool) => pool.install(|| items.par_sort_unstable_by(&compare)),
+        None => items.sort_unstable_by(compare),
+    }
+}
+
+/// Cuts `0..len` into ranges of `size`.
+pub fn ranges(len: usize, size: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Send + Clone {
+    blocks(0..len, size)
+}
+
+/// Cuts a range into ranges of `size`.
+#[inline]
+pub fn blocks(
+    range: Range<usize>,
+    size: usize,
+) -> impl ExactSizeIterator<Item = Range<usize>> + Send + Clone {
+    let (size, end) = (size.max(1), range.end);
+    range.step_by(size).map(move |start| start..end.min(start + size))
+}
+
+/// Cuts a slice into pieces of `size`, each with its start.
+#[inline]
+pub fn chunks<T: Send>(
+    items: &mut [T],
+    size: usize,
+) -> impl ExactSizeIterator<Item = (usize, &mut [T])> + Send {
+    let size = size.max(1);
+    items.chunks_mut(size).enumerate().map(move |(at, chunk)| (at * size, chunk))
+}
+
+/// Cuts a slice into pieces of the given lengths.
+pub fn split<T>(
+    mut items: &mut [T],
+    lengths: impl ExactSizeIterator<Item = usize>,
+) -> impl ExactSizeIterator<Item = &mut [T]> {
+    lengths.map(move |len| items.split_off_mut(..len).expect("the pieces fit the slice"))
+}
+
+/// A slice that several threads write at scattered positions.
+pub struct Scatter<'a, T>(&'a [std::cell::Cell<T>]);
+
+// SAFETY: the only access is `set`, whose callers promise not to race.
+unsafe impl<T: Send> Sync for Scatter<'_, T> {}
+
+impl<'a, T: Copy> Scatter<'a, T> {
+    pub fn new(items: &'a mut [T]) -> Self {
+        Self(std::cell::Cell::from_mut(items).as_slice_of_cells())
+    }
+
+    /// Writes one item, checking its bounds.
+    ///
+    /// # Safety
+    /// No other thread may write the same position.
+    #[inline(always)]
+    pub unsafe fn set(&self, at: usize, item: T) {
+        self.0[at].set(item);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Result, fail};
+
+    #[test]
+    fn the_first_failing_task_gives_the_error() {
+        let result: Result<Vec<usize>> =
+            super::try_map(0..1000, |task| if task % 100 == 37 { fail!(Range, "{task}") } else { Ok(task) });
+        assert_eq!(result.unwrap_err().message, "37");
+    }
+}

@@ -1,0 +1,119 @@
+//! Working memory that fails with an error instead of aborting.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::AtomicU32;
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use crate::{Result, fail};
+
+const HUGE_PAGE: usize = 2 << 20;
+/// From here one huge page is cheaper to clear than small pages are to fault in one by one.
+const MAPPED_FROM: usize = 512 << 10;
+
+/// A zeroed buffer. Every allocation whose size follows the input goes through this or a [`crate::Heap`].
+///
+/// Large buffers are mapped: they cost nothing until touched, and go back to the system when dropped.
+pub struct Scratch<T>(Storage<T>);
+
+enum Storage<T> {
+    Small(Vec<T>),
+    Mapped { map: MmapMut, start: usize, bytes: usize },
+}
+
+impl<T: Pod> Scratch<T> {
+    pub fn zeroed(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        if bytes < MAPPED_FROM {
+            let mut values = Vec::new();
+            if values.try_reserve_exact(len).is_ok() {
+                values.resize(len, T::zeroed());
+                return Ok(Self(Storage::Small(values)));
+            }
+        } else if let Ok(map) = MmapMut::map_anon(bytes.saturating_add(2 * HUGE_PAGE)) {
+            let start = map.as_ptr().align_offset(HUGE_PAGE);
+            advise_huge_pages(&map);
+            return Ok(Self(Storage::Mapped { map, start, bytes }));
+        }
+        fail!(Memory, "could not allocate {bytes} bytes of working memory")
+    }
+
+    /// Makes room for at least `len` values, keeping those held.
+    pub fn reserve(&mut self, len: usize) -> Result<()> {
+        if len > self.len() {
+            let mut grown = Self::zeroed(len.max(2 * self.len()))?;
+            grown[..self.len()].copy_from_slice(self);
+            *self = grown;
+        }
+        Ok(())
+    }
+}
+
+impl Scratch<u32> {
+    /// The same values, for several threads to update at once.
+    pub fn atomic(&mut self) -> &[AtomicU32] {
+        // SAFETY: `AtomicU32` has the size and alignment of `u32`, and the borrow is exclusive.
+        unsafe { &*(std::ptr::from_mut::<[u32]>(self) as *const [AtomicU32]) }
+    }
+}
+
+impl<T> Default for Scratch<T> {
+    fn default() -> Self {
+        Self(Storage::Small(Vec::new()))
+    }
+}
+
+impl<T: Pod> Deref for Scratch<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match &self.0 {
+            Storage::Small(values) => values,
+            Storage::Mapped { map, start, bytes } => bytemuck::cast_slice(&map[*start..][..*bytes]),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Scratch<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match &mut self.0 {
+            Storage::Small(values) => values,
+            Storage::Mapped { map, start, bytes } => bytemuck::cast_slice_mut(&mut map[*start..][..*bytes]),
+        }
+    }
+}
+
+/// Asks Linux to back untouched memory with huge pages. Faulting in 4 KiB pages outweighs most kernels.
+pub fn advise_huge_pages(memory: &[u8]) {
+    let start = memory.as_ptr().align_offset(HUGE_PAGE);
+    let bytes = memory.len().saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies inside `memory`, and this advice never changes its contents.
+        unsafe {
+            libc::madvise(memory.as_ptr().add(start).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Scratch;
+    use crate::Code;
+
+    #[test]
+    fn growing_keeps_values_and_zeroes_the_rest() {
+        let mut values = Scratch::<u128>::zeroed(3).unwrap();
+        values[2] = 7;
+        values.reserve(1 << 20).unwrap();
+        assert_eq!((values[2], values[(1 << 20) - 1]), (7, 0));
+    }
+
+    #[test]
+    fn an_impossible_size_is_an_error() {
+        assert_eq!(Scratch::<u64>::zeroed(usize::MAX / 4).err().map(|error| error.code), Some(Code::Memory));
+    }
+}

@@ -1,0 +1,71 @@
+//! Picking fixed-size items by position. A position of -1 gives zeros, and a null in the bitmap.
+
+use crate::parallel::{self, CHUNK};
+use crate::{Data, Heap, Result, bits, simd, with_data};
+
+/// How far ahead of a scattered read its cache line is asked for.
+const AHEAD: usize = 16;
+
+/// The rows of `width` values at the given positions.
+pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn Heap) -> Result<Data<'h>> {
+    let mut taken = heap.data(data.dtype(), positions.len().saturating_mul(width))?;
+    let out: &mut [u8] = with_data!(DataMut, &mut taken, values => bytemuck::cast_slice_mut(values));
+    let (source, size) = (data.bytes(), width * data.dtype().size());
+    let task = (CHUNK * 4 / size.max(8)).max(1);
+    parallel::each(out.chunks_mut((task * size).max(1)).zip(positions.chunks(task)), |(out, positions)| {
+        // A constant size turns the copy into a move.
+        match size {
+            1 => copy(source, 1, positions, out),
+            2 => copy(source, 2, positions, out),
+            4 => copy(source, 4, positions, out),
+            8 => copy(source, 8, positions, out),
+            12 => copy(source, 12, positions, out),
+            16 => copy(source, 16, positions, out),
+            _ => copy(source, size, positions, out),
+        }
+    })?;
+    Ok(taken.freeze())
+}
+
+#[inline(always)]
+fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
+    for (at, (out, &position)) in out.chunks_exact_mut(size).zip(positions).enumerate() {
+        if let Some(&later) = positions.get(at + AHEAD) {
+            simd::prefetch(source, (later as usize).wrapping_mul(size));
+        }
+        if position >= 0 {
+            out.copy_from_slice(&source[position as usize * size..][..size]);
+        }
+    }
+}
+
+/// The validity of the items at the given positions, or `None` if none of them is null.
+pub fn validity<'h>(
+    source: Option<&[u8]>,
+    positions: &[i32],
+    heap: &'h dyn Heap,
+) -> Result<Option<&'h [u8]>> {
+    if source.is_none() && positions.iter().fold(0, |signs, position| signs | position) >= 0 {
+        return Ok(None);
+    }
+    let is_valid = |at: usize| positions[at] >= 0 && bits::is_valid(source, positions[at] as usize);
+    let bitmap = bits::collect(positions.len(), heap, is_valid)?;
+    Ok((bits::count(bitmap, positions.len()) < positions.len()).then_some(bitmap))
+}
+
+/// The positions in `0..len` that pass a test, ascending.
+pub fn positions(len: usize, heap: &dyn Heap, keep: impl Fn(usize) -> bool + Sync) -> Result<&mut [i32]> {
+    let counts = parallel::map(parallel::ranges(len, CHUNK), |range| range.filter(|&at| keep(at)).count())?;
+    let kept = heap.zeroed::<i32>(counts.iter().sum())?;
+    let pieces = parallel::split(kept, counts.into_iter());
+    parallel::each(parallel::ranges(len, CHUNK).zip(pieces), |(range, out)| {
+        // Writing every position and advancing only past the kept ones needs no branch on the data.
+        let mut count = 0;
+        for at in range {
+            let Some(slot) = out.get_mut(count) else { break };
+            *slot = at as i32;
+            count += usize::from(keep(at));
+        }
+    })?;
+    Ok(kept)
+}
