@@ -1,1 +1,5 @@
+//! Arithmetic on arrays.
 
+pub mod expression;
+pub mod reduce;
+pub mod shaping;

@@ -1,0 +1,110 @@
+//! Folding rows that are scattered among their groups.
+
+use std::ops::Range;
+
+use deckle_array::parallel::{self, CHUNK};
+use deckle_array::{Data, Id, Result, Scratch, simd};
+
+use super::Values;
+use super::fold::{At, BLOCK, Fold, Reader};
+
+/// A table of states up to this size stays in a core's own cache, so each task can have one.
+const PRIVATE_TABLE_BYTES: usize = 1 << 20;
+/// Rows that a task folds for each group, at least, so that clearing and merging its table costs little.
+const ROWS_PER_GROUP: usize = 16;
+const MOST_TABLES: usize = 64;
+/// How far ahead of an update its state is asked for.
+const AHEAD: usize = 32;
+
+/// Adds the rows to `states`, which hold a row of states for each of `count` groups.
+pub fn fold<F: Fold>(
+    fold: F,
+    ids: Data<'_>,
+    count: usize,
+    values: &Values<'_>,
+    states: &mut [F::State],
+) -> Result<()> {
+    let (rows, width) = (ids.len(), values.width);
+    let part = (CHUNK / width).max(rows / MOST_TABLES).max(ROWS_PER_GROUP * count).next_multiple_of(8);
+    if size_of_val(states) <= PRIVATE_TABLE_BYTES && rows >= 2 * part {
+        let slots = states.len();
+        let tables = parallel::try_map(parallel::ranges(rows, part), |rows| {
+            let mut table = Scratch::zeroed(slots)?;
+            scan(fold, ids, rows, values, 0..count, &mut table, false);
+            Ok(table)
+        })?;
+        for table in tables {
+            states.iter_mut().zip(table.iter()).for_each(|(state, later)| fold.merge(state, later));
+        }
+        return Ok(());
+    }
+    // Each thread reads every id and folds only its own groups, so each group sees its rows in order.
+    let owners = parallel::threads().min(rows * width / CHUNK).max(1);
+    let sift = owners > 1 || size_of_val(states) > PRIVATE_TABLE_BYTES;
+    parallel::each(parallel::chunks(states, count.div_ceil(owners) * width), |(slot, states)| {
+        let owned = slot / width..(slot + states.len()) / width;
+        scan(fold, ids, 0..rows, values, owned, states, sift);
+    })
+}
+
+/// Folds those of `rows` whose group is `owned`. With `sift` they are picked out first, and prefetched.
+fn scan<F: Fold>(
+    fold: F,
+    ids: Data<'_>,
+    rows: Range<usize>,
+    values: &Values<'_>,
+    owned: Range<usize>,
+    states: &mut [F::State],
+    sift: bool,
+) {
+    let (mut id_reader, mut reader) = (Reader::<i32>::new(ids), Reader::<F::In>::new(values.data));
+    let mut picked = vec![(0u32, 0u32); if sift { BLOCK + AHEAD } else { 0 }];
+    let (width, first) = (values.width, owned.start);
+    for rows in parallel::blocks(rows, BLOCK) {
+        let ids = id_reader.get(rows.clone());
+        let at = |row: usize, slot: usize| At { row: rows.start + row, index: rows.start + row, slot };
+        if width > 1 {
+            for (row, id) in rows.clone().zip(ids).filter(|(_, id)| owned.contains(&id.index())) {
+                let states = &mut states[(id.index() - first) * width..][..width];
+                for (column, states) in parallel::chunks(states, BLOCK) {
+                    let at = At { row, index: row * width + column, slot: id.index() * width + column };
+                    values.push_across(fold, states, reader.get(at.index..at.index + states.len()), at);
+                }
+            }
+        } else if ids[0] == ids[ids.len() - 1] && ids.iter().fold(true, |same, id| same & (*id == ids[0])) {
+            // Sorted input would otherwise wait on one state in memory for every row.
+            if let Some(state) = states.get_mut(ids[0].index().wrapping_sub(first)) {
+                values.push_down(fold, state, reader.get(rows.clone()), at(0, ids[0].index()));
+            }
+        } else if sift {
+            let mut kept = 0;
+            for (row, id) in ids.iter().enumerate() {
+                let local = id.index().wrapping_sub(first);
+                picked[kept] = (row as u32, local as u32);
+                kept += usize::from(local < states.len());
+            }
+            let block = if kept > 0 { reader.get(rows.clone()) } else { &[] };
+            picked[..kept.min(AHEAD)].iter().for_each(|&(_, local)| simd::prefetch(states, local as usize));
+            for (&(row, local), &(_, later)) in picked[..kept].iter().zip(&picked[AHEAD..]) {
+                simd::prefetch(states, later as usize);
+                let (value, at) = (block[row as usize], at(row as usize, first + local as usize));
+                if values.keeps(value, at.index) {
+                    fold.push(&mut states[local as usize], value, at);
+                }
+            }
+        } else {
+            let pairs = ids.iter().zip(reader.get(rows.clone())).enumerate();
+            let mut push = |(row, (id, &value)): (usize, (&i32, &F::In))| {
+                if let Some(state) = states.get_mut(id.index()) {
+                    fold.push(state, value, at(row, id.index()));
+                }
+            };
+            match values.skips_any() {
+                true => {
+                    pairs.filter(|(row, pair)| values.keeps(*pair.1, rows.start + row)).for_each(&mut push)
+                }
+                false => pairs.for_each(&mut push),
+            }
+        }
+    }
+}

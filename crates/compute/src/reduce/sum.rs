@@ -1,0 +1,122 @@
+//! Sums: compensated for floats, exact for 64-bit integers.
+
+use std::marker::PhantomData;
+
+use bytemuck::{Pod, Zeroable};
+use deckle_array::{Element, Result, fail};
+
+use super::Reduced;
+use super::fold::{At, Fold, Job, LANES};
+
+/// A sum with the rounding errors made on the way to it. Exact for integers of up to 32 bits.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Compensated {
+    pub sum: f64,
+    error: f64,
+}
+
+/// Knuth's two-sum, which needs no branch.
+#[inline(always)]
+fn two_sum(sum: &mut f64, error: &mut f64, value: f64) {
+    let next = *sum + value;
+    let taken = next - *sum;
+    *error += (*sum - (next - taken)) + (value - taken);
+    *sum = next;
+}
+
+impl Compensated {
+    #[inline(always)]
+    pub fn add(&mut self, value: f64) {
+        two_sum(&mut self.sum, &mut self.error, value);
+    }
+
+    #[inline(always)]
+    pub fn merge(&mut self, other: &Self) {
+        self.add(other.sum);
+        self.error += other.error;
+    }
+
+    /// Adds `term` of each value, in lanes.
+    #[inline(always)]
+    pub fn add_all(&mut self, values: &[f64], term: impl Fn(f64) -> f64) {
+        let (mut sums, mut errors) = ([0.0; LANES], [0.0; LANES]);
+        let (rows, rest) = values.as_chunks::<LANES>();
+        for row in rows {
+            for lane in 0..LANES {
+                two_sum(&mut sums[lane], &mut errors[lane], term(row[lane]));
+            }
+        }
+        // Left to itself the optimiser follows the serial merge below, and keeps the lanes scalar.
+        let (sums, errors) = std::hint::black_box((sums, errors));
+        sums.into_iter().zip(errors).for_each(|(sum, error)| self.merge(&Self { sum, error }));
+        rest.iter().for_each(|&value| self.add(term(value)));
+    }
+
+    /// The error term is NaN once the sum has met an infinity.
+    #[inline(always)]
+    pub fn total(&self) -> f64 {
+        if self.error.is_finite() { self.sum + self.error } else { self.sum }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct FloatSum;
+
+impl Fold for FloatSum {
+    type In = f64;
+    type State = Compensated;
+
+    #[inline(always)]
+    fn push(self, state: &mut Compensated, value: f64, _: At) {
+        state.add(value);
+    }
+
+    fn merge(self, state: &mut Compensated, later: &Compensated) {
+        state.merge(later);
+    }
+
+    #[inline(always)]
+    fn run(self, state: &mut Compensated, values: &[f64], _: At) {
+        state.add_all(values, |value| value);
+    }
+}
+
+pub fn floats<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
+    job.fold(FloatSum, |state, _| Ok(Some(state.total())))
+}
+
+/// `i64` or `u64`.
+pub trait Wide: Element + Into<i128> + TryFrom<i128> {}
+impl Wide for i64 {}
+impl Wide for u64 {}
+
+#[derive(Clone, Copy)]
+struct IntegerSum<T>(PhantomData<T>);
+
+impl<T: Wide> Fold for IntegerSum<T> {
+    type In = T;
+    type State = i128;
+
+    #[inline(always)]
+    fn push(self, state: &mut i128, value: T, _: At) {
+        *state += value.into();
+    }
+
+    fn merge(self, state: &mut i128, later: &i128) {
+        *state += later;
+    }
+}
+
+/// Narrows an exact sum to its dtype.
+#[inline]
+pub fn fit<T: Wide>(sum: i128) -> Result<T> {
+    let Ok(sum) = T::try_from(sum) else {
+        fail!(Range, "the sum {sum} does not fit {}; convert the values to float64", T::DTYPE.name());
+    };
+    Ok(sum)
+}
+
+pub fn integers<'h, T: Wide>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
+    job.fold(IntegerSum::<T>(PhantomData), |&sum, _| fit::<T>(sum).map(Some))
+}
