@@ -61,6 +61,10 @@ macro_rules! dtypes {
         }
 
         impl<'a> DataMut<'a> {
+            pub fn reborrow(&mut self) -> DataMut<'_> {
+                match self { $(Self::$variant(values) => DataMut::$variant(values)),* }
+            }
+
             pub fn freeze(self) -> Data<'a> {
                 match self { $(Self::$variant(values) => Data::$variant(values)),* }
             }

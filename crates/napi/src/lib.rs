@@ -1,1 +1,13 @@
+//! The Node addon. Each export converts its arguments, calls one kernel inside [`call::call`], and
+//! hands back the typed arrays that the kernel filled. No algorithm lives here.
 
+pub mod arrays;
+mod call;
+pub mod expression;
+pub mod files;
+pub mod grid;
+pub mod operators;
+pub mod shaping;
+pub mod threads;
+mod typed;
+mod wire;

@@ -1,0 +1,1 @@
+//! Stencils, and vector and matrix kernels.

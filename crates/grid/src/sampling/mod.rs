@@ -1,0 +1,1 @@
+//! Cell lookup, interpolation and geometry.

@@ -1,0 +1,106 @@
+//! The frame around every kernel: results live in JavaScript's heap, and errors and panics get a code.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use deckle_array::{
+    Code, DType, Data, DataMut, Element, Error, Heap, Result, advise_huge_pages, fail, with_data,
+};
+use napi::bindgen_prelude::{FnArgs, FromNapiValue, FunctionRef, Unknown};
+use napi::{Env, JsValue, Status};
+use napi_derive::napi;
+
+use crate::typed::{self, Slice, Typed};
+
+type Allocate = FunctionRef<FnArgs<(u32, f64)>, Unknown<'static>>;
+type Raise = FunctionRef<FnArgs<(String, String)>, ()>;
+
+struct Host {
+    allocate: Allocate,
+    raise: Raise,
+}
+
+/// Gives the addon its two ways back into JavaScript. Neither may run the user's code.
+///
+/// Results are allocated there because Node-API aborts when an `ArrayBuffer` cannot be had, and because
+/// a buffer lent from Rust cannot be transferred and is not freed until the event loop turns.
+#[napi(
+    ts_args_type = "allocate: (dtype: number, length: number) => Typed, raise: (code: string, message: string) => never"
+)]
+pub fn connect(env: &Env, allocate: Allocate, raise: Raise) -> napi::Result<()> {
+    // A panic is reported as an error, so it prints nothing.
+    std::panic::set_hook(Box::new(|_| {}));
+    env.set_instance_data(Host { allocate, raise }, (), |_| {})
+}
+
+/// Allocates typed arrays, and finds them again when a kernel returns their contents.
+pub struct JsHeap<'env> {
+    env: &'env Env,
+    host: &'env Host,
+    arrays: RefCell<Vec<(*const u8, napi::sys::napi_value)>>,
+}
+
+impl Heap for JsHeap<'_> {
+    fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
+        let allocate = self.host.allocate.borrow_back(self.env).map_err(internal)?;
+        let Ok(array) = allocate.call((dtype as u32, len as f64).into()) else {
+            fail!(Memory, "could not allocate {len} {} values", dtype.name());
+        };
+        // SAFETY: the array is new, so nothing else borrows it.
+        let data = unsafe { typed::borrow_mut(self.env.raw(), array.raw()) }.map_err(internal)?;
+        let start = with_data!(DataMut, &data, values => {
+            let bytes = Element::data(values).bytes();
+            advise_huge_pages(bytes);
+            bytes.as_ptr()
+        });
+        self.arrays.borrow_mut().push((start, array.raw()));
+        Ok(data)
+    }
+}
+
+impl<'env> JsHeap<'env> {
+    /// The typed array that holds `data`: the one it was allocated as, or else a copy.
+    pub fn typed(&self, data: Data<'_>) -> Result<Typed<'env>> {
+        let found = self.arrays.borrow().iter().rev().find(|array| array.0 == data.bytes().as_ptr()).copied();
+        if let Some((_, handle)) = found {
+            // SAFETY: the handle was made during this call.
+            let typed = unsafe { Typed::from_napi_value(self.env.raw(), handle) }.map_err(internal)?;
+            if (typed.data.dtype(), typed.data.len()) == (data.dtype(), data.len()) {
+                return Ok(typed);
+            }
+        }
+        let copy = self.data(data.dtype(), data.len())?.into_bytes();
+        copy.copy_from_slice(data.bytes());
+        let (_, handle) = *self.arrays.borrow().last().expect("just allocated");
+        // SAFETY: the handle was made during this call.
+        unsafe { Typed::from_napi_value(self.env.raw(), handle) }.map_err(internal)
+    }
+
+    /// As [`Self::typed`], for a known dtype.
+    pub fn slice<T: Element>(&self, values: &[T]) -> Result<Slice<'env, T>> {
+        Ok(self.typed(T::data(values))?.of().expect("the dtype that was asked for"))
+    }
+}
+
+pub fn internal(error: napi::Error) -> Error {
+    Error { code: Code::Internal, message: error.reason.clone() }
+}
+
+/// Runs a kernel, and throws its error or its panic as a coded JavaScript error.
+pub fn call<'env, R>(env: &'env Env, kernel: impl FnOnce(&JsHeap<'env>) -> Result<R>) -> napi::Result<R> {
+    let host = env.get_instance_data::<Host>()?.ok_or_else(|| napi::Error::from_reason("not connected"))?;
+    let heap = JsHeap { env, host, arrays: RefCell::default() };
+    let error = match catch_unwind(AssertUnwindSafe(|| kernel(&heap))) {
+        Ok(Ok(result)) => return Ok(result),
+        Ok(Err(error)) => error,
+        Err(panic) => {
+            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+            let message =
+                format!("a kernel failed ({}); please report this", cause.unwrap_or("no reason given"));
+            Error { code: Code::Internal, message }
+        }
+    };
+    let code = format!("{:?}", error.code).to_uppercase();
+    heap.host.raise.borrow_back(env)?.call((code, error.message).into())?;
+    Err(napi::Error::from_status(Status::GenericFailure))
+}

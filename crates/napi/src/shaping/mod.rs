@@ -1,0 +1,1 @@
+//! Rearranging, masking and scanning.

@@ -1,0 +1,22 @@
+export * from './aggregate/index.js';
+export { Column } from './arrays/column.js';
+export type { Index, Slice } from './arrays/indexing.js';
+export {
+  arange,
+  asarray,
+  ascontiguous,
+  full,
+  linspace,
+  ndarray,
+  ones,
+  toArray,
+  zeros,
+} from './arrays/making.js';
+export { NDArray } from './arrays/ndarray.js';
+export { Ragged } from './arrays/ragged.js';
+export { toColumns, toRecords } from './arrays/tables.js';
+export type { ColumnDType, Complex, DType, TypedArray } from './dtypes.js';
+export * from './elementwise/index.js';
+export * from './reductions/index.js';
+export * from './shaping/index.js';
+export { getThreads, setThreads } from './threads.js';
