@@ -1,1 +1,1 @@
-export {};
+export { type ScalarOf, scalar } from './scalar.js';
