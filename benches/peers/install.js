@@ -7,8 +7,11 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const HOME = fileURLToPath(new URL('../.peers', import.meta.url));
-const VENV = join(HOME, 'venv');
-export const PYTHON = join(VENV, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
+const pythonOf = (/** @type {string} */ venv) =>
+  join(HOME, venv, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
+export const PYTHON = pythonOf('venv');
+/** ODL 0.8 needs a NumPy before 2.2, which the other peers should not be held to. */
+export const ODL_PYTHON = pythonOf('odl');
 
 // Polars' binaries ask for Node 22, so on Node 20 npm skips them unless they are named.
 const ABI = { linux: '-gnu', win32: '-msvc' }[process.platform] ?? '';
@@ -24,6 +27,8 @@ const SOURCES = {
   numpy_indexed: fromPyPI('numpy_indexed'),
   Awkward: fromPyPI('awkward'),
   numexpr: fromPyPI('numexpr'),
+  SciPy: fromPyPI('scipy'),
+  ODL: fromPyPI('odl', 'odl==0.8.3', 'odl'),
 };
 
 /**
@@ -72,13 +77,14 @@ function fromNpm(name, packages) {
   };
 }
 
-/** @type {(name: string) => Source} */
-function fromPyPI(name) {
+/** @type {(name: string, requirement?: string, venv?: string) => Source} */
+function fromPyPI(name, requirement = name, venv = 'venv') {
+  const python = pythonOf(venv);
   return {
-    version: () => execute(PYTHON, ['-c', `import importlib.metadata as m; print(m.version('${name}'))`]),
+    version: () => execute(python, ['-c', `import importlib.metadata as m; print(m.version('${name}'))`]),
     install() {
-      if (!existsSync(PYTHON)) execute('python3', ['-m', 'venv', VENV]);
-      execute(PYTHON, ['-m', 'pip', 'install', 'numpy', name]);
+      if (!existsSync(python)) execute('python3', ['-m', 'venv', join(HOME, venv)]);
+      execute(python, ['-m', 'pip', 'install', 'numpy', requirement]);
     },
   };
 }
