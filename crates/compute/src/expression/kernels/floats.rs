@@ -1,0 +1,126 @@
+//! Functions of real numbers, with NumPy's answers at zeros, infinities and NaN.
+
+use super::{Kernel, elementary, patch};
+use crate::expression::syntax::Function::{self, *};
+
+/// A kernel from a formula that vectorises, and the function for the lanes where that gives NaN.
+macro_rules! patched {
+    (|$a:ident| $quick:expr, $exact:expr) => {
+        |[a, ..], out| patch(kernel!(|$a: f64| $quick), |$a, _| $exact, [a, a], out)
+    };
+    (|$a:ident, $b:ident| $quick:expr, $exact:expr) => {
+        |[a, b, _], out| patch(kernel!(|$a: f64, $b: f64| $quick), |$a, $b| $exact, [a, b], out)
+    };
+}
+
+/// The functions that both widths of float have kernels for. -0 is below 0, as in `Math.min`.
+macro_rules! basic {
+    ($T:ident, $function:expr) => {
+        Some(match $function {
+            Add => kernel!(|a: $T, b: $T| a + b),
+            Subtract => kernel!(|a: $T, b: $T| a - b),
+            Multiply => kernel!(|a: $T, b: $T| a * b),
+            Divide => kernel!(|a: $T, b: $T| a / b),
+            Minimum => kernel!(|a: $T, b: $T| {
+                let least = if (a < b) | a.is_nan() { a } else { b };
+                if a == b { $T::from_bits(a.to_bits() | b.to_bits()) } else { least }
+            }),
+            Maximum => kernel!(|a: $T, b: $T| {
+                let most = if (a > b) | a.is_nan() { a } else { b };
+                if a == b { $T::from_bits(a.to_bits() & b.to_bits()) } else { most }
+            }),
+            Negative => kernel!(|a: $T| -a),
+            Abs => kernel!(|a: $T| a.abs()),
+            Sqrt => kernel!(|a: $T| a.sqrt()),
+            _ => return None,
+        })
+    };
+}
+
+pub const IS_FINITE: Kernel = kernel!(|a: f64| u8::from(a.is_finite()));
+
+/// The `float32` kernel of a function, if it has one. The others are worked out in `float64` and rounded.
+pub fn single(function: Function) -> Option<Kernel> {
+    basic!(f32, function)
+}
+
+/// The `float64` kernel of a function from numbers to a number.
+pub fn double(function: Function) -> Option<Kernel> {
+    Some(match function {
+        FloorDivide => patched!(|a, b| floor_divide(a, b, remainder(a, b)), floor_divide(a, b, a % b)),
+        Mod => patched!(|a, b| modulo(b, remainder(a, b)), modulo(b, a % b)),
+        Remainder => patched!(|a, b| remainder(a, b), a % b),
+        Power => serial!(|a: f64, b: f64| power(a, b)),
+        Hypot => serial!(|a: f64, b: f64| a.hypot(b)),
+        Atan2 => serial!(|a: f64, b: f64| a.atan2(b)),
+        Sign => kernel!(|a: f64| if a.abs() > 0.0 { 1f64.copysign(a) } else { a.abs() }),
+        Exp => patched!(|a| elementary::exp(a), a.exp()),
+        Expm1 => serial!(|a: f64| a.exp_m1()),
+        Log => patched!(|a| elementary::log(a), a.ln()),
+        Log1p => serial!(|a: f64| a.ln_1p()),
+        Log2 => serial!(|a: f64| a.log2()),
+        Log10 => serial!(|a: f64| a.log10()),
+        Sin => patched!(|a| elementary::sin(a), a.sin()),
+        Cos => patched!(|a| elementary::cos(a), a.cos()),
+        Tan => serial!(|a: f64| a.tan()),
+        Asin => serial!(|a: f64| a.asin()),
+        Acos => serial!(|a: f64| a.acos()),
+        Atan => serial!(|a: f64| a.atan()),
+        Sinh => serial!(|a: f64| a.sinh()),
+        Cosh => serial!(|a: f64| a.cosh()),
+        Tanh => serial!(|a: f64| a.tanh()),
+        Floor => kernel!(|a: f64| a.floor()),
+        Ceil => kernel!(|a: f64| a.ceil()),
+        Round => kernel!(|a: f64| a.round_ties_even()),
+        Trunc => kernel!(|a: f64| a.trunc()),
+        _ => return basic!(f64, function),
+    })
+}
+
+/// A quicker kernel for a fixed exponent, with the same results as the general one.
+pub fn fixed_power(exponent: f64) -> Option<Kernel> {
+    Some(match exponent {
+        2.0 => kernel!(|a: f64| power(a, 2.0)),
+        0.5 => kernel!(|a: f64| power(a, 0.5)),
+        -1.0 => kernel!(|a: f64| power(a, -1.0)),
+        _ => return None,
+    })
+}
+
+#[inline(always)]
+fn power(base: f64, exponent: f64) -> f64 {
+    match exponent {
+        2.0 => base * base,
+        0.5 if base == f64::NEG_INFINITY => f64::INFINITY,
+        0.5 => (base + 0.0).sqrt(),
+        -1.0 => 1.0 / base,
+        _ => base.powf(exponent),
+    }
+}
+
+/// `a % b`, exactly, or NaN where the quotient is too large for this way.
+#[inline(always)]
+fn remainder(a: f64, b: f64) -> f64 {
+    let (size, step) = (a.abs(), b.abs());
+    // Rounding can leave the quotient one too large, and the fused product is exact either way.
+    let quotient = (size / step).trunc();
+    let rest = (-quotient).mul_add(step, size);
+    let rest = if rest < 0.0 { rest + step } else { rest };
+    if quotient < (1u64 << 52) as f64 { rest.copysign(a) } else { f64::NAN }
+}
+
+/// The remainder with the sign of the divisor, from the one with the sign of the dividend.
+#[inline(always)]
+fn modulo(b: f64, rest: f64) -> f64 {
+    let moved = if (rest < 0.0) != (b < 0.0) { rest + b } else { rest };
+    if rest == 0.0 { 0f64.copysign(b) } else { moved }
+}
+
+/// The quotient that goes with [`modulo`].
+#[inline(always)]
+fn floor_divide(a: f64, b: f64, rest: f64) -> f64 {
+    let is_over = (rest != 0.0) & ((rest < 0.0) != (b < 0.0));
+    let near = (a - rest) / b - if is_over { 1.0 } else { 0.0 };
+    let whole = near.floor() + if near - near.floor() > 0.5 { 1.0 } else { 0.0 };
+    if b == 0.0 { a / b } else { whole.copysign(a / b) }
+}

@@ -1,0 +1,109 @@
+//! Loops over one block. Each takes its lanes as bytes, so that the evaluator needs no generics.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use deckle_array::simd;
+
+/// Fills a block from up to three blocks of as many lanes. A lane's result depends on that lane alone.
+pub type Kernel = fn([&[u8]; 3], &mut [u8]);
+
+/// A vectorised [`Kernel`] from the formula for one lane.
+macro_rules! kernel {
+    (|$a:ident: $A:ty| $body:expr) => {
+        |[a, ..], out| {
+            $crate::expression::kernels::map(
+                a,
+                a,
+                a,
+                out,
+                #[inline(always)]
+                |$a: $A, _: $A, _: $A| $body,
+            )
+        }
+    };
+    (|$a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
+        |[a, b, _], out| {
+            $crate::expression::kernels::map(
+                a,
+                b,
+                b,
+                out,
+                #[inline(always)]
+                |$a: $A, $b: $B, _: $B| $body,
+            )
+        }
+    };
+    (|$a:ident: $A:ty, $b:ident: $B:ty, $c:ident: $C:ty| $body:expr) => {
+        |[a, b, c], out| {
+            $crate::expression::kernels::map(
+                a,
+                b,
+                c,
+                out,
+                #[inline(always)]
+                |$a: $A, $b: $B, $c: $C| $body,
+            )
+        }
+    };
+}
+
+/// As `kernel!`, for a formula that vectors would not speed up. It is compiled once.
+macro_rules! serial {
+    (|$a:ident: $A:ty| $body:expr) => {
+        |[a, ..], out| $crate::expression::kernels::each(a, a, a, out, |$a: $A, _: $A, _: $A| $body)
+    };
+    (|$a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
+        |[a, b, _], out| $crate::expression::kernels::each(a, b, b, out, |$a: $A, $b: $B, _: $B| $body)
+    };
+}
+
+pub mod casts;
+pub mod complex;
+mod elementary;
+pub mod floats;
+pub mod integers;
+pub mod masks;
+
+#[inline(always)]
+fn each<A: Pod, B: Pod, C: Pod, R: Pod>(
+    a: &[u8],
+    b: &[u8],
+    c: &[u8],
+    out: &mut [u8],
+    f: impl Fn(A, B, C) -> R,
+) {
+    let out: &mut [R] = cast_slice_mut(out);
+    let len = out.len();
+    let (a, b, c) = (&cast_slice(a)[..len], &cast_slice(b)[..len], &cast_slice(c)[..len]);
+    for at in 0..len {
+        out[at] = f(a[at], b[at], c[at]);
+    }
+}
+
+#[inline(always)]
+fn map<A: Pod, B: Pod, C: Pod, R: Pod>(
+    a: &[u8],
+    b: &[u8],
+    c: &[u8],
+    out: &mut [u8],
+    f: impl Fn(A, B, C) -> R,
+) {
+    simd::widest(
+        #[inline(always)]
+        move || each(a, b, c, out, f),
+    );
+}
+
+/// Runs a formula that gives NaN where it does not apply, and then `exact` on just those lanes.
+fn patch(quick: Kernel, exact: fn(f64, f64) -> f64, [a, b]: [&[u8]; 2], out: &mut [u8]) {
+    quick([a, b, b], out);
+    let (a, b, out): (&[f64], &[f64], &mut [f64]) = (cast_slice(a), cast_slice(b), cast_slice_mut(out));
+    let has_gaps = simd::widest(
+        #[inline(always)]
+        || out.iter().fold(false, |any, value| any | value.is_nan()),
+    );
+    if has_gaps {
+        for ((out, &a), &b) in out.iter_mut().zip(a).zip(b).filter(|((out, _), _)| out.is_nan()) {
+            *out = exact(a, b);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Cuts a call into tasks by values, whatever lists or axes they fall in, and runs them.
+
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use deckle_array::{Data, Element, Heap, Result, Scratch, parallel, spans, with_dtype};
+
+use super::graph::{Id, Op, TRUE};
+use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_at};
+use super::lower::{Lowering, Value};
+use super::machine::{Machine, Piece, Plan};
+use super::types::Type;
+use super::walk::Walk;
+
+/// The least work, in values times steps, that pays for waking a thread.
+const TASK_WORK: usize = 1 << 17;
+/// Long tasks keep two threads from clearing the same huge page of a new result.
+const LONGEST_TASK: usize = 1 << 20;
+
+/// What one pass over the values does.
+struct Pass<'t> {
+    /// The node to store, and the memory that `walk` moves forward through.
+    stored: Option<Id>,
+    bytes: &'t mut [u8],
+    width: usize,
+    walk: &'t Walk,
+    /// The mask to pack, and its bitmap.
+    validity: Option<(Id, &'t mut [u8])>,
+    is_checked: bool,
+}
+
+impl<'a> Job<'a> {
+    /// Computes the result in new buffers.
+    pub fn run<'h>(mut self, heap: &'h dyn Heap) -> Result<Outcome<'h>> {
+        let mut lowering = Lowering::new(self.script);
+        let result = self.lower(&mut lowering)?;
+        let ty = if result.ty == Type::Null { Type::FLOAT } else { result.ty };
+        let Value { mut node, valid, .. } = lowering.deliver(result, ty, "dtype")?;
+        let (len, width) = (self.frame.size(), ty.width());
+        self.simplify(None);
+        let mut references = Scratch::<u64>::default();
+        let mut data = None;
+        let bytes = if ty == Type::Text {
+            let nothing = lowering.graph.constant(NO_TEXT);
+            node = lowering.graph.select(valid, node, nothing);
+            references = Scratch::zeroed(len)?;
+            cast_slice_mut(&mut references)
+        } else {
+            data.insert(heap.data(ty.storage(), len * (width / ty.storage().size()))?).reborrow().into_bytes()
+        };
+        let mut bitmap = if valid == TRUE { None } else { Some(heap.zeroed::<u8>(len.div_ceil(8))?) };
+        let validity = bitmap.as_deref_mut().map(|bitmap| (valid, bitmap));
+        self.pass(
+            &lowering,
+            Pass { stored: Some(node), bytes, width, walk: &Walk::Flat, validity, is_checked: true },
+        )?;
+        let validity = bitmap.map(|bitmap| &*bitmap);
+        if let Some(data) = data {
+            return Ok(Outcome { ty, data: data.freeze(), offsets: None, validity });
+        }
+        let text = |at: usize| text_at(&self.operands, references[at]);
+        let offsets = spans::from_lengths(len, "bytes", heap, |at| text(at).len())?;
+        let bytes = heap.zeroed::<u8>(offsets[len] as usize)?;
+        spans::fill(offsets, bytes, |at, within, piece| piece.copy_from_slice(&text(at)[within]))?;
+        Ok(Outcome { ty, data: Data::U8(bytes), offsets: Some(offsets), validity })
+    }
+
+    /// Computes the result in `bytes`, the range that [`Self::release`] gave. An error leaves them unchanged.
+    pub fn run_into(mut self, mut target: Target<'a>, bytes: &mut [u8]) -> Result<()> {
+        let mut lowering = Lowering::new(self.script);
+        let result = self.lower(&mut lowering)?;
+        let result = if target.is_clamped {
+            lowering.clamp(result)?
+        } else {
+            lowering.deliver(result, target.ty, "out")?
+        };
+        if self.frame.size() == 0 {
+            return Ok(());
+        }
+        let mut out_valid = TRUE;
+        if let Some(validity) = target.validity {
+            out_valid = lowering.graph.add(Op::Valid(self.operands.len()), &[], 1);
+            let (values, walk) = (Values::InTarget, target.walk.clone());
+            self.operands.push(Operand {
+                ty: target.ty,
+                values,
+                validity: Some(validity),
+                walk,
+                is_scalar: false,
+            });
+        }
+        lowering.match_nulls(result, out_valid);
+        let width = target.ty.width();
+        self.simplify(Some(&mut target.walk));
+        if !lowering.checks.is_empty() {
+            // Checking only reads, so it borrows the target as it would any operand, and keeps the result's order.
+            let mut operands = self.operands.clone();
+            for operand in operands.iter_mut().filter(|operand| matches!(operand.values, Values::InTarget)) {
+                operand.values = Values::Bytes(bytes);
+            }
+            let pass = Pass {
+                stored: None,
+                bytes: &mut [],
+                width: 0,
+                walk: &Walk::Flat,
+                validity: None,
+                is_checked: true,
+            };
+            Job { operands, frame: self.frame.clone(), ..self }.pass(&lowering, pass)?;
+        }
+        if matches!(&target.walk, Walk::Strided { strides, .. } if strides[..] != [1]) {
+            let operands = self.operands.iter_mut().map(|operand| &mut operand.walk);
+            let mut walks: Vec<_> = [&mut target.walk].into_iter().chain(operands).collect();
+            self.frame.follow_first(&mut walks);
+            self.frame.simplify(&mut walks);
+        }
+        let walk = &target.walk;
+        self.pass(
+            &lowering,
+            Pass { stored: Some(result.node), bytes, width, walk, validity: None, is_checked: false },
+        )
+    }
+
+    fn lower(&self, lowering: &mut Lowering<'_>) -> Result<Value> {
+        let result = lowering.result(&self.operands)?;
+        self.dtype.map_or(Ok(result), |dtype| lowering.deliver(result, dtype, "dtype"))
+    }
+
+    fn simplify(&mut self, target: Option<&mut Walk>) {
+        if self.frame.shape.len() > 1 && self.frame.size() > 0 {
+            let walks = self.operands.iter_mut().map(|operand| &mut operand.walk);
+            self.frame.simplify(&mut walks.chain(target).collect::<Vec<_>>());
+        }
+    }
+
+    fn pass(&self, lowering: &Lowering<'_>, pass: Pass<'_>) -> Result<()> {
+        let Pass { stored, mut bytes, width, walk, validity, is_checked } = pass;
+        let (frame, len) = (&self.frame, self.frame.size());
+        let checks = if is_checked { &lowering.checks[..] } else { &[] };
+        let (valid, mut bitmap) = validity.unzip();
+        let kept: Vec<Id> =
+            checks.iter().flat_map(|check| [check.mask, check.culprit.node]).chain(valid).collect();
+        let plan = Plan::new(&lowering.graph, &self.operands, frame, stored, &kept);
+        let shortest = TASK_WORK / plan.cost().max(1);
+        let size = if len < 2 * shortest {
+            len
+        } else {
+            (len / (8 * parallel::threads())).clamp(shortest, LONGEST_TASK)
+        };
+        let tasks = parallel::ranges(len, size.next_multiple_of(plan.block)).map(|range: Range<usize>| {
+            let origin = walk.position(frame, range.start);
+            let end = if range.end == len {
+                bytes.len()
+            } else {
+                (walk.position(frame, range.end) - origin) * width
+            };
+            let piece =
+                Piece { bytes: bytes.split_off_mut(..end).expect("the walk stays inside"), origin, walk };
+            let bits = bitmap.as_mut().and_then(|bitmap| bitmap.split_off_mut(..range.len().div_ceil(8)));
+            (range, piece, bits)
+        });
+        parallel::try_map_with(tasks, |machine: &mut Option<Machine<'_, '_>>, (range, mut piece, mut bits)| {
+            let machine = match machine {
+                Some(machine) => machine,
+                None => machine.insert(Machine::new(&plan)?),
+            };
+            for block in parallel::blocks(range.clone(), plan.block) {
+                machine.run(block.clone(), &mut piece);
+                for check in checks {
+                    let Some(lane) = first_set(machine.values(check.mask)) else { continue };
+                    let values = machine.values(check.culprit.node);
+                    let value = with_dtype!(check.culprit.ty.storage(), T => cast_slice::<u8, T>(values)[lane].number());
+                    return Err(lowering.explain(check, &value.to_string(), (len > 1).then_some(block.start + lane)));
+                }
+                if let (Some(valid), Some(bits)) = (valid, &mut bits) {
+                    pack(machine.values(valid), &mut bits[(block.start - range.start) / 8..]);
+                }
+            }
+            Ok(())
+        })
+        .map(drop)
+    }
+}
+
+fn first_set(mask: &[u8]) -> Option<usize> {
+    if mask.iter().fold(0, |any, lane| any | lane) == 0 {
+        None
+    } else {
+        mask.iter().position(|&lane| lane != 0)
+    }
+}
+
+/// Writes a mask as bits.
+fn pack(mask: &[u8], bitmap: &mut [u8]) {
+    let (whole, rest) = mask.as_chunks::<8>();
+    for (byte, &lanes) in bitmap.iter_mut().zip(whole) {
+        // The product gathers the low bit of each byte in its top byte.
+        *byte = (u64::from_le_bytes(lanes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+    }
+    if !rest.is_empty() {
+        bitmap[whole.len()] = rest.iter().rev().fold(0, |byte, lane| byte << 1 | lane);
+    }
+}

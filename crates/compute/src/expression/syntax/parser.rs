@@ -1,0 +1,312 @@
+//! Parses tokens by JavaScript's precedence. Only nesting recurses, so a long sum is one level.
+
+use std::collections::{BTreeSet, HashMap};
+
+use deckle_array::{Code, Error, Result};
+
+use super::functions::Function;
+use super::lexer::{Lexer, Token};
+use super::script::{Instruction, Span, encode, printable};
+
+const MAX_LEVELS: usize = 256;
+
+pub struct Parsed {
+    /// What [`super::Script::new`] reads.
+    pub words: Vec<u32>,
+    /// The names of the variables, in order of first use.
+    pub names: Vec<Vec<u16>>,
+    /// The quoted strings, which the caller passes as operands after the variables.
+    pub texts: Vec<Vec<u16>>,
+    /// For each variable, whether its being null always makes the result null.
+    pub strict: Vec<bool>,
+}
+
+type Instructions = Vec<(Instruction, Span)>;
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    token: Token,
+    span: Span,
+    /// Where the token before this one ended.
+    end: u32,
+    levels: usize,
+    code: Instructions,
+    names: HashMap<Vec<u16>, u32>,
+    texts: Vec<Vec<u16>>,
+}
+
+/// Parses an expression. `is_written` says that it is the user's own, so errors should point into it.
+pub fn parse(text: &[u16], is_written: bool) -> Result<Parsed> {
+    let mut lexer = Lexer::new(text);
+    let (token, span) = lexer.token()?;
+    let mut parser =
+        Parser { lexer, token, span, end: 0, levels: 0, code: vec![], names: HashMap::new(), texts: vec![] };
+    parser.conditional()?;
+    if !matches!(parser.token, Token::End) {
+        return Err(parser.unexpected("an operator"));
+    }
+    let Parser { code, names, texts, .. } = parser;
+    let mut names: Vec<_> = names.into_iter().collect();
+    names.sort_unstable_by_key(|name| name.1);
+    let strict = strict_variables(&code);
+    Ok(Parsed {
+        words: encode(&code, text, names.len(), is_written),
+        strict: names.iter().map(|name| strict.contains(&name.1)).collect(),
+        names: names.into_iter().map(|name| name.0).collect(),
+        texts,
+    })
+}
+
+fn strict_variables(code: &Instructions) -> BTreeSet<u32> {
+    type Set = BTreeSet<u32>;
+    let either = |a: Set, b: Set| {
+        let (mut large, small) = if a.len() < b.len() { (b, a) } else { (a, b) };
+        large.extend(small);
+        large
+    };
+    let both = |a: Set, b: Set| &a & &b;
+    let mut stack: Vec<Set> = Vec::new();
+    for &(instruction, _) in code {
+        let set = match instruction {
+            Instruction::Branch(..) => continue,
+            Instruction::Variable(index) => Set::from([index]),
+            Instruction::Call(function, count) => {
+                let mut rest = stack.drain(stack.len() - count as usize..);
+                let first = rest.next().unwrap_or_default();
+                match function {
+                    Function::IsNull => Set::new(),
+                    Function::MaskEqual => first,
+                    Function::FillNull => rest.fold(first, both),
+                    Function::Where | Function::Select | Function::Choose => {
+                        either(first, rest.reduce(both).unwrap_or_default())
+                    }
+                    _ => rest.fold(first, either),
+                }
+            }
+            _ => Set::new(),
+        };
+        stack.push(set);
+    }
+    stack.pop().unwrap_or_default()
+}
+
+/// The function of an infix operator, and how tightly it binds.
+fn infix(symbol: &str) -> Option<(Function, u8)> {
+    Some(match symbol {
+        "??" => (Function::FillNull, 1),
+        "||" => (Function::Or, 2),
+        "&&" => (Function::And, 3),
+        "==" | "===" => (Function::Equal, 4),
+        "!=" | "!==" => (Function::NotEqual, 4),
+        "<" => (Function::Less, 5),
+        "<=" => (Function::LessEqual, 5),
+        ">" => (Function::Greater, 5),
+        ">=" => (Function::GreaterEqual, 5),
+        "+" => (Function::Add, 6),
+        "-" => (Function::Subtract, 6),
+        "*" => (Function::Multiply, 7),
+        "/" => (Function::Divide, 7),
+        "%" => (Function::Remainder, 7),
+        _ => return None,
+    })
+}
+
+impl Parser<'_> {
+    /// Moves past the token, and gives where it was.
+    fn advance(&mut self) -> Result<Span> {
+        let passed = self.span;
+        (self.token, self.span) = self.lexer.token()?;
+        self.end = passed.end;
+        Ok(passed)
+    }
+
+    fn symbol(&self) -> &'static str {
+        if let Token::Symbol(symbol) = self.token { symbol } else { "" }
+    }
+
+    fn eat(&mut self, symbol: &str) -> Result<bool> {
+        Ok(self.symbol() == symbol && self.advance().map(|_| true)?)
+    }
+
+    fn expect(&mut self, symbol: &str) -> Result<()> {
+        if self.eat(symbol)? { Ok(()) } else { Err(self.unexpected(&format!("'{symbol}'"))) }
+    }
+
+    fn unexpected(&self, expected: &str) -> Error {
+        let (start, end) = (self.span.start as usize, self.span.end as usize);
+        let found = printable(&self.lexer.text[start..end.min(start + 40)]);
+        let hint = match found.as_str() {
+            "and" => "; use && for and",
+            "or" => "; use || for or",
+            "[" => "; lists are only for select and choose",
+            _ => "",
+        };
+        let found = if found.is_empty() { "the end".into() } else { format!("'{found}'") };
+        self.lexer.error(start, &format!("expected {expected}, but found {found}{hint}"))
+    }
+
+    fn nested(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<()> {
+        if self.levels == MAX_LEVELS {
+            let message = format!("the expression is nested more than {MAX_LEVELS} levels deep");
+            return Err(Error { code: Code::Limit, ..self.lexer.error(self.span.start as usize, &message) });
+        }
+        self.levels += 1;
+        parse(self)?;
+        self.levels -= 1;
+        Ok(())
+    }
+
+    fn emit(&mut self, function: Function, count: usize, start: u32, at: u32) {
+        self.code.push((Instruction::Call(function, count as u32), Span { start, end: self.end, at }));
+    }
+
+    fn branch(&mut self, function: Function, before: usize, operator: Span) {
+        if before > 0 && function.branches() {
+            self.code.push((Instruction::Branch(function, before as u32), operator));
+        }
+    }
+
+    fn conditional(&mut self) -> Result<()> {
+        let start = self.span.start;
+        self.binary(1)?;
+        if self.symbol() == "?" {
+            let operator = self.advance()?;
+            self.branch(Function::Where, 1, operator);
+            self.nested(Self::conditional)?;
+            self.expect(":")?;
+            self.branch(Function::Where, 2, operator);
+            self.nested(Self::conditional)?;
+            self.emit(Function::Where, 3, start, operator.at);
+        }
+        Ok(())
+    }
+
+    fn binary(&mut self, least: u8) -> Result<()> {
+        let start = self.span.start;
+        self.unary()?;
+        while let Some((function, power)) = infix(self.symbol()).filter(|&(_, power)| power >= least) {
+            let operator = self.advance()?;
+            self.branch(function, 1, operator);
+            self.binary(power + 1)?;
+            self.emit(function, 2, start, operator.at);
+        }
+        Ok(())
+    }
+
+    fn unary(&mut self) -> Result<()> {
+        let start = self.span.start;
+        let (function, count) = match self.symbol() {
+            "-" => (Function::Negative, 1),
+            "+" => (Function::Positive, 1),
+            "!" => (Function::Not, 1),
+            _ => {
+                self.primary()?;
+                if self.symbol() != "**" {
+                    return Ok(());
+                }
+                (Function::Power, 2)
+            }
+        };
+        let operator = self.advance()?;
+        self.nested(Self::unary)?;
+        self.emit(function, count, start, operator.at);
+        Ok(())
+    }
+
+    fn primary(&mut self) -> Result<()> {
+        let token = self.token.clone();
+        if matches!(token, Token::End | Token::Symbol(_)) && self.symbol() != "(" {
+            return Err(self.unexpected("a value"));
+        }
+        let span = self.advance()?;
+        let instruction = match token {
+            Token::Literal(literal) => literal,
+            Token::Name(name) if self.symbol() == "(" => return self.call(&printable(&name), span),
+            Token::Name(name) | Token::Quoted(name) => {
+                let next = self.names.len() as u32;
+                Instruction::Variable(*self.names.entry(name).or_insert(next))
+            }
+            Token::Text(text) => {
+                self.texts.push(text);
+                Instruction::Text(self.texts.len() as u32 - 1)
+            }
+            Token::Symbol(_) | Token::End => {
+                self.nested(Self::conditional)?;
+                return self.expect(")");
+            }
+        };
+        self.code.push((instruction, span));
+        Ok(())
+    }
+
+    /// The code of each expression up to `close`, taken out so that the caller can order them.
+    fn items(&mut self, close: &str) -> Result<Vec<Instructions>> {
+        let mut items = Vec::new();
+        while self.symbol() != close {
+            let start = self.code.len();
+            self.nested(Self::conditional)?;
+            items.push(self.code.split_off(start));
+            if !self.eat(",")? {
+                break;
+            }
+        }
+        self.expect(close)?;
+        Ok(items)
+    }
+
+    fn list(&mut self) -> Result<Vec<Instructions>> {
+        self.expect("[")?;
+        if self.symbol() == "]" { Err(self.unexpected("a value")) } else { self.items("]") }
+    }
+
+    /// Each condition, then its choice, and last the default.
+    fn select_arguments(&mut self, name: Span) -> Result<Vec<Instructions>> {
+        let conditions = self.list()?;
+        self.expect(",")?;
+        let choices = self.list()?;
+        let mut rest = if self.eat(",")? { self.items(")")? } else { self.expect(")").map(|()| vec![])? };
+        if conditions.len() != choices.len() || rest.len() > 1 {
+            let message = "select takes a list of conditions, a list of as many choices, and a default";
+            return Err(self.lexer.error(name.at as usize, message));
+        }
+        let otherwise = rest.pop().unwrap_or(vec![(Instruction::Number(0.0), name)]);
+        Ok(conditions.into_iter().zip(choices).flat_map(<[_; 2]>::from).chain([otherwise]).collect())
+    }
+
+    fn choose_arguments(&mut self) -> Result<Vec<Instructions>> {
+        let start = self.code.len();
+        self.nested(Self::conditional)?;
+        let mut arguments = vec![self.code.split_off(start)];
+        self.expect(",")?;
+        arguments.extend(self.list()?);
+        self.expect(")")?;
+        Ok(arguments)
+    }
+
+    fn call(&mut self, name: &str, span: Span) -> Result<()> {
+        let Some(function) = Function::named(name) else {
+            let hint =
+                Function::suggest(name).map_or(String::new(), |name| format!("; did you mean '{name}'?"));
+            let name: String = name.chars().take(40).collect();
+            return Err(self.lexer.error(span.at as usize, &format!("unknown function '{name}'{hint}")));
+        };
+        self.advance()?;
+        let arguments = match function {
+            Function::Select => self.select_arguments(span)?,
+            Function::Choose => self.choose_arguments()?,
+            _ => self.items(")")?,
+        };
+        let (count, arity) = (arguments.len(), function.arity());
+        if count != arity && !matches!(function, Function::Select | Function::Choose) {
+            let plural = if arity == 1 { "" } else { "s" };
+            let message = format!("{name} takes {arity} argument{plural}, but is given {count}");
+            return Err(self.lexer.error(span.at as usize, &message));
+        }
+        for (before, argument) in arguments.into_iter().enumerate() {
+            self.branch(function, before, span);
+            self.code.extend(argument);
+        }
+        self.emit(function, count, span.start, span.at);
+        Ok(())
+    }
+}
