@@ -101,24 +101,25 @@ pub(super) fn column<'b>(points: &'b [f64], ndim: usize, axis: usize, buffer: &'
 
 /// Writes the cell of each coordinate of `points`.
 pub fn index(axes: &[Axis], points: &[f64], out: &mut [i32]) -> Result<()> {
-    answer(axes, points, out, |cell, _| cell as i32)
+    answer(axes, points, out, |cell, _, _| cell as i32)
 }
 
 /// Writes the cell of each coordinate, plus how far through the cell it lies.
 pub fn floating_index(axes: &[Axis], points: &[f64], out: &mut [f64]) -> Result<()> {
-    answer(axes, points, out, |cell, fraction| {
+    answer(axes, points, out, |cell, fraction, is_end| {
         let cell = f64::from(cell);
         // A cell of no width gives NaN. Just below an edge the sum could round up into the next cell.
         let position = cell + fraction.max(0.0);
-        if fraction < 1.0 { position.min((cell + 1.0).next_down()) } else { position }
+        if is_end { position } else { position.min((cell + 1.0).next_down()) }
     })
 }
 
+/// `f` is given a cell, the fraction of it, and whether the coordinate is the last edge.
 fn answer<T: Element>(
     axes: &[Axis],
     points: &[f64],
     out: &mut [T],
-    f: impl Fn(u32, f64) -> T + Sync,
+    f: impl Fn(u32, f64, bool) -> T + Sync,
 ) -> Result<()> {
     let ndim = axes.len();
     parallel::each(out.chunks_mut(TASK * ndim).zip(points.chunks(TASK * ndim)), |(out, points)| {
@@ -128,11 +129,12 @@ fn answer<T: Element>(
             || {
                 for (out, points) in out.chunks_mut(BLOCK * ndim).zip(points.chunks(BLOCK * ndim)) {
                     for (at, axis) in axes.iter().enumerate() {
-                        axis.locate(column(points, ndim, at, &mut buffer), &mut cells, &mut fractions);
-                        for ((row, &cell), &fraction) in
-                            out.chunks_exact_mut(ndim).zip(&cells).zip(&fractions)
-                        {
-                            row[at] = f(cell, fraction);
+                        let xs = column(points, ndim, at, &mut buffer);
+                        axis.locate(xs, &mut cells, &mut fractions);
+                        let end = axis.edges[axis.edges.len() - 1];
+                        let found = cells.iter().zip(&fractions).zip(xs);
+                        for (row, ((&cell, &fraction), &x)) in out.chunks_exact_mut(ndim).zip(found) {
+                            row[at] = f(cell, fraction, x == end);
                         }
                     }
                 }

@@ -8,7 +8,7 @@ import { oneOf, readOptions } from '../options.js';
 import { checkInstance, insertionPoint, keptAxes, pickedAxes, pickNodes, readTolerance } from './axes.js';
 import { type Mesh, sparseMeshgrid } from './mesh.js';
 import { signature } from './signature.js';
-import type { Axes, AxisCount, OrderOption, Tolerance, Vector } from './types.js';
+import type { Axes, AxisCount, AxisVectors, OrderOption, Tolerance, Vector } from './types.js';
 import { areClose, checkNdim, isEven, midpoint, readNodes } from './vectors.js';
 
 /** @internal Every combination of the vectors' coordinates, as rows. */
@@ -26,7 +26,7 @@ export function gridPoints(
 /** A grid in `N` dimensions: every combination of one ascending vector of coordinates for each axis. */
 export class RectGrid<N extends number = number> {
   /** The coordinates along each axis. They are the grid's own, and must not be changed. */
-  readonly coordVectors: readonly Float64Array[];
+  readonly coordVectors: AxisVectors<N>;
   /** The number of nodes along each axis. */
   readonly shape: readonly number[];
   /** Whether each axis is evenly spaced, to one part in 10⁵ of its step. */
@@ -35,7 +35,7 @@ export class RectGrid<N extends number = number> {
   /** The vectors are copied. Fails if one is empty, not finite, or not strictly ascending. */
   constructor(...vectors: Vector[]) {
     checkNdim(vectors.length, 'the grid');
-    this.coordVectors = Object.freeze(vectors.map(readNodes));
+    this.coordVectors = Object.freeze(vectors.map(readNodes)) as AxisVectors<N>;
     this.shape = Object.freeze(this.coordVectors.map(({ length }) => length));
     this.isUniformByAxis = Object.freeze(this.coordVectors.map(isEven));
   }

@@ -13,7 +13,16 @@ import type { Mesh } from './mesh.js';
 import { answerAt, checkAxis, checkInside, readPlaces, rowsOf } from './places.js';
 import { RectGrid } from './rect-grid.js';
 import { perAxis, signature } from './signature.js';
-import type { Answers, Axes, AxisCount, Meshed, OrderOption, Points, Tolerance } from './types.js';
+import type {
+  Answers,
+  Axes,
+  AxisCount,
+  AxisVectors,
+  Meshed,
+  OrderOption,
+  Points,
+  Tolerance,
+} from './types.js';
 import { isNegligible, midpoint } from './vectors.js';
 
 /** A cell is one number in one dimension, and otherwise a row. */
@@ -74,7 +83,7 @@ export class RectPartition<N extends number = number> {
   }
 
   /** The nodes along each axis. They are the grid's own, and must not be changed. */
-  get coordVectors(): readonly Float64Array[] {
+  get coordVectors(): AxisVectors<N> {
     return this.grid.coordVectors;
   }
 

@@ -8,6 +8,9 @@ import type { Mesh } from './mesh.js';
 /** One number for each axis, or the coordinates along one axis. A number is a list of one. */
 export type Vector = number | readonly number[] | TypedArray | NDArray | Column;
 
+/** A vector for each of `N` axes. */
+export type AxisVectors<N extends number> = readonly Float64Array[] & { readonly length: N };
+
 /** One point `[x, y]`, or many as rows. In one dimension, a number or a flat list. */
 export type Points = number | (Iterable<unknown> & object);
 
