@@ -16,10 +16,14 @@ const TYPES = { uint8: Uint8Array, int32: Int32Array, int64: BigInt64Array, floa
  * @param {string} [program.setup] Statements that are not timed. NumPy is `np`.
  * @param {string} program.run The timed expression.
  * @param {string} [program.arraysOut] An expression in `result`: the list of arrays that `answer` gets.
+ * @param {string} [program.python] The interpreter, for a peer that has its own.
  * @param {(arrays: any[]) => import('../harness/answers.js').Answer} answer
  * @returns {Promise<import('../harness/workload.js').Trial>}
  */
-export async function pythonTrial({ arrays, setup = '', run, arraysOut = '[result]' }, answer) {
+export async function pythonTrial(
+  { arrays, setup = '', run, arraysOut = '[result]', python: command = PYTHON },
+  answer,
+) {
   const folder = mkdtempSync(join(tmpdir(), 'deckle-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
   const dtypes = {};
@@ -29,7 +33,7 @@ export async function pythonTrial({ arrays, setup = '', run, arraysOut = '[resul
   }
 
   const program = JSON.stringify({ dtypes, setup, run, arraysOut });
-  const python = spawn(PYTHON, [SERVER, program], { cwd: folder, stdio: ['pipe', 'pipe', 'inherit'] });
+  const python = spawn(command, [SERVER, program], { cwd: folder, stdio: ['pipe', 'pipe', 'inherit'] });
   const replies = createInterface({ input: python.stdout })[Symbol.asyncIterator]();
   const ask = async (request) => {
     python.stdin.write(`${request}\n`);

@@ -191,6 +191,12 @@ impl<'a, T: Copy> Scatter<'a, T> {
         Self(std::cell::Cell::from_mut(items).as_slice_of_cells())
     }
 
+    /// Asks for the cache line of a position that is about to be written.
+    #[inline(always)]
+    pub fn prefetch(&self, at: usize) {
+        crate::simd::prefetch(self.0, at);
+    }
+
     /// Writes one item, checking its bounds.
     ///
     /// # Safety

@@ -1,1 +1,16 @@
+//! Keys of any kind: grouping, finding, joining, sorting and searching.
+//!
+//! Each call first turns its keys into machine words (`words`), and then works on those alone.
 
+mod compare;
+mod group;
+mod lookup;
+pub mod multi_index;
+mod order;
+mod table;
+mod words;
+
+pub use compare::compare;
+pub use group::{Groups, group, relabel, slots};
+pub use lookup::{How, KeyIndex, find_all, indices, join};
+pub use order::{argsort, invert, searchsorted};

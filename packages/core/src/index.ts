@@ -17,6 +17,8 @@ export { Ragged } from './arrays/ragged.js';
 export { toColumns, toRecords } from './arrays/tables.js';
 export type { ColumnDType, Complex, DType, TypedArray } from './dtypes.js';
 export * from './elementwise/index.js';
+export { GroupBy, groupBy } from './groups/group-by.js';
+export * from './keys/index.js';
 export * from './reductions/index.js';
 export * from './shaping/index.js';
 export { getThreads, setThreads } from './threads.js';

@@ -4,14 +4,15 @@
 //! on the input, so a result has the same bits on any number of threads.
 
 mod by_id;
-mod by_run;
+pub(crate) mod by_run;
 mod complex;
-mod fold;
+pub(crate) mod fold;
 mod moments;
 mod pick;
 mod product;
 mod quantile;
-mod sum;
+pub mod stream;
+pub(crate) mod sum;
 mod tally;
 
 use deckle_array::{Arena, Bounds, DType, Data, Element, Heap, Result, convert, fail};

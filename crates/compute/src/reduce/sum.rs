@@ -61,7 +61,7 @@ impl Compensated {
 }
 
 #[derive(Clone, Copy)]
-struct FloatSum;
+pub struct FloatSum;
 
 impl Fold for FloatSum {
     type In = f64;
@@ -92,7 +92,7 @@ impl Wide for i64 {}
 impl Wide for u64 {}
 
 #[derive(Clone, Copy)]
-struct IntegerSum<T>(PhantomData<T>);
+pub struct IntegerSum<T>(pub PhantomData<T>);
 
 impl<T: Wide> Fold for IntegerSum<T> {
     type In = T;

@@ -6,7 +6,7 @@ use super::fold::{At, Fold, Job};
 use super::{Reduced, Reducer};
 
 #[derive(Clone, Copy)]
-struct Tally;
+pub struct Tally;
 
 impl Fold for Tally {
     type In = f64;

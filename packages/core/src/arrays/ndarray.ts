@@ -234,7 +234,7 @@ export class NDArray<D extends DType = DType, N extends number = number> {
     if ((low < 0 || high >= held) && this.size > 0) {
       fail(
         'SHAPE',
-        `${name}, of shape ${show(this.shape)}, reaches position ${low < 0 ? low : high} of a buffer of ${held} values`,
+        `${name}, of shape ${show(this.shape)}, strides ${show(this.strides)} and offset ${this.offset}, reaches position ${low < 0 ? low : high} of a buffer of ${held} values`,
       );
     }
   }

@@ -83,7 +83,7 @@ export function unpad(layout: Lists, fill: unknown): Lists {
   const { offsets, items, length, validity } = layout;
   if (items.kind === 'lists') return lists(offsets, unpad(items, fill), validity);
   const filler = readFill(fill, dtypeOf(layout));
-  const matches = (native as any).indices(wire(filler), wire(items));
+  const matches = native.indices(wire(filler), wire(items));
   // The kept part of each list and its padding, as lists of their own.
   const halves = allocate('int32', 2 * length + 1);
   for (let at = 0; at < length; at++) {

@@ -1,0 +1,1 @@
+//! Reductions that take their rows a batch at a time.

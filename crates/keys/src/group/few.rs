@@ -1,0 +1,116 @@
+//! Few groups: each thread numbers a stretch of rows with a table of its own, and the tables are merged.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use deckle_array::{Heap, Id, Result, parallel};
+
+use super::Groups;
+use crate::table::{Spread, Table};
+use crate::words::{BLOCK, Word, Words};
+
+/// Rows that every thread numbers first. Where they show every group, no id needs changing afterwards.
+const PREFIX: usize = 8 * BLOCK;
+/// Only the slots in use take room in the cache, so a table can be sparse enough for probes never to collide.
+const SLOTS: usize = 1 << 14;
+
+/// The distinct words in the order seen, and the row where each was.
+struct Seen<W> {
+    table: Table<W>,
+    words: Vec<W>,
+    rows: Vec<i32>,
+}
+
+impl<W: Word> Seen<W> {
+    fn new(source: &dyn Words<W>) -> Result<Self> {
+        let spread = Spread::new(source.bits(), (4 * source.count()).min(4 * SLOTS));
+        Ok(Self {
+            table: Table::new(spread, SLOTS.min(4 * source.count()), 0)?,
+            words: Vec::new(),
+            rows: Vec::new(),
+        })
+    }
+
+    /// Writes the ids of some words. Gives whether `I` can still number them all.
+    fn add<I: Id>(&mut self, words: &[W], row: impl Fn(usize) -> i32, ids: &mut [I]) -> Result<bool> {
+        let ids = &mut ids[..words.len()];
+        let new = |at: usize| {
+            self.words.push(words[at]);
+            self.rows.push(row(at));
+            self.rows.len() as u32 - 1
+        };
+        self.table.intern(words, new, |at, id| ids[at] = I::new(id))?;
+        Ok(self.rows.len() <= I::CAPACITY)
+    }
+
+    fn scan<I: Id>(
+        &mut self,
+        source: &dyn Words<W>,
+        start: usize,
+        ids: &mut [I],
+        full: &AtomicBool,
+    ) -> Result<()> {
+        let mut words = [W::default(); BLOCK];
+        for (at, ids) in parallel::chunks(ids, BLOCK).take_while(|_| !full.load(Ordering::Relaxed)) {
+            let words = &mut words[..ids.len()];
+            source.fill(start + at, words, None);
+            if !self.add(words, |place| (start + at + place) as i32, ids)? {
+                full.store(true, Ordering::Relaxed);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds what another has seen, and gives the id here of each of its groups.
+    fn merge<I: Id>(&mut self, other: &Self) -> Result<Vec<I>> {
+        let mut labels = vec![I::default(); other.words.len()];
+        for (at, labels) in parallel::chunks(&mut labels, BLOCK) {
+            self.add(&other.words[at..at + labels.len()], |place| other.rows[at + place], labels)?;
+        }
+        Ok(labels)
+    }
+}
+
+/// The groups, unless there are more than `I` can number.
+pub fn number<'h, W: Word, I: Id>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Option<Groups<'h>>> {
+    let (len, full) = (source.count(), AtomicBool::new(false));
+    let (mut all, mut head) = (Seen::new(source)?, vec![I::default(); len.min(PREFIX).min(source.task())]);
+    all.scan(source, 0, &mut head, &full)?;
+    // A prefix with hardly a repeat means more groups than any table here holds.
+    if full.load(Ordering::Relaxed)
+        || len > 2 * I::CAPACITY && head.len() == PREFIX && all.rows.len() > PREFIX - PREFIX / 64
+    {
+        return Ok(None);
+    }
+    let ids = heap.zeroed::<I>(len)?;
+    let (start, rest) = ids.split_at_mut(head.len());
+    start.copy_from_slice(&head);
+    let part = rest.len().div_ceil(parallel::threads()).max(source.task());
+    let parts = parallel::try_map(parallel::chunks(rest, part), |(at, ids)| {
+        let mut seen = Seen::new(source)?;
+        seen.merge::<I>(&all)?;
+        seen.scan(source, head.len() + at, ids, &full)?;
+        Ok((seen, ids))
+    })?;
+    let mut renumbered = Vec::new();
+    for (seen, ids) in parts {
+        if full.load(Ordering::Relaxed) {
+            return Ok(None);
+        }
+        let labels = all.merge::<I>(&seen)?;
+        if all.rows.len() > I::CAPACITY {
+            return Ok(None);
+        }
+        if labels.iter().enumerate().any(|(id, label)| label.index() != id) {
+            renumbered.push((labels, ids));
+        }
+    }
+    let tasks = renumbered
+        .iter_mut()
+        .flat_map(|(labels, ids)| ids.chunks_mut(parallel::CHUNK).map(|ids| (&*labels, ids)));
+    parallel::each(tasks.collect::<Vec<_>>().into_iter(), |(labels, ids)| {
+        ids.iter_mut().for_each(|id| *id = labels[id.index()])
+    })?;
+    let first = heap.zeroed(all.rows.len())?;
+    first.copy_from_slice(&all.rows);
+    Ok(Some(Groups { ids: I::data(ids), first }))
+}

@@ -1,0 +1,78 @@
+//! Keys to dense ids, numbered in the order first seen.
+
+mod few;
+mod many;
+
+use deckle_array::parallel::{self, CHUNK};
+use deckle_array::{Array, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids};
+
+use crate::compare::equal;
+use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
+
+/// How far ahead of a comparison its key is asked for.
+const AHEAD: usize = 12;
+
+pub struct Groups<'h> {
+    /// The group of each row, as the narrowest [`Id`] that holds them all.
+    pub ids: Data<'h>,
+    /// The first row of each group, ascending.
+    pub first: &'h [i32],
+}
+
+pub fn group<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
+    let plan = Plan::new(keys, Purpose::Equality)?;
+    if plan.exact {
+        return with_word!(plan.bits, W => number::<W>(&plan.words(), heap));
+    }
+    Hasher::settle(|hasher| {
+        let words = Hashed { hasher: &hasher, keys, guide: keys };
+        let groups = number(&words, heap)?;
+        let first = groups.first;
+        let confirmed = with_ids!(groups.ids, ids => confirm(keys, words.task(), |row| first[ids[row].index()] as usize)?);
+        Ok(confirmed.then_some(groups))
+    })
+}
+
+/// An attempt with narrow ids gives up as soon as it sees too many groups, which is usually at once.
+fn number<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
+    if let Some(groups) = few::number::<W, u8>(words, heap)? {
+        return Ok(groups);
+    }
+    few::number::<W, u16>(words, heap)?.map_or_else(|| many::number(words, heap), Ok)
+}
+
+/// Whether every key equals its leader, the first key with its hash.
+pub(crate) fn confirm(keys: &Array<'_>, task: usize, leader: impl Fn(usize) -> usize + Sync) -> Result<bool> {
+    let parts = parallel::map(parallel::ranges(keys.len, task), |mut rows| {
+        rows.all(|row| {
+            keys.prefetch(leader((row + AHEAD).min(keys.len - 1)));
+            leader(row) == row || equal(keys, row, keys, leader(row))
+        })
+    })?;
+    Ok(parts.into_iter().all(|confirmed| confirmed))
+}
+
+/// Renumbers the groups: `id` becomes `labels[id]`.
+pub fn relabel(ids: DataMut<'_>, labels: &[i32]) -> Result<()> {
+    fn apply<I: Id>(ids: &mut [I], labels: &[i32]) -> Result<()> {
+        parallel::each(ids.chunks_mut(2 * CHUNK), |ids| {
+            ids.iter_mut().for_each(|id| *id = I::new(labels[id.index()] as u32))
+        })
+    }
+    match ids {
+        DataMut::U8(ids) => apply(ids, labels),
+        DataMut::U16(ids) => apply(ids, labels),
+        DataMut::I32(ids) => apply(ids, labels),
+        _ => fail!(Internal, "not group ids"),
+    }
+}
+
+/// A group for each column of each group: the ids of the values in rows of `width`.
+pub fn slots<'h>(ids: Data<'_>, width: usize, heap: &'h dyn Heap) -> Result<&'h [i32]> {
+    let out = heap.zeroed(check_rows(ids.len() as u64 * width as u64, "values")?)?;
+    with_ids!(ids, ids => match width {
+        1 => parallel::each(out.chunks_mut(CHUNK).zip(ids.chunks(CHUNK)), |(out, ids)| simd::map(ids, out, |id| id.index() as i32))?,
+        _ => parallel::fill(out, |at| (ids[at / width].index() * width + at % width) as i32)?,
+    });
+    Ok(out)
+}

@@ -1,0 +1,78 @@
+//! Sorting keys, and searching sorted ones.
+
+mod radix;
+mod search;
+mod search_numbers;
+
+use deckle_array::parallel::{self, CHUNK, Scatter};
+use deckle_array::{Array, Heap, Result, Scratch};
+
+use crate::compare::compare;
+use crate::words::{BLOCK, Plan, Purpose, Word, Words, with_word};
+pub use search::searchsorted;
+
+/// The positions that would sort the keys, stably.
+///
+/// Keys are sorted by radix on as many leading fields as fit a word, and any ties then by comparison.
+pub fn argsort<'h>(keys: &Array<'_>, descending: bool, heap: &'h dyn Heap) -> Result<&'h mut [i32]> {
+    let plan = Plan::new(keys, Purpose::Order { descending })?;
+    let rows = heap.zeroed(keys.len)?;
+    with_word!(plan.bits, W => {
+        let words = sort_words::<W>(&plan.words(), rows)?;
+        if !plan.exact {
+            break_ties(keys, descending, &words, rows)?;
+        }
+    });
+    Ok(rows)
+}
+
+fn sort_words<W: Word>(source: &dyn Words<W>, rows: &mut [i32]) -> Result<Scratch<W>> {
+    let mut words = Scratch::zeroed(rows.len())?;
+    parallel::each(
+        parallel::chunks(&mut words, CHUNK).zip(rows.chunks_mut(CHUNK)),
+        |((start, words), rows)| {
+            parallel::chunks(words, BLOCK).for_each(|(at, block)| source.fill(start + at, block, None));
+            rows.iter_mut().zip(start..).for_each(|(out, row)| *out = row as i32);
+        },
+    )?;
+    radix::sort(&mut words, rows)?;
+    Ok(words)
+}
+
+fn break_ties<W: Word>(keys: &Array<'_>, descending: bool, words: &[W], rows: &mut [i32]) -> Result<()> {
+    let order = |&a: &i32, &b: &i32| {
+        compare(keys.item(a as usize), keys.item(b as usize), descending).then(a.cmp(&b))
+    };
+    // Tasks end where the word changes, so a long tie ends its task.
+    let (mut lengths, mut start) = (Vec::new(), 0);
+    while start < words.len() {
+        let last = words[(start + CHUNK / 16).min(words.len() - 1)];
+        lengths.push(words[start..].partition_point(|&word| word <= last));
+        start += lengths[lengths.len() - 1];
+    }
+    let starts =
+        lengths.iter().scan(0, |sum, len| Some(std::mem::replace(sum, *sum + len))).collect::<Vec<_>>();
+    let long = parallel::map(parallel::split(rows, lengths.into_iter()).zip(starts), |(mut rest, start)| {
+        for tie in words[start..start + rest.len()].chunk_by(W::eq) {
+            let tie = rest.split_off_mut(..tie.len())?;
+            if tie.len() > CHUNK / 4 {
+                return Some(tie);
+            }
+            tie.sort_unstable_by(order);
+        }
+        None
+    })?;
+    long.into_iter().flatten().for_each(|tie| parallel::sort(tie, order));
+    Ok(())
+}
+
+/// The inverse of a permutation that this crate made.
+pub fn invert<'h>(order: &[i32], heap: &'h dyn Heap) -> Result<&'h [i32]> {
+    let ranks = heap.zeroed(order.len())?;
+    let out = Scatter::new(ranks);
+    parallel::each(parallel::ranges(order.len(), CHUNK), |range| {
+        // SAFETY: a permutation names each position once.
+        range.for_each(|rank| unsafe { out.set(order[rank] as usize, rank as i32) });
+    })?;
+    Ok(ranks)
+}

@@ -1,0 +1,248 @@
+import type { InspectOptions } from 'node:util';
+import { display, INSPECT } from '../arrays/display.js';
+import { fail } from '../errors.js';
+import { type Form, type Input, isPlain, readArray } from '../forms/read.js';
+import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
+import { write, writeAnswers } from '../forms/write.js';
+import { type OrderOptions, readOrdered } from '../keys/distinct.js';
+import { type Grouping, groupLayout } from '../keys/grouping.js';
+import { positionLists } from '../keys/lookup.js';
+import { type Keys, keyReader, writeInts, writeKeys } from '../keys/read.js';
+import { type Layout, lists } from '../layouts/layout.js';
+import { slice } from '../layouts/slice.js';
+import { clone, take } from '../layouts/take.js';
+import { copyOf } from '../memory.js';
+import { native } from '../native.js';
+import { checkFunction } from '../options.js';
+import { reduceByIds } from '../reduce/by-ids.js';
+import {
+  type EmptyOptions,
+  type ReducerName,
+  readReduction,
+  type SkipOption,
+  type SpreadOptions,
+  type WeightedOptions,
+} from '../reduce/reducers.js';
+import type { PerGroup, Split } from './types.js';
+
+/** Items that are sorted by group, as a list for each group. Columns are split field by field. */
+function listed(offsets: Int32Array, items: Layout, form: Form): unknown {
+  if (typeof form === 'string' || items.kind !== 'fields') return write(lists(offsets, items), form);
+  return Object.fromEntries(
+    (items.names ?? []).map((name, at) => [name, listed(copyOf(offsets), items.fields[at], form[at])]),
+  );
+}
+
+/**
+ * Rows grouped by their keys; make one with `groupBy`. Each reducer takes a value for each row, and gives
+ * one for each group, in the order of `keys` and the form of the values. Nulls are skipped.
+ */
+export class GroupBy<K extends Data = Data> {
+  /** The number of groups. */
+  readonly size: number;
+  readonly #grouping: Grouping;
+  readonly #source: Pick<Keys, 'form' | 'axis'>;
+  /** What the getters have handed out. Nothing is computed from these, since users may change them. */
+  readonly #parts: Partial<Record<'keys' | 'counts' | 'inverse' | 'firstIndex', unknown>> = {};
+
+  private constructor(keys: Keys, sorted: boolean) {
+    this.#grouping = groupLayout(keys.layout, sorted, keys.split);
+    this.#source = { form: keys.form, axis: keys.axis };
+    this.size = this.#grouping.count;
+  }
+
+  /** @internal */
+  static of(keys: Keys, sorted: boolean): GroupBy {
+    return new GroupBy(keys, sorted);
+  }
+
+  /** The key of each group. */
+  get keys(): Same<K> {
+    const { keys } = this.#grouping;
+    this.#parts.keys ??= writeKeys(isPlain(this.#source.form) ? keys : clone(keys), this.#source);
+    return this.#parts.keys as never;
+  }
+
+  /** The number of rows in each group. */
+  get counts(): Positions<K> {
+    this.#parts.counts ??= writeInts(native.groupSizes(this.#grouping.ids, this.size), this.#source);
+    return this.#parts.counts as never;
+  }
+
+  /** The group of each row: `keys[inverse[i]]` is the key of row `i`. */
+  get inverse(): Positions<K> {
+    this.#parts.inverse ??= writeInts(native.slots(this.#grouping.ids, 1), this.#source);
+    return this.#parts.inverse as never;
+  }
+
+  /** The first row of each group. */
+  get firstIndex(): Positions<K> {
+    this.#parts.firstIndex ??= writeInts(copyOf(this.#grouping.first), this.#source);
+    return this.#parts.firstIndex as never;
+  }
+
+  /** The rows of each group, ascending. */
+  indices(): PositionLists<K> {
+    return writeAnswers(positionLists(this.#rows()), this.#source.form) as never;
+  }
+
+  /** The values of each group, in their original order. */
+  split<V extends Data>(values: V): Split<V> {
+    const [{ layout, form }, [offsets, rows]] = [this.#values(values), this.#rows()];
+    return listed(offsets, take(layout, rows), form) as never;
+  }
+
+  /** Each key, with the rows of its group. */
+  *[Symbol.iterator](): IterableIterator<[ItemOf<K>, Positions<K>]> {
+    const [[offsets, rows], keyAt] = [this.#rows(), this.#keyReader()];
+    for (let at = 0; at < this.size; at++) {
+      yield [keyAt(at), writeInts(rows.subarray(offsets[at], offsets[at + 1]), this.#source)] as never;
+    }
+  }
+
+  /** Calls a function on the values of each group, and gives a plain array of what it returns. */
+  reduce<V extends Data, R>(values: V, reducer: (group: Same<V>, key: ItemOf<K>) => R): R[] {
+    checkFunction(reducer, 'reducer');
+    const [{ layout, form }, [offsets, rows], keyAt] = [
+      this.#values(values),
+      this.#rows(),
+      this.#keyReader(),
+    ];
+    const sorted = take(layout, rows);
+    return Array.from({ length: this.size }, (_, at) =>
+      reducer(write(slice(sorted, offsets[at], offsets[at + 1]), form) as never, keyAt(at) as never),
+    );
+  }
+
+  /** Gives each row the value of its group. */
+  broadcast<V extends Data>(perGroup: V): Same<V> {
+    const { layout, form } = readArray(perGroup, 'perGroup');
+    if (layout.length !== this.size)
+      fail('SHAPE', `perGroup has ${layout.length} items, but there are ${this.size} groups`);
+    return write(take(layout, native.slots(this.#grouping.ids, 1)), form) as never;
+  }
+
+  /** The sum of each group. Integers never wrap, and floats are summed with compensation. */
+  sum<V extends Data>(values: V, options?: SkipOption): PerGroup<'sum', V> {
+    return this.#reduce('sum', values, options);
+  }
+
+  /** The product of each group. Integers never wrap. */
+  prod<V extends Data>(values: V, options?: SkipOption): PerGroup<'prod', V> {
+    return this.#reduce('prod', values, options);
+  }
+
+  /** The mean of each group. */
+  mean<V extends Data>(values: V, options?: WeightedOptions): PerGroup<'mean', V> {
+    return this.#reduce('mean', values, options);
+  }
+
+  /** The variance of each group. */
+  variance<V extends Data>(values: V, options?: SpreadOptions): PerGroup<'variance', V> {
+    return this.#reduce('variance', values, options);
+  }
+
+  /** The standard deviation of each group. */
+  std<V extends Data>(values: V, options?: SpreadOptions): PerGroup<'std', V> {
+    return this.#reduce('std', values, options);
+  }
+
+  /** The least value of each group. */
+  min<V extends Data>(values: V, options?: EmptyOptions): PerGroup<'min', V> {
+    return this.#reduce('min', values, options);
+  }
+
+  /** The greatest value of each group. */
+  max<V extends Data>(values: V, options?: EmptyOptions): PerGroup<'max', V> {
+    return this.#reduce('max', values, options);
+  }
+
+  /** The position in `values` of the first least value of each group, or -1. */
+  argmin<V extends Data>(values: V, options?: SkipOption): PerGroup<'argmin', V> {
+    return this.#reduce('argmin', values, options);
+  }
+
+  /** The position in `values` of the first greatest value of each group, or -1. */
+  argmax<V extends Data>(values: V, options?: SkipOption): PerGroup<'argmax', V> {
+    return this.#reduce('argmax', values, options);
+  }
+
+  /** The median of each group. */
+  median<V extends Data>(values: V, options?: EmptyOptions): PerGroup<'median', V> {
+    return this.#reduce('median', values, options);
+  }
+
+  /** The most frequent value of each group, the smallest on a tie. */
+  mode<V extends Data>(values: V, options?: WeightedOptions): PerGroup<'mode', V> {
+    return this.#reduce('mode', values, options);
+  }
+
+  /** The first value of each group that is not null. */
+  first<V extends Data>(values: V, options?: EmptyOptions): PerGroup<'first', V> {
+    return this.#reduce('first', values, options);
+  }
+
+  /** The last value of each group that is not null. */
+  last<V extends Data>(values: V, options?: EmptyOptions): PerGroup<'last', V> {
+    return this.#reduce('last', values, options);
+  }
+
+  /** Whether some value of each group is true or not zero. */
+  any<V extends Data>(values: V, options?: SkipOption): PerGroup<'any', V> {
+    return this.#reduce('any', values, options);
+  }
+
+  /** Whether every value of each group is true or not zero. */
+  all<V extends Data>(values: V, options?: SkipOption): PerGroup<'all', V> {
+    return this.#reduce('all', values, options);
+  }
+
+  /** How many values of each group are not null. */
+  countValid<V extends Data>(values: V, options?: SkipOption): PerGroup<'countValid', V> {
+    return this.#reduce('countValid', values, options);
+  }
+
+  /** How many distinct values, null aside, each group has. */
+  countDistinct<V extends Data>(values: V, options?: SkipOption): PerGroup<'countDistinct', V> {
+    return this.#reduce('countDistinct', values, options);
+  }
+
+  /** The value below which the fraction `q` of each group lies, interpolated linearly. */
+  quantile<V extends Data>(values: V, q: number, options?: EmptyOptions): PerGroup<'quantile', V> {
+    return this.#reduce('quantile', values, options, q);
+  }
+
+  /** @internal */
+  [INSPECT](depth: number, options: InspectOptions): string {
+    const title = `GroupBy(${this.#grouping.ids.length} rows in ${this.size} groups)`;
+    return display(title, () => ({ length: this.size, at: this.#keyReader() }), depth, options);
+  }
+
+  #rows(): [Int32Array, Int32Array] {
+    return native.groupRows(this.#grouping.ids, this.size);
+  }
+
+  #keyReader(): (at: number) => unknown {
+    return keyReader(clone(this.#grouping.keys), this.#source);
+  }
+
+  #values(values: unknown): Input {
+    const [input, { length }] = [readArray(values, 'values'), this.#grouping.ids];
+    if (input.layout.length !== length)
+      fail('SHAPE', `values has ${input.layout.length} items, but there are ${length} keys`);
+    return input;
+  }
+
+  #reduce(name: ReducerName, values: unknown, options: object | undefined, q?: unknown): never {
+    const [reduction, { layout, form }] = [readReduction(name, options, q), this.#values(values)];
+    return write(reduceByIds(reduction, this.#grouping, layout, form, 'values'), form) as never;
+  }
+}
+
+/**
+ * Groups rows by their keys. Later changes to `keys` do not affect the result.
+ * @example groupBy(['b', 'a', 'b']).sum([1, 2, 4]) // [2, 5]
+ */
+export function groupBy<K extends Data>(keys: K, options?: OrderOptions): GroupBy<K> {
+  return GroupBy.of(...readOrdered(keys, options)) as never;
+}

@@ -1,0 +1,51 @@
+/** How the types of per-group results follow from those of the values. */
+import type { Column } from '../arrays/column.js';
+import type { NDArray } from '../arrays/ndarray.js';
+import type { Ragged } from '../arrays/ragged.js';
+import type { DType, DTypeOf, Storage, TypedArray, Value } from '../dtypes.js';
+import type { InferDType, Next, Plain, Scalar, Widen } from '../forms/types.js';
+import type { REDUCERS, ReducedDType, ReducerName } from '../reduce/reducers.js';
+
+type Gives<R extends ReducerName> = (typeof REDUCERS)[R]['gives'];
+
+/** One plain item of the result, from one of the values. */
+type PlainResult<R extends ReducerName, T> = T extends null | undefined
+  ? Gives<R> extends 'same' | 'statistic'
+    ? null
+    : never
+  : T extends Scalar
+    ? Gives<R> extends 'same'
+      ? Widen<T>
+      : T extends bigint
+        ? Gives<R> extends 'total'
+          ? bigint
+          : Value[ReducedDType<R, 'int64'>]
+        : Value[ReducedDType<R, 'float64'>]
+    : T extends Iterable<infer Item>
+      ? PlainResult<R, Item>[]
+      : { -readonly [K in keyof T]: PlainResult<R, T[K]> };
+
+/** What reducer `R` gives for values `V`: an item for each group, in the form of the values. */
+export type PerGroup<R extends ReducerName, V> = V extends TypedArray
+  ? Storage[ReducedDType<R, DTypeOf<V>>]
+  : V extends NDArray<infer D, infer N>
+    ? NDArray<ReducedDType<R, D> & DType, N>
+    : V extends Column<infer D>
+      ? Column<ReducedDType<R, D>>
+      : V extends Ragged<infer D, infer N>
+        ? Ragged<ReducedDType<R, D>, N>
+        : V extends Iterable<infer Item>
+          ? PlainResult<R, Item>[]
+          : { -readonly [K in keyof V]: PerGroup<R, V[K]> };
+
+/** The values of each group. */
+export type Split<V> =
+  V extends NDArray<infer D, infer N>
+    ? Ragged<D, Next<N>>
+    : V extends Ragged<infer D, infer N>
+      ? Ragged<D, Next<N>>
+      : V extends TypedArray | Column
+        ? Ragged<InferDType<V>, 2>
+        : V extends Iterable<infer Item>
+          ? Plain<Item>[][]
+          : { -readonly [K in keyof V]: Split<V[K]> };

@@ -1,0 +1,108 @@
+/** The distinct keys, and how often each occurs. */
+import type { Data, ItemOf, Positions, Same } from '../forms/types.js';
+import { wire } from '../forms/wire.js';
+import type { Numbers } from '../layouts/layout.js';
+import { take } from '../layouts/take.js';
+import { native } from '../native.js';
+import { oneOf, readOptions } from '../options.js';
+import { tallies } from '../reduce/by-ids.js';
+import { readReduction, type WeightedOptions } from '../reduce/reducers.js';
+import { readWeights, reduceLeaves } from '../reduce/run.js';
+import { gather, groupFirst, groupLayout, orderOf } from './grouping.js';
+import {
+  type AxisOption,
+  type Keys,
+  keyReader,
+  readKeys,
+  readOnlyKeys,
+  writeInts,
+  writeKeys,
+} from './read.js';
+
+export interface OrderOptions extends AxisOption {
+  /** `'sorted'`, the default, or the order in which the keys are `'first'` seen, which is quicker. */
+  order?: 'sorted' | 'first';
+}
+
+/** The keys, and whether the distinct ones are wanted sorted. */
+export function readOrdered(keys: unknown, options: OrderOptions | undefined): [Keys, boolean] {
+  const { order, axis } = readOptions(options, ['order', 'axis']);
+  const sorted = oneOf(order, 'order', ['sorted', 'first']) === 'sorted';
+  return [readKeys(keys, 'keys', axis), sorted];
+}
+
+/** How often each distinct key occurs, in the order first seen. */
+function frequencies(keys: unknown, options: AxisOption | undefined): Int32Array {
+  const [ids, first] = native.group(wire(readOnlyKeys(keys, options).split));
+  return native.groupSizes(ids, first.length);
+}
+
+/** The distinct keys. The first occurrence stands for each. */
+export function unique<K extends Data>(keys: K, options?: OrderOptions): Same<K> {
+  const [input, sorted] = readOrdered(keys, options);
+  const distinct = groupFirst(input.layout, input.split).keys;
+  return writeKeys(sorted ? take(distinct, orderOf(distinct)) : distinct, input) as never;
+}
+
+/** The distinct keys, and how often each occurs. */
+export function count<K extends Data>(
+  keys: K,
+  options?: OrderOptions,
+): { keys: Same<K>; counts: Positions<K> } {
+  const [input, sorted] = readOrdered(keys, options);
+  const groups = groupFirst(input.layout, input.split);
+  const [counts, order] = [native.groupSizes(groups.ids, groups.count), sorted && orderOf(groups.keys)];
+  return {
+    keys: writeKeys(order ? take(groups.keys, order) : groups.keys, input),
+    counts: writeInts(order ? gather(counts, order) : counts, input),
+  } as never;
+}
+
+/** For each key, how often it occurs. */
+export function multiplicity<K extends Data>(keys: K, options?: AxisOption): Positions<K> {
+  const input = readOnlyKeys(keys, options);
+  const [ids, first] = native.group(wire(input.split));
+  return writeInts(gather(native.groupSizes(ids, first.length), native.slots(ids, 1)), input) as never;
+}
+
+/** The most frequent key, or the heaviest with `weights`. A tie goes to the smallest; no keys give null. */
+export function mode<K extends Data>(
+  keys: K,
+  options?: AxisOption & Pick<WeightedOptions, 'weights'>,
+): ItemOf<K> | null {
+  const { weights, axis } = readOptions(options, ['weights', 'axis']);
+  const input = readKeys(keys, 'keys', axis);
+  const weighted = readWeights(weights, input.layout.length);
+  const groups = groupLayout(input.layout, true, input.split);
+  const best = reduceLeaves(
+    readReduction('argmax', undefined),
+    { count: 1, size: groups.count },
+    tallies(groups, weighted),
+    1,
+  ) as Numbers;
+  return (
+    groups.count === 0 ? null : keyReader(take(groups.keys, best.data as Int32Array), input)(0)
+  ) as never;
+}
+
+/** Whether no key occurs twice. */
+export function allUnique(keys: Data, options?: AxisOption): boolean {
+  const [ids, first] = native.group(wire(readOnlyKeys(keys, options).split));
+  return first.length === ids.length;
+}
+
+/** Whether some key occurs exactly once. */
+export function anyUnique(keys: Data, options?: AxisOption): boolean {
+  return frequencies(keys, options).includes(1);
+}
+
+/** Whether the keys are all the same. */
+export function allEqual(keys: Data, options?: AxisOption): boolean {
+  return native.group(wire(readOnlyKeys(keys, options).split))[1].length <= 1;
+}
+
+/** Whether every key occurs equally often. */
+export function equalCounts(keys: Data, options?: AxisOption): boolean {
+  const counts = frequencies(keys, options);
+  return native.positionsWhere(counts, counts[0] ?? 0, false).length === 0;
+}

@@ -1,0 +1,102 @@
+/** Finding queries among keys. */
+import { fail } from '../errors.js';
+import { readInt32 } from '../forms/read.js';
+import type { ArrayLike, Data } from '../forms/types.js';
+import { wire } from '../forms/wire.js';
+import { type Layout, lists, numbers } from '../layouts/layout.js';
+import { native } from '../native.js';
+import { integer, oneOf, readOptions } from '../options.js';
+import { ask, checkFound } from './queries.js';
+import { type AxisOption, type Keys, readKeys, readOnlyKeys } from './read.js';
+import type { AllFound, Contained, Found } from './types.js';
+
+export interface MissingOption {
+  /** The position given for an absent query, -1 by default, or `'throw'` for a `KEY` error. */
+  missing?: number | 'throw';
+}
+
+export interface SearchOptions extends AxisOption {
+  /** Whether a query goes before the keys that equal it (`'left'`, the default) or after them. */
+  side?: 'left' | 'right';
+  /** Positions that sort the keys, as `argsort` gives them, when the keys are not sorted themselves. */
+  sorter?: ArrayLike;
+}
+
+export function readMissing(missing: unknown): number | 'throw' {
+  if (typeof missing === 'string') return oneOf(missing, 'missing, if not an integer,', ['throw']);
+  return integer(missing ?? -1, 'missing', -(2 ** 31), 2 ** 31 - 1);
+}
+
+/** Positions as an answer, with absent queries treated as `missing` says. */
+export function withMissing(
+  positions: Int32Array,
+  missing: number | 'throw',
+  batch: Keys,
+  keys: Keys,
+): Layout {
+  if (missing === 'throw') checkFound(positions, batch, keys);
+  return numbers(
+    'int32',
+    missing === 'throw' || missing === -1 ? positions : native.orElse(positions, missing, 0),
+  );
+}
+
+/** The first position of each of a batch among the keys, or -1. */
+export function firstPositions(keys: Keys, batch: Keys): Int32Array {
+  return native.indices(wire(keys.split), wire(batch.split));
+}
+
+export function positionLists([offsets, positions]: readonly [Int32Array, Int32Array]): Layout {
+  return lists(offsets, numbers('int32', positions));
+}
+
+/**
+ * The first position of each query among the keys, or -1.
+ * @example indices([[1, 2], [3, 4]], [[3, 4], [9, 9]]) // [1, -1]
+ */
+export function indices<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options?: MissingOption & AxisOption,
+): Found<K, Q> {
+  const { missing, axis } = readOptions(options, ['missing', 'axis']);
+  const [absent, among] = [readMissing(missing), readKeys(keys, 'keys', axis)];
+  return ask(among, queries, (batch) =>
+    withMissing(firstPositions(among, batch), absent, batch, among),
+  ) as never;
+}
+
+/** Every position of each query among the keys, ascending. */
+export function findAll<K extends Data, Q>(keys: K, queries: Q, options?: AxisOption): AllFound<K, Q> {
+  const among = readOnlyKeys(keys, options);
+  return ask(among, queries, (batch) =>
+    positionLists(native.findAll(wire(among.split), wire(batch.split))),
+  ) as never;
+}
+
+/** Whether each query is among the keys. */
+export function contains<K extends Data, Q>(keys: K, queries: Q, options?: AxisOption): Contained<K, Q> {
+  const among = readOnlyKeys(keys, options);
+  return ask(among, queries, (batch) =>
+    numbers('bool', native.areFound(firstPositions(among, batch))),
+  ) as never;
+}
+
+/**
+ * Where each query would be inserted to keep the keys sorted. The keys must be in the order of `sort`;
+ * that is not checked.
+ */
+export function searchsorted<K extends Data, Q>(sorted: K, queries: Q, options?: SearchOptions): Found<K, Q> {
+  const { side, sorter, axis } = readOptions(options, ['side', 'sorter', 'axis']);
+  const [right, keys] = [
+    oneOf(side, 'side', ['left', 'right']) === 'right',
+    readKeys(sorted, 'sorted', axis),
+  ];
+  const order = sorter === undefined ? undefined : readInt32(sorter, 'sorter');
+  if (order && order.length !== keys.layout.length) {
+    fail('SHAPE', `sorter has ${order.length} positions, but there are ${keys.layout.length} keys`);
+  }
+  return ask(keys, queries, (batch) =>
+    numbers('int32', native.searchsorted(wire(keys.split), wire(batch.split), right, order)),
+  ) as never;
+}

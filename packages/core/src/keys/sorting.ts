@@ -1,0 +1,36 @@
+/** Stable sorts of whole keys: ascending, then NaN, then null. */
+import type { Data, Positions, Same } from '../forms/types.js';
+import { wire } from '../forms/wire.js';
+import { take } from '../layouts/take.js';
+import { native } from '../native.js';
+import { flag, readOptions } from '../options.js';
+import { type AxisOption, type Keys, readKeys, writeInts, writeKeys } from './read.js';
+
+export interface SortOptions extends AxisOption {
+  /** Greatest first. NaN and null stay last, and equal keys keep their order. */
+  descending?: boolean;
+}
+
+function sorting(keys: unknown, options: SortOptions | undefined): [Keys, Int32Array] {
+  const { descending, axis } = readOptions(options, ['descending', 'axis']);
+  const [reversed, input] = [flag(descending, 'descending'), readKeys(keys, 'keys', axis)];
+  return [input, native.argsort(wire(input.split), reversed)];
+}
+
+/** A sorted copy of the keys. Rows stay whole, and are ordered field by field. */
+export function sort<K extends Data>(keys: K, options?: SortOptions): Same<K> {
+  const [input, order] = sorting(keys, options);
+  return writeKeys(take(input.layout, order), input) as never;
+}
+
+/** The positions that sort the keys. */
+export function argsort<K extends Data>(keys: K, options?: SortOptions): Positions<K> {
+  const [input, order] = sorting(keys, options);
+  return writeInts(order, input) as never;
+}
+
+/** Where each key goes when they are sorted: the inverse of `argsort`. */
+export function rank<K extends Data>(keys: K, options?: SortOptions): Positions<K> {
+  const [input, order] = sorting(keys, options);
+  return writeInts(native.invert(order), input) as never;
+}
