@@ -1,1 +1,14 @@
-//! File formats.
+//! File formats: bytes to trees of buffers, and back.
+//!
+//! Text formats work on a window of bytes at a time, which the caller reads and writes. Columnar files
+//! and workbooks need to seek, and are opened here.
+
+pub mod arrow;
+pub mod cells;
+pub mod json;
+pub mod png;
+pub mod text;
+mod tree;
+pub mod xlsx;
+
+pub use tree::{Node, Strings, Tree};

@@ -1,1 +1,6 @@
-//! File formats.
+//! File formats, and the running totals of an `Aggregator`.
+
+pub mod binary;
+pub mod cells;
+pub mod text;
+mod tree;

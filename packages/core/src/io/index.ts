@@ -1,1 +1,6 @@
-export {};
+export type { ColumnType } from './column-types.js';
+export { DataFile, type Summary } from './data-file.js';
+export { type Format, formatOf } from './formats.js';
+export type { OpenOptions, Progress, ReadOptions, Selection, WriteOptions } from './options.js';
+export { type Columns, read, readBatches } from './read.js';
+export { write } from './write.js';

@@ -1,0 +1,121 @@
+//! Arrow arrays to trees.
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Float16Type;
+use arrow_array::{Array, GenericListArray, OffsetSizeTrait};
+use arrow_schema::{DataType, TimeUnit};
+use deckle_array::{Bounds, Code, Element, Error, Heap, Result, bits, check_rows, fail};
+
+use super::spelling;
+use crate::tree::copied;
+use crate::{Node, Strings, Tree};
+
+/// The first buffer of an array of fixed-size values.
+pub fn values<T: arrow_buffer::ArrowNativeType>(array: &dyn Array) -> arrow_buffer::ScalarBuffer<T> {
+    let data = array.to_data();
+    arrow_buffer::ScalarBuffer::new(data.buffers()[0].clone(), data.offset(), data.len())
+}
+
+pub fn computed<'h, T: Element>(
+    len: usize,
+    heap: &'h dyn Heap,
+    value: impl Fn(usize) -> T,
+) -> Result<&'h [T]> {
+    let out = heap.zeroed(len)?;
+    out.iter_mut().enumerate().for_each(|(at, out)| *out = value(at));
+    Ok(out)
+}
+
+fn numbers<'h, T: Element + arrow_buffer::ArrowNativeType>(
+    array: &dyn Array,
+    heap: &'h dyn Heap,
+) -> Result<Node<'h>> {
+    Ok(Node::Numbers(T::data(copied(&values::<T>(array), heap)?)))
+}
+
+/// Offsets that start at 0, and the range of items that they cover.
+fn rebased<'h, O: OffsetSizeTrait>(offsets: &[O], heap: &'h dyn Heap) -> Result<(&'h [i32], usize, usize)> {
+    let start = offsets[0].as_usize();
+    let len = check_rows((offsets[offsets.len() - 1].as_usize() - start) as u64, "items in one batch")?;
+    Ok((computed(offsets.len(), heap, |at| (offsets[at].as_usize() - start) as i32)?, start, len))
+}
+
+fn strings<'h, O: OffsetSizeTrait>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
+    let array = array.as_string::<O>();
+    let (offsets, start, len) = rebased(array.value_offsets(), heap)?;
+    Ok(Node::Strings(Strings { bytes: copied(&array.value_data()[start..][..len], heap)?, offsets }))
+}
+
+fn lists<'h, O: OffsetSizeTrait>(offsets: &[O], items: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
+    let (offsets, start, len) = rebased(offsets, heap)?;
+    Ok(Node::Lists(Bounds::Offsets(offsets), import(&items.slice(start, len), heap)?.into()))
+}
+
+fn list_array<'h, O: OffsetSizeTrait>(array: &GenericListArray<O>, heap: &'h dyn Heap) -> Result<Node<'h>> {
+    lists(array.value_offsets(), array.values(), heap)
+}
+
+/// Whether what an array of this type becomes does not depend on its values. Records do, once they are plain.
+pub fn is_uniform(data_type: &DataType) -> bool {
+    use DataType::{Decimal64, Decimal128, Decimal256, FixedSizeList, LargeList, List};
+    match data_type {
+        DataType::Timestamp(unit, _) => matches!(unit, TimeUnit::Second | TimeUnit::Millisecond),
+        Decimal64(digits, _) | Decimal128(digits, _) | Decimal256(digits, _) => *digits <= 15,
+        List(items) | LargeList(items) | FixedSizeList(items, _) => is_uniform(items.data_type()),
+        DataType::Dictionary(_, values) => is_uniform(values),
+        other => !other.is_nested(),
+    }
+}
+
+pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Tree<'h>> {
+    let len = check_rows(array.len() as u64, "rows in one batch")?;
+    let node = match array.data_type() {
+        DataType::Null => Node::Numbers(f64::data(heap.zeroed(len)?)),
+        DataType::Boolean => Node::Bools(computed(len, heap, |at| array.as_boolean().value(at).into())?),
+        DataType::Int8 => numbers::<i8>(array, heap)?,
+        DataType::Int16 => numbers::<i16>(array, heap)?,
+        DataType::Int32 => numbers::<i32>(array, heap)?,
+        DataType::Int64 | DataType::Duration(_) => numbers::<i64>(array, heap)?,
+        DataType::UInt8 => numbers::<u8>(array, heap)?,
+        DataType::UInt16 => numbers::<u16>(array, heap)?,
+        DataType::UInt32 => numbers::<u32>(array, heap)?,
+        DataType::UInt64 => numbers::<u64>(array, heap)?,
+        DataType::Float32 => numbers::<f32>(array, heap)?,
+        DataType::Float64 => numbers::<f64>(array, heap)?,
+        DataType::Float16 => {
+            let halves = array.as_primitive::<Float16Type>();
+            Node::Numbers(f32::data(computed(len, heap, |at| halves.value(at).to_f32())?))
+        }
+        DataType::Utf8 => strings::<i32>(array, heap)?,
+        DataType::LargeUtf8 => strings::<i64>(array, heap)?,
+        DataType::List(_) => list_array(array.as_list::<i32>(), heap)?,
+        DataType::LargeList(_) => list_array(array.as_list::<i64>(), heap)?,
+        DataType::Map(..) => lists(array.as_map().value_offsets(), array.as_map().entries(), heap)?,
+        DataType::FixedSizeList(_, size) => Node::Lists(
+            Bounds::Fixed(*size as usize),
+            import(array.as_fixed_size_list().values(), heap)?.into(),
+        ),
+        DataType::Struct(fields) => {
+            let members = fields.iter().zip(array.as_struct().columns()).map(|(field, column)| {
+                let named =
+                    |error: Error| Error { message: format!("column '{}': {error}", field.name()), ..error };
+                Ok((field.name().clone(), import(column, heap).map_err(named)?))
+            });
+            Node::Fields(members.collect::<Result<_>>()?)
+        }
+        DataType::Dictionary(..) => {
+            let dictionary = array.as_any_dictionary();
+            let taken = arrow_select::take::take(dictionary.values(), dictionary.keys(), None);
+            return import(&taken.map_err(|it| Error { code: Code::Parse, message: it.to_string() })?, heap);
+        }
+        other => match spelling::import(array, heap)? {
+            Some(node) => node,
+            None => fail!(Type, "the type {other} cannot be read; leave it out with the option `columns`"),
+        },
+    };
+    let validity = match array.logical_nulls().filter(|nulls| nulls.null_count() > 0) {
+        Some(nulls) => Some(bits::concatenate(&[(Some(nulls.validity()), nulls.offset(), len)], heap)?),
+        None => None,
+    };
+    Ok(Tree { len, validity, node })
+}

@@ -1,0 +1,16 @@
+//! Parquet and Arrow IPC, through arrow-rs.
+
+mod export;
+mod import;
+mod reader;
+mod spelling;
+mod writer;
+
+pub use reader::Reader;
+pub use writer::Writer;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Parquet,
+    Ipc,
+}

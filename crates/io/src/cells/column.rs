@@ -1,0 +1,170 @@
+//! Whole columns between text and values, in parallel.
+
+use deckle_array::{Element, Heap, Result, bits, parallel};
+
+use super::number::{self, Decimal, Reading};
+use super::{DayOrder, Facts, Formatter, date, push_date, push_float};
+use crate::tree::Texts;
+use crate::{Node, Tree};
+
+/// Cells in one task. A multiple of 8, so that each has whole bytes of the bitmap.
+const TASK: usize = 1 << 14;
+
+/// A column of values, or the row of the first cell that is not one.
+pub type Parsed<'h> = std::result::Result<Tree<'h>, usize>;
+
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// With none, a cell must mean the same under both marks.
+    pub decimal: Option<u8>,
+    /// Whether a cell such as 007 is a number.
+    pub padded: bool,
+    /// Whether an integer may change on its way into a float.
+    pub rounded: bool,
+    /// Whether a float may hold an integer past 2^53.
+    pub big: bool,
+}
+
+/// What the cells of a column show. It stops looking once they are sure to be text.
+pub fn survey(cells: &Tree<'_>, thorough: bool) -> Result<Facts> {
+    let strings = cells.strings()?;
+    let parts = parallel::map(parallel::ranges(cells.len, TASK), |rows| {
+        let mut facts = Facts::default();
+        for row in rows.filter(|&row| cells.is_valid(row)) {
+            facts = facts | Facts::of(strings.get(row));
+            if facts.is_settled() && !thorough {
+                break;
+            }
+        }
+        facts
+    })?;
+    Ok(parts.into_iter().fold(Facts::default(), |all, facts| all | facts))
+}
+
+/// `value` gives `None` for a cell that is missing or that does not fit.
+fn parse<'h, T: Element>(
+    cells: &Tree<'_>,
+    heap: &'h dyn Heap,
+    node: fn(&'h [T]) -> Node<'h>,
+    value: impl Fn(&[u8]) -> Option<T> + Sync,
+) -> Result<Parsed<'h>> {
+    let strings = cells.strings()?;
+    let (values, validity) = (heap.zeroed::<T>(cells.len)?, heap.zeroed::<u8>(cells.len.div_ceil(8))?);
+    let tasks = parallel::chunks(values, TASK).zip(validity.chunks_mut(TASK / 8));
+    let misfits = parallel::map(tasks, |((start, values), validity)| {
+        validity.fill(u8::MAX);
+        for (at, out) in values.iter_mut().enumerate() {
+            let cell = if cells.is_valid(start + at) { strings.get(start + at) } else { b"" };
+            match value(cell) {
+                Some(value) => *out = value,
+                None if number::is_missing(cell.trim_ascii()) => validity[at / 8] &= !(1 << (at % 8)),
+                None => return Some(start + at),
+            }
+        }
+        None
+    })?;
+    let validity = (bits::count(validity, cells.len) < cells.len).then_some(&*validity);
+    Ok(match misfits.into_iter().flatten().next() {
+        Some(row) => Err(row),
+        None => Ok(Tree { len: cells.len, validity, node: node(values) }),
+    })
+}
+
+impl Rules {
+    #[inline(always)]
+    fn allow(self, number: &Decimal) -> bool {
+        (self.padded | !number.padded) & (self.decimal.is_some() | !(number.has_mark | number.grouped))
+    }
+}
+
+pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+    let mark = rules.decimal.unwrap_or(b'.');
+    let value = |cell: &[u8]| {
+        if let Some(number) = number::plain(cell, mark) {
+            return rules.allow(&number).then_some(number.value);
+        }
+        match number::read(cell, mark) {
+            Reading::Number(number) if rules.allow(&number) => {
+                let fits = !number.is_big() || (rules.big && (rules.rounded || !number.is_rounded()));
+                fits.then_some(number.value)
+            }
+            Reading::Special(value) => Some(value),
+            _ => None,
+        }
+    };
+    parse(cells, heap, |values| Node::Numbers(f64::data(values)), value)
+}
+
+pub fn integers<'h, T: Element + TryFrom<i128>>(
+    cells: &Tree<'_>,
+    rules: Rules,
+    heap: &'h dyn Heap,
+) -> Result<Parsed<'h>> {
+    let value = |cell: &[u8]| match number::read(cell, rules.decimal.unwrap_or(b'.')) {
+        Reading::Number(number) if rules.allow(&number) => T::try_from(number.integer()?).ok(),
+        _ => None,
+    };
+    parse(cells, heap, |values| Node::Numbers(T::data(values)), value)
+}
+
+pub fn bools<'h>(cells: &Tree<'_>, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+    const WORDS: [&[u8]; 10] = [b"false", b"true", b"0", b"1", b"no", b"yes", b"f", b"t", b"n", b"y"];
+    parse(cells, heap, Node::Bools, |cell| {
+        WORDS.iter().position(|word| word.eq_ignore_ascii_case(cell.trim_ascii())).map(|at| at as u8 % 2)
+    })
+}
+
+pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+    parse(cells, heap, Node::Dates, |cell| date::read(cell, order))
+}
+
+/// `push` adds the text of a row, or gives false for null. It is lent a spare buffer.
+pub(crate) fn spelled<'h>(
+    len: usize,
+    heap: &'h dyn Heap,
+    push: &(dyn Fn(usize, &mut Vec<u8>, &mut Vec<u8>) -> bool + Sync),
+) -> Result<Tree<'h>> {
+    let validity = heap.zeroed::<u8>(len.div_ceil(8))?;
+    let parts =
+        parallel::map(parallel::ranges(len, TASK).zip(validity.chunks_mut(TASK / 8)), |(rows, validity)| {
+            let (mut texts, mut spare) = (Texts::default(), Vec::new());
+            for (at, row) in rows.enumerate() {
+                validity[at / 8] |= u8::from(push(row, &mut texts.bytes, &mut spare)) << (at % 8);
+                texts.close();
+            }
+            texts
+        })?;
+    let strings = Texts::join(&parts.iter().collect::<Vec<_>>(), heap)?;
+    let validity = (bits::count(validity, len) < len).then_some(&*validity);
+    Ok(Tree { len, validity, node: Node::Strings(strings) })
+}
+
+/// Each value as a text table would hold it.
+pub fn texts<'h>(values: &Tree<'_>, heap: &'h dyn Heap) -> Result<Tree<'h>> {
+    let formatter = Formatter::new(values);
+    spelled(values.len, heap, &|row, out, spare| {
+        formatter.text(row, b'.', spare).map(|text| out.extend_from_slice(text)).is_some()
+    })
+}
+
+/// One spelling for each value: of plain numbers, of dates that begin with the year, and of nothing.
+pub fn canonical<'h>(cells: &Tree<'_>, decimal: u8, heap: &'h dyn Heap) -> Result<Tree<'h>> {
+    let strings = cells.strings()?;
+    spelled(cells.len, heap, &|row, out, _| {
+        let cell = if cells.is_valid(row) { strings.get(row) } else { b"" };
+        match number::read(cell, decimal) {
+            Reading::Missing => return false,
+            Reading::Number(number) if !number.padded => match number.whole {
+                Some(whole) if whole.abs() == i128::MAX => out.extend_from_slice(cell),
+                Some(whole) => out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes()),
+                None => push_float(number.value, out),
+            },
+            Reading::Special(value) => push_float(value, out),
+            _ => match date::read(cell, DayOrder::Unknown) {
+                Some(millis) => return push_date(millis as i64, 0, true, out),
+                None => out.extend_from_slice(cell),
+            },
+        }
+        true
+    })
+}

@@ -1,0 +1,160 @@
+//! Dates and times as text. One with no zone is in UTC.
+
+use std::io::Write;
+
+use chrono::{DateTime, Datelike, NaiveDate, Timelike};
+
+pub const DAY: i64 = 86_400_000;
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// Which comes first in a date such as 01/02/2024.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DayOrder {
+    DayFirst,
+    MonthFirst,
+    /// Such dates are refused.
+    Unknown,
+}
+
+struct Cursor<'a>(&'a [u8]);
+
+/// A run of digits with its length, or the name of a month.
+#[derive(Clone, Copy)]
+enum Part {
+    Digits(u32, usize),
+    Month(u32),
+}
+
+impl<'a> Cursor<'a> {
+    fn run(&mut self, belongs: impl Fn(&u8) -> bool) -> &'a [u8] {
+        let run;
+        (run, self.0) = self.0.split_at(self.0.iter().take_while(|byte| belongs(byte)).count());
+        run
+    }
+
+    fn eat(&mut self, word: &str) -> bool {
+        let found = self.0.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()));
+        self.0 = &self.0[if found { word.len() } else { 0 }..];
+        found
+    }
+
+    fn digits(&mut self, most: usize) -> Option<(u32, usize)> {
+        let run = self.run(u8::is_ascii_digit);
+        let value = || run.iter().fold(0, |sum, digit| 10 * sum + u32::from(digit - b'0'));
+        (1..=most).contains(&run.len()).then(|| (value(), run.len()))
+    }
+
+    fn part(&mut self) -> Option<Part> {
+        let word = self.run(u8::is_ascii_alphabetic);
+        if word.is_empty() {
+            return self.digits(4).map(|(value, len)| Part::Digits(value, len));
+        }
+        let starts =
+            |name: &&str| name.as_bytes().get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
+        Some(Part::Month(MONTHS.iter().position(starts).filter(|_| word.len() >= 3)? as u32 + 1))
+    }
+
+    fn day(&mut self, order: DayOrder) -> Option<NaiveDate> {
+        use Part::{Digits, Month};
+        let is_gap = |byte: &u8| b"-/., ".contains(byte);
+        let (a, gap, b, next, c) =
+            (self.part()?, self.run(is_gap), self.part()?, self.run(is_gap), self.part()?);
+        let is_even = gap == next && matches!(gap, b"-" | b"/" | b"." | b". ");
+        let (year, month, day) = match (a, b, c) {
+            (Digits(year, 4), Digits(month, ..=2), Digits(day, ..=2)) if is_even => ((year, 4), month, day),
+            (Digits(year, 4), Month(month), Digits(day, ..=2)) => ((year, 4), month, day),
+            (Digits(day, ..=2), Month(month), Digits(year, len))
+            | (Month(month), Digits(day, ..=2), Digits(year, len)) => ((year, len), month, day),
+            // 1.2.10 is a version.
+            (Digits(_, a), Digits(_, b), Digits(_, 2)) if gap == b"." && a + b < 4 => return None,
+            (Digits(a, ..=2), Digits(b, ..=2), Digits(year, len)) if is_even => match order {
+                DayOrder::DayFirst => ((year, len), b, a),
+                DayOrder::MonthFirst => ((year, len), a, b),
+                DayOrder::Unknown => return None,
+            },
+            _ => return None,
+        };
+        let year = match year {
+            (year, 4) => year,
+            (year @ ..69, 2) => 2000 + year,
+            (year, 2) => 1900 + year,
+            _ => return None,
+        };
+        NaiveDate::from_ymd_opt(year as i32, month, day)
+    }
+
+    /// Milliseconds from midnight in UTC. Digits finer than that must be zeros.
+    fn time(&mut self) -> Option<i64> {
+        let (mut hour, _) = self.digits(2)?;
+        let (minute, _) = self.eat(":").then(|| self.digits(2))??;
+        let (second, _) = if self.eat(":") { self.digits(2)? } else { (0, 0) };
+        let fraction = if self.eat(".") || self.eat(",") { self.run(u8::is_ascii_digit) } else { &[] };
+        let milli =
+            (0..3).fold(0, |sum, at| 10 * sum + fraction.get(at).map_or(0, |it| u32::from(it - b'0')));
+        self.eat(" ");
+        let afternoon = self.eat("pm");
+        if afternoon || self.eat("am") {
+            hour = (1..=12).contains(&hour).then_some(hour % 12 + 12 * u32::from(afternoon))?;
+        }
+        let _ = self.eat("z") || self.eat("utc") || self.eat("gmt");
+        let (east, mut zone) = (self.eat("+"), 0);
+        if east || self.eat("-") {
+            let minutes = match self.digits(4)? {
+                (both, 4) => both / 100 * 60 + both % 100,
+                (hours @ ..24, _) => 60 * hours + if self.eat(":") { self.digits(2)?.0 } else { 0 },
+                _ => return None,
+            };
+            zone = if east { i64::from(minutes) } else { -i64::from(minutes) };
+        }
+        let fits = hour < 24 && minute < 60 && second < 60 && fraction.iter().skip(3).all(|&it| it == b'0');
+        fits.then(|| i64::from(((hour * 60 + minute) * 60 + second) * 1000 + milli) - zone * 60_000)
+    }
+}
+
+/// A cell as milliseconds since 1970.
+pub fn read(cell: &[u8], order: DayOrder) -> Option<f64> {
+    let mut cursor = Cursor(cell.trim_ascii());
+    let midnight = cursor.day(order)?.and_hms_opt(0, 0, 0)?.and_utc().timestamp_millis();
+    let time = if cursor.eat("T") || cursor.eat(", ") || cursor.eat(" ") { cursor.time()? } else { 0 };
+    cursor.0.is_empty().then_some((midnight + time) as f64)
+}
+
+/// Adds an instant as ISO 8601 has it, with `nanos` past its millisecond. Tells whether it is in range.
+pub fn push_date(millis: i64, nanos: u32, with_time: bool, out: &mut Vec<u8>) -> bool {
+    let Some(at) = DateTime::from_timestamp_millis(millis) else { return false };
+    let mut push = |lead: &[u8], value: u32, width: u32| {
+        out.extend_from_slice(lead);
+        out.extend((0..width).rev().map(|power| b'0' + (value / 10u32.pow(power) % 10) as u8));
+    };
+    match at.year() {
+        year @ 0..=9999 => push(b"", year as u32, 4),
+        year => push(if year < 0 { b"-" } else { b"+" }, year.unsigned_abs(), 6),
+    }
+    push(b"-", at.month(), 2);
+    push(b"-", at.day(), 2);
+    if with_time {
+        push(b"T", at.hour(), 2);
+        push(b":", at.minute(), 2);
+        push(b":", at.second(), 2);
+        push(b".", at.timestamp_subsec_millis(), 3);
+        let _ = match (nanos / 1000, nanos % 1000) {
+            (0, 0) => write!(out, "Z"),
+            (micros, 0) => write!(out, "{micros:03}Z"),
+            _ => write!(out, "{nanos:06}Z"),
+        };
+    }
+    true
+}

@@ -1,0 +1,11 @@
+//! Single values as text: reading numbers and dates as people write them, and writing any value.
+
+pub mod column;
+mod date;
+mod facts;
+mod format;
+mod number;
+
+pub use date::{DayOrder, push_date};
+pub use facts::{Facts, Kind, Verdict};
+pub use format::{Formatter, push_float, push_number};

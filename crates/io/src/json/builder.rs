@@ -1,0 +1,114 @@
+//! Gathers parsed values into columns.
+
+use std::collections::HashMap;
+
+use deckle_array::{Bounds, Element, Heap, Result};
+
+use crate::tree::{Texts, copied};
+use crate::{Node, Tree};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tag {
+    Float,
+    Int,
+    Uint,
+    Bool,
+    Text,
+    List,
+    Record,
+    Null,
+}
+
+/// All the values at one place in the items: each kind has its own buffer, and tags give their order.
+#[derive(Default)]
+pub struct Level {
+    pub tags: Vec<Tag>,
+    pub floats: Vec<f64>,
+    pub ints: Vec<i64>,
+    pub uints: Vec<u64>,
+    pub bools: Vec<u8>,
+    pub texts: Texts,
+    pub list_ends: Vec<i32>,
+    pub items: Option<Box<Level>>,
+    pub records: Records,
+}
+
+#[derive(Default)]
+pub struct Records {
+    pub len: usize,
+    pub fields: Vec<(Vec<u8>, Level)>,
+    places: HashMap<Vec<u8>, usize>,
+}
+
+impl Records {
+    /// The place of a field, which is added if it is new. It is most often at `likely`.
+    #[inline]
+    pub fn place(&mut self, name: &[u8], likely: usize) -> usize {
+        if self.fields.get(likely).is_some_and(|field| field.0 == name) {
+            return likely;
+        }
+        self.places.get(name).copied().unwrap_or_else(|| {
+            self.places.insert(name.to_vec(), self.fields.len());
+            self.fields.push((name.to_vec(), Level::default()));
+            self.fields.len() - 1
+        })
+    }
+}
+
+fn numbers<'h, T: Element>(values: &[T], heap: &'h dyn Heap) -> Result<Node<'h>> {
+    Ok(Node::Numbers(T::data(copied(values, heap)?)))
+}
+
+impl Level {
+    fn variant<'h>(&mut self, tag: Tag, heap: &'h dyn Heap) -> Result<Node<'h>> {
+        Ok(match tag {
+            Tag::Float | Tag::Null => numbers(&self.floats, heap)?,
+            Tag::Int => numbers(&self.ints, heap)?,
+            Tag::Uint => numbers(&self.uints, heap)?,
+            Tag::Bool => Node::Bools(copied(&self.bools, heap)?),
+            Tag::Text => Node::Strings(Texts::join(&[&self.texts], heap)?),
+            Tag::List => {
+                let offsets = heap.zeroed::<i32>(self.list_ends.len() + 1)?;
+                offsets[1..].copy_from_slice(&self.list_ends);
+                Node::Lists(
+                    Bounds::Offsets(offsets),
+                    self.items.take().unwrap_or_default().finish(heap)?.into(),
+                )
+            }
+            Tag::Record => {
+                let len = self.records.len;
+                let fields = self.records.fields.drain(..).map(|(name, mut level)| {
+                    level.tags.resize(len, Tag::Null);
+                    Ok((String::from_utf8_lossy(&name).into_owned(), level.finish(heap)?))
+                });
+                Node::Fields(fields.collect::<Result<_>>()?)
+            }
+        })
+    }
+
+    /// The values as an array. With nulls, or with several kinds, it is a mixed one.
+    pub fn finish(mut self, heap: &dyn Heap) -> Result<Tree<'_>> {
+        let len = self.tags.len();
+        let first = self.tags.first().copied().unwrap_or(Tag::Float);
+        if first != Tag::Null && self.tags.iter().all(|&tag| tag == first) {
+            return Ok(Tree::new(len, self.variant(first, heap)?));
+        }
+        let (tags, positions) = (heap.zeroed::<u8>(len)?, heap.zeroed::<i32>(len)?);
+        let mut seen: Vec<(Tag, i32)> = Vec::new();
+        for (at, &tag) in self.tags.iter().enumerate() {
+            if tag == Tag::Null {
+                positions[at] = -1;
+                continue;
+            }
+            let place = seen.iter().position(|it| it.0 == tag).unwrap_or_else(|| {
+                seen.push((tag, 0));
+                seen.len() - 1
+            });
+            (tags[at], positions[at]) = (place as u8, seen[place].1);
+            seen[place].1 += 1;
+        }
+        let variants =
+            seen.into_iter().map(|(tag, count)| Ok(Tree::new(count as usize, self.variant(tag, heap)?)));
+        Ok(Tree::new(len, Node::Mixed { tags, positions, variants: variants.collect::<Result<_>>()? }))
+    }
+}

@@ -1,0 +1,122 @@
+//! Parquet, Arrow IPC, PNG and xlsx.
+
+use deckle_array::fail;
+use deckle_io::arrow::{Format, Reader, Writer};
+use deckle_io::{png, xlsx};
+use napi::{Env, Result};
+use napi_derive::napi;
+
+use super::tree::{Flat, labelled, reply};
+use crate::call::call;
+use crate::typed::{Bytes, Typed};
+use crate::wire::Wire;
+
+fn format(is_parquet: bool) -> Format {
+    if is_parquet { Format::Parquet } else { Format::Ipc }
+}
+
+/// Holds a file and its buffers until it is closed.
+#[napi]
+pub struct ColumnarReader(Option<Reader>);
+
+#[napi]
+impl ColumnarReader {
+    #[napi(constructor)]
+    pub fn new(env: &Env, path: String, is_parquet: bool, columns: Option<Vec<u32>>) -> Result<Self> {
+        let columns: Option<Vec<usize>> = columns.map(|all| all.into_iter().map(|at| at as usize).collect());
+        call(env, |_| Ok(Self(Some(Reader::open(&path, format(is_parquet), columns.as_deref())?))))
+    }
+
+    #[napi]
+    pub fn names(&self) -> Vec<String> {
+        self.0.as_ref().map(Reader::names).unwrap_or_default()
+    }
+
+    #[napi]
+    pub fn is_uniform(&self) -> bool {
+        self.0.as_ref().is_some_and(Reader::is_uniform)
+    }
+
+    #[napi]
+    pub fn rows(&self) -> Option<f64> {
+        Some(self.0.as_ref()?.rows? as f64)
+    }
+
+    /// 0, and then a table unless the file has ended.
+    #[napi(ts_return_type = "unknown[]")]
+    pub fn batch<'env>(&mut self, env: &'env Env) -> Result<Flat<'env>> {
+        call(env, |heap| {
+            let Some(reader) = &mut self.0 else { fail!(Type, "the file is closed") };
+            reply(0.0, reader.next(heap)?.as_slice(), heap)
+        })
+    }
+
+    #[napi]
+    pub fn close(&mut self) {
+        self.0 = None;
+    }
+}
+
+/// Holds a row group until it is closed.
+#[napi]
+pub struct ColumnarWriter(Writer);
+
+#[napi]
+impl ColumnarWriter {
+    #[napi(constructor)]
+    pub fn new(is_parquet: bool) -> Self {
+        Self(Writer::new(format(is_parquet)))
+    }
+
+    #[napi]
+    pub fn write<'env>(
+        &mut self,
+        env: &'env Env,
+        table: Wire<'_>,
+        labels: Vec<String>,
+    ) -> Result<Bytes<'env>> {
+        call(env, |heap| heap.slice(self.0.write(&labelled(table, labels), heap)?))
+    }
+
+    #[napi]
+    pub fn finish<'env>(&mut self, env: &'env Env) -> Result<Bytes<'env>> {
+        call(env, |heap| heap.slice(self.0.finish(heap)?))
+    }
+
+    #[napi]
+    pub fn close(&mut self) {
+        self.0 = Writer::new(Format::Ipc);
+    }
+}
+
+/// The samples, the height, the width and the channels.
+#[napi]
+pub fn decode_png<'env>(env: &'env Env, bytes: Bytes<'_>) -> Result<(Typed<'env>, u32, u32, u32)> {
+    call(env, |heap| {
+        let image = png::decode(&bytes, heap)?;
+        Ok((heap.typed(image.samples)?, image.height, image.width, image.channels as u32))
+    })
+}
+
+#[napi]
+pub fn encode_png<'env>(
+    env: &'env Env,
+    samples: Typed<'_>,
+    height: u32,
+    width: u32,
+    channels: u32,
+) -> Result<Bytes<'env>> {
+    let image = png::Image { height, width, channels: channels as usize, samples: samples.data };
+    call(env, |heap| heap.slice(png::encode(&image, heap)?))
+}
+
+/// The name of each sheet, and whether it is shown.
+#[napi]
+pub fn sheet_names(env: &Env, bytes: Bytes<'_>) -> Result<Vec<(String, bool)>> {
+    call(env, |_| xlsx::sheets(&bytes))
+}
+
+#[napi]
+pub fn sheet_as_csv<'env>(env: &'env Env, bytes: Bytes<'_>, name: String) -> Result<Bytes<'env>> {
+    call(env, |heap| heap.slice(xlsx::sheet_as_csv(&bytes, &name, heap)?))
+}

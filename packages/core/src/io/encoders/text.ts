@@ -1,0 +1,102 @@
+/** CSV, TSV, JSON and NDJSON. */
+import { fail, show } from '../../errors.js';
+import { readPlain } from '../../forms/plain.js';
+import { decodeItem } from '../../layouts/decode.js';
+import { type Fields, fields, isNested, type Layout, startOf } from '../../layouts/layout.js';
+import { slice } from '../../layouts/slice.js';
+import { native } from '../../native.js';
+import type { WriteOptions } from '../options.js';
+import { send } from '../trees.js';
+import { tabulate } from './tabulate.js';
+
+/** Values turned into text at a time, so that the text of a large array is never held whole. */
+const PART_VALUES = 1 << 19;
+
+function valuesIn(layout: Layout): number {
+  if (layout.kind === 'fields')
+    return layout.fields.reduce((sum, field) => sum + valuesIn(field), layout.length);
+  if (layout.kind === 'strings')
+    return layout.length + (layout.offsets[layout.length] - layout.offsets[0]) / 16;
+  if (!isNested(layout)) return layout.length;
+  const share = (startOf(layout, layout.length) - startOf(layout, 0)) / Math.max(1, layout.items.length);
+  return layout.length + share * valuesIn(layout.items);
+}
+
+/** Some items at a time. */
+export function* parts<L extends Layout>(layout: L): Generator<L> {
+  const step = Math.ceil((layout.length * PART_VALUES) / Math.max(1, valuesIn(layout)));
+  for (let at = 0; at < layout.length; at += step)
+    yield slice(layout, at, Math.min(at + step, layout.length));
+}
+
+/** `warns` says whether the file is one that a spreadsheet opens. */
+export async function* encodeDelimited(
+  batches: AsyncIterable<Layout>,
+  usual: string,
+  warns: boolean,
+  options: WriteOptions,
+): AsyncGenerator<Uint8Array> {
+  const { delimiter = usual, decimal = '.', header = true, spreadsheet = false } = options;
+  let isQuiet = spreadsheet || !warns;
+  const lines = (table: Fields): Uint8Array => {
+    const [bytes, row, column = 0] = native.formatRecords(
+      ...send(table),
+      delimiter.charCodeAt(0),
+      decimal.charCodeAt(0),
+      spreadsheet,
+    );
+    if (row !== undefined && !isQuiet) {
+      isQuiet = true;
+      const cell = `${show(decodeItem(table.fields[column], row))}, in the column ${show(table.names?.[column])},`;
+      options.onWarning?.(
+        `a spreadsheet would run ${cell} as a formula; the option \`spreadsheet\` guards such cells`,
+      );
+    }
+    return bytes;
+  };
+  let names: readonly string[] | undefined;
+  for await (const batch of batches) {
+    const table = tabulate(batch);
+    if (!names) {
+      names = table.names ?? [];
+      if (spreadsheet && !options.encoding?.includes('16')) yield Buffer.from('\ufeff');
+      if (header && names.length > 0)
+        yield lines(
+          fields(
+            1,
+            names,
+            names.map((name) => readPlain([name], 'a name')),
+          ),
+        );
+    }
+    if (table.fields.length !== names.length)
+      fail('SHAPE', `a batch has ${table.fields.length} columns, but the first had ${names.length}`);
+    for (const part of names.length > 0 ? parts(table) : []) yield lines(part);
+  }
+}
+
+export async function* encodeLines(batches: AsyncIterable<Layout>): AsyncGenerator<Uint8Array> {
+  for await (const batch of batches)
+    for (const part of parts(batch)) yield native.formatJson(...send(part), '', '\n');
+}
+
+/** One array. Each record has a line of its own. */
+export async function* encodeArray(batches: AsyncIterable<Layout>): AsyncGenerator<Uint8Array> {
+  let gap: string | undefined;
+  for await (const batch of batches) {
+    for (const part of parts(batch)) {
+      const isFirst = gap === undefined;
+      gap ??= part.kind === 'fields' ? '\n' : '';
+      const bytes = native.formatJson(...send(part), `,${gap}`, '');
+      if (isFirst) bytes[0] = '['.charCodeAt(0);
+      yield bytes;
+    }
+  }
+  yield Buffer.from(gap === undefined ? '[]\n' : `${gap}]\n`);
+}
+
+/** Chunks of UTF-8, each of whole characters, as UTF-16 with its byte-order mark. */
+export async function* asUtf16(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  yield Buffer.from('\ufeff', 'utf16le');
+  for await (const chunk of chunks) yield Buffer.from(Buffer.from(chunk).toString(), 'utf16le');
+}

@@ -1,0 +1,32 @@
+import { rmSync } from 'node:fs';
+
+const live = new Set<TemporaryFile>();
+
+function removeAll(): void {
+  for (const file of live) file.remove();
+}
+
+/** The name of a file that is removed when it is done with, when a signal aborts, or when the process exits. */
+export class TemporaryFile {
+  readonly path: string;
+  readonly #signal: AbortSignal | undefined;
+
+  /** `prefix` is the start of its path. */
+  constructor(prefix: string, signal: AbortSignal | undefined) {
+    const { randomUUID }: typeof import('node:crypto') = require('node:crypto');
+    this.path = `${prefix}${randomUUID()}.tmp`;
+    this.#signal = signal;
+    signal?.addEventListener('abort', this.remove);
+    if (live.add(this).size === 1) process.on('exit', removeAll);
+  }
+
+  readonly remove = (): void => {
+    this.#signal?.removeEventListener('abort', this.remove);
+    if (live.delete(this) && live.size === 0) process.off('exit', removeAll);
+    try {
+      rmSync(this.path, { force: true });
+    } catch {
+      // Whatever led here matters more than a file left behind.
+    }
+  };
+}
