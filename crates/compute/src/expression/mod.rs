@@ -5,12 +5,14 @@
 //! leaves out, are masks in the same graph. Operands are read through a [`Walk`], and never expanded.
 
 mod graph;
+mod hoist;
 mod job;
 mod kernels;
 pub mod lists;
 mod lower;
 mod machine;
 mod overlap;
+mod plan;
 mod run;
 mod syntax;
 mod types;

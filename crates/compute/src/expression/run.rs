@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{Data, Element, Heap, Result, Scratch, parallel, spans, with_dtype};
+use deckle_array::{Arena, Data, Element, Heap, Result, Scratch, parallel, spans, with_dtype};
 
 use super::graph::{Id, Op, TRUE};
 use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_at};
 use super::lower::{Lowering, Value};
-use super::machine::{Machine, Piece, Plan};
+use super::machine::{Machine, Piece};
+use super::plan::Plan;
 use super::types::Type;
 use super::walk::Walk;
 
@@ -18,7 +19,7 @@ const TASK_WORK: usize = 1 << 17;
 const LONGEST_TASK: usize = 1 << 20;
 
 /// What one pass over the values does.
-struct Pass<'t> {
+pub(super) struct Pass<'t> {
     /// The node to store, and the memory that `walk` moves forward through.
     stored: Option<Id>,
     bytes: &'t mut [u8],
@@ -29,9 +30,20 @@ struct Pass<'t> {
     is_checked: bool,
 }
 
+impl<'t> Pass<'t> {
+    /// Stores a node in row-major order, and does nothing else.
+    pub(super) fn storing(node: Id, bytes: &'t mut [u8], width: usize) -> Self {
+        Self { stored: Some(node), bytes, width, walk: &Walk::Flat, validity: None, is_checked: false }
+    }
+}
+
 impl<'a> Job<'a> {
     /// Computes the result in new buffers.
-    pub fn run<'h>(mut self, heap: &'h dyn Heap) -> Result<Outcome<'h>> {
+    pub fn run<'h>(self, heap: &'h dyn Heap) -> Result<Outcome<'h>> {
+        self.run_with(heap, &Arena::default())
+    }
+
+    fn run_with<'h>(mut self, heap: &'h dyn Heap, spare: &'a Arena) -> Result<Outcome<'h>> {
         let mut lowering = Lowering::new(self.script);
         let result = self.lower(&mut lowering)?;
         let ty = if result.ty == Type::Null { Type::FLOAT } else { result.ty };
@@ -50,10 +62,8 @@ impl<'a> Job<'a> {
         };
         let mut bitmap = if valid == TRUE { None } else { Some(heap.zeroed::<u8>(len.div_ceil(8))?) };
         let validity = bitmap.as_deref_mut().map(|bitmap| (valid, bitmap));
-        self.pass(
-            &lowering,
-            Pass { stored: Some(node), bytes, width, walk: &Walk::Flat, validity, is_checked: true },
-        )?;
+        self.hoist(&mut lowering, [node, valid], spare)?;
+        self.pass(&lowering, Pass { validity, is_checked: true, ..Pass::storing(node, bytes, width) })?;
         let validity = bitmap.map(|bitmap| &*bitmap);
         if let Some(data) = data {
             return Ok(Outcome { ty, data: data.freeze(), offsets: None, validity });
@@ -66,7 +76,7 @@ impl<'a> Job<'a> {
     }
 
     /// Computes the result in `bytes`, the range that [`Self::release`] gave. An error leaves them unchanged.
-    pub fn run_into(mut self, mut target: Target<'a>, bytes: &mut [u8]) -> Result<()> {
+    pub fn run_into(mut self, mut target: Target<'a>, bytes: &mut [u8], spare: &'a Arena) -> Result<()> {
         let mut lowering = Lowering::new(self.script);
         let result = self.lower(&mut lowering)?;
         let result = if target.is_clamped {
@@ -92,6 +102,7 @@ impl<'a> Job<'a> {
         lowering.match_nulls(result, out_valid);
         let width = target.ty.width();
         self.simplify(Some(&mut target.walk));
+        self.hoist(&mut lowering, [result.node, TRUE], spare)?;
         if !lowering.checks.is_empty() {
             // Checking only reads, so it borrows the target as it would any operand, and keeps the result's order.
             let mut operands = self.operands.clone();
@@ -115,10 +126,7 @@ impl<'a> Job<'a> {
             self.frame.simplify(&mut walks);
         }
         let walk = &target.walk;
-        self.pass(
-            &lowering,
-            Pass { stored: Some(result.node), bytes, width, walk, validity: None, is_checked: false },
-        )
+        self.pass(&lowering, Pass { walk, ..Pass::storing(result.node, bytes, width) })
     }
 
     fn lower(&self, lowering: &mut Lowering<'_>) -> Result<Value> {
@@ -126,28 +134,49 @@ impl<'a> Job<'a> {
         self.dtype.map_or(Ok(result), |dtype| lowering.deliver(result, dtype, "dtype"))
     }
 
-    fn simplify(&mut self, target: Option<&mut Walk>) {
+    pub(super) fn simplify(&mut self, target: Option<&mut Walk>) {
         if self.frame.shape.len() > 1 && self.frame.size() > 0 {
             let walks = self.operands.iter_mut().map(|operand| &mut operand.walk);
             self.frame.simplify(&mut walks.chain(target).collect::<Vec<_>>());
         }
     }
 
-    fn pass(&self, lowering: &Lowering<'_>, pass: Pass<'_>) -> Result<()> {
+    pub(super) fn pass(&self, lowering: &Lowering<'_>, pass: Pass<'_>) -> Result<()> {
         let Pass { stored, mut bytes, width, walk, validity, is_checked } = pass;
         let (frame, len) = (&self.frame, self.frame.size());
         let checks = if is_checked { &lowering.checks[..] } else { &[] };
         let (valid, mut bitmap) = validity.unzip();
         let kept: Vec<Id> =
             checks.iter().flat_map(|check| [check.mask, check.culprit.node]).chain(valid).collect();
-        let plan = Plan::new(&lowering.graph, &self.operands, frame, stored, &kept);
-        let shortest = TASK_WORK / plan.cost().max(1);
-        let size = if len < 2 * shortest {
-            len
-        } else {
-            (len / (8 * parallel::threads())).clamp(shortest, LONGEST_TASK)
+        let plan = Plan::new(&lowering.graph, len, stored, &kept);
+        let run = |range: Range<usize>, mut piece: Piece<'_>, mut bits: Option<&mut [u8]>| {
+            let mut machine = Machine::new(&plan, &self.operands, frame)?;
+            let mut block = range.start..range.start;
+            while block.end < range.end {
+                block = block.end..range.end.min(block.end + plan.block);
+                machine.run(block.clone(), &mut piece);
+                for check in checks {
+                    let Some(lane) = first_set(machine.values(plan.place(check.mask))) else { continue };
+                    let values = machine.values(plan.place(check.culprit.node));
+                    let value = with_dtype!(check.culprit.ty.storage(), T => cast_slice::<u8, T>(values)[lane].number());
+                    return Err(lowering.explain(
+                        check,
+                        &value.to_string(),
+                        (len > 1).then_some(block.start + lane),
+                    ));
+                }
+                if let (Some(valid), Some(bits)) = (valid, &mut bits) {
+                    pack(machine.values(plan.place(valid)), &mut bits[(block.start - range.start) / 8..]);
+                }
+            }
+            Ok(())
         };
-        let tasks = parallel::ranges(len, size.next_multiple_of(plan.block)).map(|range: Range<usize>| {
+        if len.saturating_mul(plan.steps.len()) < 2 * TASK_WORK {
+            return run(0..len, Piece { bytes, origin: 0, walk }, bitmap);
+        }
+        let size =
+            (len / (8 * parallel::threads())).clamp(TASK_WORK.div_ceil(plan.steps.len()), LONGEST_TASK);
+        let tasks = parallel::ranges(len, size.next_multiple_of(plan.block)).map(|range| {
             let origin = walk.position(frame, range.start);
             let end = if range.end == len {
                 bytes.len()
@@ -159,26 +188,7 @@ impl<'a> Job<'a> {
             let bits = bitmap.as_mut().and_then(|bitmap| bitmap.split_off_mut(..range.len().div_ceil(8)));
             (range, piece, bits)
         });
-        parallel::try_map_with(tasks, |machine: &mut Option<Machine<'_, '_>>, (range, mut piece, mut bits)| {
-            let machine = match machine {
-                Some(machine) => machine,
-                None => machine.insert(Machine::new(&plan)?),
-            };
-            for block in parallel::blocks(range.clone(), plan.block) {
-                machine.run(block.clone(), &mut piece);
-                for check in checks {
-                    let Some(lane) = first_set(machine.values(check.mask)) else { continue };
-                    let values = machine.values(check.culprit.node);
-                    let value = with_dtype!(check.culprit.ty.storage(), T => cast_slice::<u8, T>(values)[lane].number());
-                    return Err(lowering.explain(check, &value.to_string(), (len > 1).then_some(block.start + lane)));
-                }
-                if let (Some(valid), Some(bits)) = (valid, &mut bits) {
-                    pack(machine.values(valid), &mut bits[(block.start - range.start) / 8..]);
-                }
-            }
-            Ok(())
-        })
-        .map(drop)
+        parallel::try_map(tasks, |(range, piece, bits)| run(range, piece, bits)).map(drop)
     }
 }
 

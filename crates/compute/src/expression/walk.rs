@@ -264,16 +264,31 @@ pub fn gather<S: Source>(
             },
         );
     };
-    let (levels, mut list) = (&frame.levels[level..], walk.position(frame, block.start));
+    let first = walk.position(frame, block.start);
+    match frame.levels[level..] {
+        [(_, Bounds::Offsets(offsets))] => repeat(source, first, block, out, |list| offsets[list] as usize),
+        ref levels => {
+            repeat(source, first, block, out, |list| levels.iter().fold(list, |at, level| level.1.start(at)))
+        }
+    }
+}
+
+/// Writes the value of each list, from `first` on, over the part of the block that lies below it.
+#[inline(always)]
+fn repeat<S: Source>(
+    source: S,
+    first: usize,
+    block: Range<usize>,
+    out: &mut [S::Lane],
+    start_of: impl Fn(usize) -> usize,
+) {
     simd::widest(
         #[inline(always)]
         move || {
-            let mut done = 0;
+            let (mut done, mut list) = (0, first);
             while done < block.len() {
-                let end =
-                    levels.iter().fold(list + 1, |at, level| level.1.start(at)).min(block.end) - block.start;
+                let (value, end) = (source.get(list), start_of(list + 1).min(block.end) - block.start);
                 // A fixed width covers a short list with no branch to mispredict. The next list overwrites the excess.
-                let value = source.get(list);
                 out[done..done + SLACK].fill(value);
                 if end > done + SLACK {
                     out[done + SLACK..end].fill(value);

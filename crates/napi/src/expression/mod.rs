@@ -8,7 +8,7 @@ use napi::bindgen_prelude::{Either, Utf16String};
 use napi::{Env, Result};
 use napi_derive::napi;
 
-use self::request::Request;
+use self::request::{Buffers, Request};
 use crate::call::{call, internal};
 use crate::typed::{self, Bytes, Float64s, Int32s, Slice, Typed};
 
@@ -72,10 +72,10 @@ pub fn evaluate_expression<'env>(
     env: &'env Env,
     script: Words<'_>,
     numbers: Float64s<'_>,
-    buffers: Vec<Typed<'_>>,
+    buffers: Buffers<'_>,
 ) -> Result<Either<Typed<'env>, Evaluated<'env>>> {
     call(env, |heap| {
-        let outcome = Request::new(&numbers, &buffers).job(Script::new(&script)).run(heap)?;
+        let outcome = Request::new(&numbers, &buffers.0).job(Script::new(&script)).run(heap)?;
         let data = heap.typed(outcome.data)?;
         if matches!(outcome.ty, Type::Real(_)) && outcome.validity.is_none() {
             return Ok(Either::A(data));
@@ -97,12 +97,12 @@ pub fn evaluate_into(
     env: &Env,
     script: Words<'_>,
     numbers: Float64s<'_>,
-    buffers: Vec<Typed<'_>>,
+    buffers: Buffers<'_>,
     is_clamped: bool,
 ) -> Result<()> {
     call(env, |_| {
         let spare = Arena::default();
-        let mut request = Request::new(&numbers, &buffers);
+        let mut request = Request::new(&numbers, &buffers.0);
         let mut job = request.job(Script::new(&script));
         let (mut target, out) = request.target(job.frame.shape.len(), is_clamped);
         let range = job.release(&mut target, out.data.bytes(), &spare)?;
@@ -110,7 +110,7 @@ pub fn evaluate_into(
         let (_, start, _) = unsafe { typed::elements(env.raw(), out.handle) }.map_err(internal)?;
         // SAFETY: `release` checked that the range is inside the array, and left the job no borrow of it.
         let bytes = unsafe { std::slice::from_raw_parts_mut(start.add(range.start), range.len()) };
-        job.run_into(target, bytes)
+        job.run_into(target, bytes, &spare)
     })
 }
 

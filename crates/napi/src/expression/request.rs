@@ -4,6 +4,8 @@ use std::slice::Iter;
 
 use deckle_array::{Bounds, Element};
 use deckle_compute::expression::{Frame, Job, Operand, Script, Target, Type, Values, Walk};
+use napi::bindgen_prelude::FromNapiValue;
+use napi::{check_status, sys};
 
 use crate::typed::Typed;
 
@@ -11,6 +13,26 @@ const NUMBER: usize = 0;
 const SCALAR: usize = 1;
 const STRIDED: usize = 3;
 const REPEATED: usize = 4;
+
+/// An array of typed arrays. A `Vec` argument would make more checks than a small call can afford.
+pub struct Buffers<'env>(pub Vec<Typed<'env>>);
+
+impl FromNapiValue for Buffers<'_> {
+    unsafe fn from_napi_value(env: sys::napi_env, array: sys::napi_value) -> napi::Result<Self> {
+        let mut count = 0;
+        // SAFETY: the array is a handle of this call.
+        check_status!(unsafe { sys::napi_get_array_length(env, array, &mut count) })?;
+        let mut buffers = Vec::with_capacity(count as usize);
+        for at in 0..count {
+            let mut value = std::ptr::null_mut();
+            // SAFETY: the array has no getters, since we built it.
+            check_status!(unsafe { sys::napi_get_element(env, array, at, &mut value) })?;
+            // SAFETY: the element is a handle of this call.
+            buffers.push(unsafe { Typed::from_napi_value(env, value) }?);
+        }
+        Ok(Self(buffers))
+    }
+}
 
 pub struct Request<'r, 'env> {
     numbers: Iter<'r, f64>,

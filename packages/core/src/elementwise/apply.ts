@@ -78,8 +78,8 @@ function applyTo(fn: Callback, given: readonly unknown[], { dtype, cuts }: Setti
   return write(framed(frame, collect(frame.shape, next, dtype)), form);
 }
 
-/** A complex number is an operand, though it is an object that holds no array. */
-function isOptions(value: unknown): value is ApplyOptions {
+/** @internal Whether the last of variadic arguments is the options. A complex number is not. */
+export function isOptions(value: unknown): value is ApplyOptions {
   const prototype = isRecord(value) ? Object.getPrototypeOf(value) : undefined;
   if (prototype === undefined || (prototype !== null && Object.getPrototypeOf(prototype) !== null))
     return false;

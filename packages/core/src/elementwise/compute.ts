@@ -30,7 +30,7 @@ import {
   type Source,
 } from './operands.js';
 import { assignPlain, readOut } from './out.js';
-import { run, runInto } from './request.js';
+import { run, runFlat, runInto } from './request.js';
 import type { ElementwiseOptions } from './types.js';
 import { zipLeaves } from './zip-leaves.js';
 
@@ -151,6 +151,8 @@ function evenResult(call: Call): unknown {
 /** @internal The value of an expression. `values` go with its `names`. */
 export function compute(expression: Expression, values: readonly unknown[], options?: AnyOptions): unknown {
   const { out, dtype, lengths } = readOptions(options, OPTIONS);
+  const flat = dtype === undefined && lengths === undefined ? runFlat(expression, values, out) : undefined;
+  if (flat !== undefined) return flat;
   const { names, strict, texts } = expression;
   const operands = values.map((value, at) => readOperand(value, names[at], strict[at]));
   for (const text of texts) operands.push(readOperand(text, 'a string', true));

@@ -2,6 +2,7 @@
 import { native } from '../native.js';
 import { type AnyOptions, compute } from './compute.js';
 import { type Expression, parseGenerated } from './expression.js';
+import { OPERATIONS, quickly } from './quick.js';
 
 /**
  * A function of numbers in JavaScript. Only one whose result IEEE 754 fixes may be given, so that every
@@ -34,9 +35,11 @@ export function unary<F>(name: string, exact?: Exact): F {
 /** @internal */
 export function binary<F>(name: string, exact?: Exact, parameters = 'a, b'): F {
   const expression = lazily(`${name}(${parameters})`);
+  const operation = OPERATIONS.indexOf(name);
   return named(name, (a: unknown, b: unknown, options?: AnyOptions) => {
-    if (typeof a !== 'number' || typeof b !== 'number' || options !== undefined)
-      return compute(expression(), [a, b], options);
-    return exact ? exact(a, b) : native.evaluateNumbers(expression().script, a, b);
+    if (options !== undefined) return compute(expression(), [a, b], options);
+    if (typeof a === 'number' && typeof b === 'number')
+      return exact ? exact(a, b) : native.evaluateNumbers(expression().script, a, b);
+    return (operation < 0 ? undefined : quickly(operation, a, b)) ?? compute(expression(), [a, b]);
   });
 }

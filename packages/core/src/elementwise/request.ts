@@ -1,4 +1,6 @@
 /** Hands a call to the addon as one list of numbers and one of buffers, which `request.rs` reads. */
+import { types } from 'node:util';
+import type { Evaluated } from '@deckle/bindings';
 import {
   COLUMN_DTYPES,
   type ColumnDType,
@@ -7,6 +9,7 @@ import {
   type TypedArray,
   typedDType,
 } from '../dtypes.js';
+import { write } from '../forms/write.js';
 import { type Leaves, nullCount, numbers, strings } from '../layouts/layout.js';
 import { grown } from '../memory.js';
 import { native } from '../native.js';
@@ -71,6 +74,19 @@ function putCall(
   return buffers;
 }
 
+function leavesOf(result: TypedArray | Evaluated): Leaves {
+  if (isTyped(result)) return numbers(typedDType(result) as FixedDType, result);
+  const { data, offsets, validity } = result;
+  const leaves = offsets
+    ? strings(data as Uint8Array, offsets, validity)
+    : numbers(COLUMN_DTYPES[result.dtype] as FixedDType, data, validity);
+  return validity && nullCount(leaves) === 0 ? { ...leaves, validity: null } : leaves;
+}
+
+function isClamped(array: TypedArray): boolean {
+  return array.BYTES_PER_ELEMENT === 1 && types.isUint8ClampedArray(array);
+}
+
 /** @internal The values of an expression over a frame. */
 export function run(
   { script }: Expression,
@@ -79,13 +95,7 @@ export function run(
   dtype?: ColumnDType,
 ): Leaves {
   const buffers = putCall(frame, sources, dtype);
-  const result = native.evaluateExpression(script, header, buffers);
-  if (isTyped(result)) return numbers(typedDType(result) as FixedDType, result);
-  const { data, offsets, validity } = result;
-  const leaves = offsets
-    ? strings(data as Uint8Array, offsets, validity)
-    : numbers(COLUMN_DTYPES[result.dtype] as FixedDType, data, validity);
-  return validity && nullCount(leaves) === 0 ? { ...leaves, validity: null } : leaves;
+  return leavesOf(native.evaluateExpression(script, header, buffers));
 }
 
 /** @internal Writes the values of an expression to `target`. */
@@ -99,7 +109,51 @@ export function runInto(
   const buffers = putCall(frame, sources, dtype);
   const at = buffers.length;
   putSource(target, buffers);
-  const isClamped =
-    buffers[at].BYTES_PER_ELEMENT === 1 && buffers[at][Symbol.toStringTag] === 'Uint8ClampedArray';
-  native.evaluateInto(script, header, buffers, isClamped);
+  native.evaluateInto(script, header, buffers, isClamped(buffers[at]));
+}
+
+function putTyped(array: TypedArray, buffers: TypedArray[]): void {
+  put(WALKS.flat);
+  put(array instanceof Float64Array ? FLOAT64 : (CODES.get(typedDType(array) as ColumnDType) as number));
+  put(0);
+  buffers.push(array);
+}
+
+/** The one length of the typed arrays among some numbers, or 0 if there is none or anything else is there. */
+function flatLength(values: readonly unknown[]): number {
+  let length = 0;
+  for (const value of values) {
+    if (typeof value === 'number') continue;
+    const own = ArrayBuffer.isView(value) ? ((value as TypedArray).length ?? 0) : 0;
+    if (own === 0 || (length > 0 && own !== length)) return 0;
+    length = own;
+  }
+  return length;
+}
+
+/**
+ * @internal The short way for the commonest call, on numbers and typed arrays of one length, where reading
+ * and lining them up would cost more than the work. It gives undefined for any other call.
+ */
+export function runFlat({ script, texts }: Expression, values: readonly unknown[], out: unknown): unknown {
+  const length = texts.length > 0 ? 0 : flatLength(values);
+  if (length === 0 || (out !== undefined && flatLength([out]) !== length)) return undefined;
+  const buffers: TypedArray[] = [];
+  filled = 0;
+  put(NO_TYPE);
+  put(1);
+  put(length);
+  put(0);
+  put(values.length);
+  for (const value of values) {
+    if (typeof value === 'number') putSource(value, buffers);
+    else putTyped(value as TypedArray, buffers);
+  }
+  if (out === undefined) {
+    const result = native.evaluateExpression(script, header, buffers);
+    return ArrayBuffer.isView(result) ? result : write(leavesOf(result), 'typed');
+  }
+  putTyped(out as TypedArray, buffers);
+  native.evaluateInto(script, header, buffers, isClamped(out as TypedArray));
+  return out;
 }

@@ -1,0 +1,112 @@
+//! Orders the nodes that a pass needs, and gives each a register.
+
+use super::graph::{Graph, Id, Op};
+use super::walk::SLACK;
+
+/// The bytes of a block of the widest type. A handful of these fit the first-level cache.
+const BLOCK_BYTES: usize = 4096;
+/// The same for operands that the cache cannot hold. Short steps let the processor overlap one's wait for
+/// memory with the next one's work: nine steps on 20M `float64`s took 29 ms with this, and 35 with 4096.
+const STREAMED_BLOCK_BYTES: usize = 1024;
+const STREAMED_FROM_BYTES: usize = 4 << 20;
+/// A graph with very many registers gets shorter blocks, to stay near this.
+const MEMORY_BYTES: usize = 512 << 10;
+pub const LINE: usize = 64;
+const UNUSED: usize = usize::MAX;
+
+/// Where the lanes of a node are, and the bytes of each.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub register: usize,
+    pub width: usize,
+}
+
+pub struct Step {
+    pub op: Op,
+    pub out: Place,
+    /// An unused argument has no width.
+    pub arguments: [Place; 3],
+}
+
+pub struct Plan {
+    /// The constants, which are written once, and then the steps of each block.
+    pub steps: Vec<Step>,
+    pub constants: usize,
+    /// For each node, its register, and the last node that reads it.
+    uses: Vec<(Place, Id)>,
+    pub registers: usize,
+    /// The bytes from one register to the next.
+    pub pitch: usize,
+    /// The lanes of a block: a power of two, and at least 8.
+    pub block: usize,
+    /// The node whose values are stored.
+    pub stored: Option<Place>,
+    /// Whether the last step makes those values and nothing reads them, so it can write to the result itself.
+    pub is_direct: bool,
+    /// Whether the values are too many for the cache.
+    pub is_streamed: bool,
+}
+
+impl Plan {
+    /// Plans to store one node of `len` lanes, and to leave those in `kept` readable after each block.
+    pub fn new(graph: &Graph, len: usize, stored: Option<Id>, kept: &[Id]) -> Self {
+        let count = graph.nodes.len();
+        let mut uses = vec![(Place::default(), UNUSED); count];
+        kept.iter().chain(&stored).for_each(|&root| uses[root].1 = count);
+        let mut steps = Vec::with_capacity(count);
+        for (id, node) in graph.nodes.iter().enumerate().rev() {
+            if uses[id].1 == UNUSED {
+                continue;
+            }
+            for &argument in node.arguments() {
+                if uses[argument].1 == UNUSED {
+                    uses[argument].1 = id;
+                }
+            }
+            uses[id].0 = Place { register: steps.len(), width: node.width };
+            if graph.is_constant(id) {
+                steps.push(Step { op: node.op, out: uses[id].0, arguments: Default::default() });
+            }
+        }
+        let (constants, mut registers, mut free, mut last) = (steps.len(), steps.len(), Vec::new(), UNUSED);
+        for (id, node) in graph.nodes.iter().enumerate() {
+            if uses[id].1 == UNUSED || graph.is_constant(id) {
+                continue;
+            }
+            uses[id].0.register = free.pop().unwrap_or(registers);
+            registers = registers.max(uses[id].0.register + 1);
+            let mut arguments = [Place::default(); 3];
+            for (place, &argument) in arguments.iter_mut().zip(node.arguments()) {
+                *place = uses[argument].0;
+                if uses[argument].1 == id && place.register >= constants {
+                    uses[argument].1 = count;
+                    free.push(place.register);
+                }
+            }
+            steps.push(Step { op: node.op, out: uses[id].0, arguments });
+            last = id;
+        }
+        let width = steps.iter().map(|step| step.out.width).max().unwrap_or(1);
+        let is_streamed = len.saturating_mul(width) >= STREAMED_FROM_BYTES;
+        let bytes = if is_streamed { STREAMED_BLOCK_BYTES } else { BLOCK_BYTES };
+        let block = 1 << (bytes.min(MEMORY_BYTES / registers.max(1)) / width).max(8).ilog2();
+        let pitch = ((len.min(block) + SLACK) * width).next_multiple_of(LINE);
+        let is_direct = stored == Some(last) && !kept.contains(&last);
+        Self {
+            stored: stored.map(|id| uses[id].0),
+            steps,
+            constants,
+            uses,
+            registers,
+            pitch,
+            block,
+            is_direct,
+            is_streamed,
+        }
+    }
+
+    /// Where a kept node is.
+    pub fn place(&self, id: Id) -> Place {
+        self.uses[id].0
+    }
+}
