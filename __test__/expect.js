@@ -39,6 +39,7 @@ const ERROR_CLASSES = {
   RANGE: RangeError,
   LIMIT: RangeError,
   MEMORY: RangeError,
+  PARSE: SyntaxError,
   KEY: Error,
   UNSUPPORTED: Error,
 };

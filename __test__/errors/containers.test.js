@@ -83,7 +83,7 @@ test('get and view refuse the wrong number of indices, and view a malformed slic
   refuses(t, () => array.view(0, 0, 0), codes, /2/);
   refuses(t, () => array.view('...', '...'), codes, /\.\.\./);
   refuses(t, () => array.view('::0'), 'RANGE', /step/);
-  t.throws(() => array.view('a:b'), { code: /^ERR_DECKLE_(TYPE|PARSE)$/, message: /a:b/ });
+  refuses(t, () => array.view('a:b'), 'PARSE', /a:b/);
 });
 
 test('transpose needs each axis once', (t) => {

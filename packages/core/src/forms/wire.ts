@@ -1,4 +1,5 @@
 import type { TypedArray } from '../dtypes.js';
+import { fail } from '../errors.js';
 import type { Layout } from '../layouts/layout.js';
 
 const KINDS = { numbers: 0, strings: 1, rows: 2, lists: 3, fields: 4, mixed: 5 };
@@ -10,6 +11,14 @@ const NULLABLE = 8;
  */
 export function wire(layout: Layout, out: (number | TypedArray)[] = []): (number | TypedArray)[] {
   const isComplex = layout.kind === 'numbers' && layout.dtype === 'complex128';
+  // The user's code may have run since the layout was read: a getter, say, or a generator.
+  const held =
+    layout.kind === 'numbers'
+      ? layout.data.length / (isComplex ? 2 : 1)
+      : 'offsets' in layout
+        ? layout.offsets.length - 1
+        : layout.length;
+  if (held < layout.length) fail('TYPE', "an argument's buffer was detached or resized during the call");
   const kind = isComplex ? KINDS.rows : KINDS[layout.kind];
   if (layout.validity === null) out.push(kind, layout.length);
   else out.push(kind + NULLABLE, layout.length, layout.validity);

@@ -68,6 +68,13 @@ export function kindsOf(layout: Layout, name: string): Kinds {
   return kinds;
 }
 
+/** What is at one position of the lists. Its sample comes from that position of the first list, if it can. */
+function kindsAt({ each, positions }: Kinds, at: number): Kinds | undefined {
+  const scalar = each?.scalar;
+  const isSample = scalar && at < scalar.layout.length && isValid(scalar.layout, at);
+  return isSample ? { scalar: { ...scalar, at } } : (each ?? positions?.[at]);
+}
+
 /** Refuses two sets of keys that have different kinds of value at the same place. */
 export function checkKinds(a: Kinds, b: Kinds, nameOfA: string, nameOfB: string): void {
   if (a.scalar && b.scalar && a.scalar.family !== b.scalar.family) {
@@ -81,7 +88,7 @@ export function checkKinds(a: Kinds, b: Kinds, nameOfA: string, nameOfB: string)
   }
   const count = Math.max(a.positions?.length ?? 1, b.positions?.length ?? 1);
   for (let at = 0; at < count; at++) {
-    const [x, y] = [a.each ?? a.positions?.[at], b.each ?? b.positions?.[at]];
+    const [x, y] = [kindsAt(a, at), kindsAt(b, at)];
     if (x && y)
       checkKinds(x, y, a.each ? nameOfA : nameOfA + step(a, at), b.each ? nameOfB : nameOfB + step(b, at));
   }

@@ -29,7 +29,8 @@ export function readQueries(value: unknown, name: string, keys: Keys): Queries {
     name,
   );
   const hasNoDepth =
-    (keys.layout.length === 0 && keys.form === 'plain') || (layout.length === 0 && form === 'plain');
+    (keys.layout.length === 0 && (keys.form === 'plain' || keys.form === 'ragged')) ||
+    (layout.length === 0 && form === 'plain');
   if (form === 'scalar' || hasNoDepth || typeof form !== 'string')
     return { form, layout, name, single: form === 'scalar', outer: 0 };
   // Columns against rows, and records against rows, are rows.

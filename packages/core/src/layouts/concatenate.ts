@@ -1,4 +1,3 @@
-import type { FixedDType } from '../dtypes.js';
 import { checkRows } from '../errors.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
@@ -33,30 +32,6 @@ export function familyOf(layout: Layout): string {
 
 function total(parts: readonly { readonly length: number }[]): number {
   return parts.reduce((sum, part) => sum + part.length, 0);
-}
-
-function joinData(dtype: FixedDType, parts: readonly Numbers['data'][]): Numbers['data'] {
-  const data = allocate(dtype, total(parts));
-  let at = 0;
-  for (const part of parts) {
-    data.set(part as never, at);
-    at += part.length;
-  }
-  return data;
-}
-
-function joinOffsets(parts: readonly Int32Array[]): Int32Array {
-  checkRows(
-    parts.reduce((sum, part) => sum + part[part.length - 1] - part[0], 0),
-    'the result',
-  );
-  const offsets = allocate('int32', total(parts) - parts.length + 1);
-  let at = 0;
-  for (const part of parts) {
-    const shift = offsets[at] - part[0];
-    for (let i = 1; i < part.length; i++) offsets[++at] = part[i] + shift;
-  }
-  return offsets;
 }
 
 /** Parts that share no layout keep theirs, as the variants of a mixed one. */
@@ -115,18 +90,15 @@ export function concatenate(given: readonly Layout[]): Layout {
       if (dtype === undefined) return joinMixed(parts, length);
       return numbers(
         dtype,
-        joinData(
-          dtype,
-          parts.map((part) => convert(part as Numbers, dtype).data),
-        ),
+        native.chainValues(parts.map((part) => convert(part as Numbers, dtype).data)),
         validity,
       );
     }
     case 'strings': {
       const texts = parts as Strings[];
-      const offsets = joinOffsets(texts.map((part) => part.offsets));
+      const offsets = native.chainOffsets(texts.map((part) => part.offsets));
       const bytes = texts.map((part) => part.bytes.subarray(part.offsets[0], part.offsets[part.length]));
-      return strings(joinData('uint8', bytes) as Uint8Array, offsets, validity);
+      return strings(native.chainValues(bytes) as Uint8Array, offsets, validity);
     }
     case 'fields': {
       const members = model.fields.map((_, at) =>
@@ -143,7 +115,7 @@ export function concatenate(given: readonly Layout[]): Layout {
         nested.every((part) => part.length === 0 || (part.kind === 'rows' && part.size === size));
       return isRegular
         ? rows(length, size, items, validity)
-        : lists(joinOffsets(nested.map(offsetsOf)), items, validity);
+        : lists(native.chainOffsets(nested.map(offsetsOf)), items, validity);
     }
   }
 }

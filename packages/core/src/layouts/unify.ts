@@ -119,9 +119,10 @@ export function regular(layout: Layout, name: string, dtype?: DType): Layout {
       return { ...even, validity: null, items: settle(even.items, axis + 1) };
     }
     if (level.kind !== 'numbers' || level.dtype === 'date') {
+      const kind = level.kind === 'strings' ? 'strings' : 'dates';
       fail(
         'TYPE',
-        `${name} must hold numbers or booleans, but holds ${show(firstValue(level) ?? level.kind)}`,
+        `${name} must hold numbers or booleans, but holds ${kind}, such as ${show(firstValue(level))}`,
       );
     }
     return numbers(level.dtype, level.data);
