@@ -1,12 +1,14 @@
 //! Sums: compensated for floats, exact for 64-bit integers.
 
+mod short;
+
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 use deckle_array::{Element, Result, fail};
 
-use super::Reduced;
 use super::fold::{At, Fold, Job, LANES};
+use super::{Groups, Reduced, by_run};
 
 /// A sum with the rounding errors made on the way to it. Exact for integers of up to 32 bits.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -83,7 +85,11 @@ impl Fold for FloatSum {
 }
 
 pub fn floats<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
-    job.fold(FloatSum, |state, _| Ok(Some(state.total())))
+    let finish = |state: &Compensated, _| Ok(Some(state.total()));
+    let Groups::Runs { bounds, count } = job.groups else { return job.fold(FloatSum, finish) };
+    job.collect(|results| {
+        by_run::fold_with(FloatSum, Some(short::short_sums), bounds, count, &job.values, &finish, results)
+    })
 }
 
 /// `i64` or `u64`.

@@ -1,9 +1,12 @@
 //! Rearranging arrays, and the work along an axis that is not a reduction.
 
+pub mod cumsum;
+pub mod dot;
 pub mod join;
 pub mod locate;
 pub mod mask;
 pub mod overlay;
+pub mod sort_each;
 pub mod triangle;
 
 use std::ops::Range;

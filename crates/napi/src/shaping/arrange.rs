@@ -3,7 +3,7 @@
 use deckle_array::Bounds;
 use deckle_compute::shaping::locate::{self, Wanted};
 use deckle_compute::shaping::triangle::Triangle;
-use deckle_compute::shaping::{Level, join, numbers, overlay};
+use deckle_compute::shaping::{Level, join, numbers, overlay, sort_each};
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -100,6 +100,19 @@ pub fn overlay_lists<'env>(
     count: i64,
 ) -> Result<Vec<Int32s<'env>>> {
     call(env, |heap| both(heap, overlay::overlay(&offsets, &piles, count as usize, heap)?))
+}
+
+#[napi]
+pub fn order_each<'env>(
+    env: &'env Env,
+    lists: Wire<'_>,
+    descending: bool,
+    relative: bool,
+) -> Result<Int32s<'env>> {
+    call(env, |heap| {
+        let (level, items) = Level::split(&lists.0)?;
+        heap.slice(sort_each::order(level, items, descending, relative, heap)?)
+    })
 }
 
 /// `lists` are the matrices and their rows, and each entry is `lanes` numbers of `data`.

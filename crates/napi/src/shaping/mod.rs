@@ -1,5 +1,6 @@
 //! Rearranging arrays. An argument named for lists is a layout of which only the outer level is read.
 
+pub mod arithmetic;
 pub mod arrange;
 pub mod mask;
 

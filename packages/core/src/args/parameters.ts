@@ -2,11 +2,12 @@
 import { expandIndex, type Index, positionOn, readSlice, type Slice } from '../arrays/indexing.js';
 import { readShape, type Shape } from '../arrays/shape.js';
 import { isTyped } from '../dtypes.js';
+import { leafOf } from '../elementwise/zip-leaves.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { itemsOfIterable } from '../forms/plain.js';
 import { checkHeap, plainArray } from '../memory.js';
 import { checkFunction, flag, integer, readOptions } from '../options.js';
-import { isScalar, scalarValue } from './scalars.js';
+import { isScalar } from './scalars.js';
 
 /** One parameter out of a `P`: an item of a sequence, or `P` itself. */
 type Parameter<P> = P extends string ? string : P extends Iterable<infer Item> ? Item : P;
@@ -37,7 +38,7 @@ export function normalizedScalarParamList<P, R = Parameter<P>, Keep extends bool
   if (convert !== undefined) checkFunction(convert, 'convert');
   const keepsNull = flag(keepNull ?? true, 'keepNull');
   checkHeap(8 * integer(length, 'length', 0));
-  const given = isScalar(param) ? [scalarValue(param)] : (itemsOfIterable(param as object, 'param') ?? []);
+  const given = isScalar(param) ? [leafOf(param)] : (itemsOfIterable(param as object, 'param') ?? []);
   // An iterator has been used up, so its items stand in for it.
   const whole = Array.isArray(given) && !('length' in Object(param)) ? given : param;
   const items = given.length === length || given.length === 1 ? given : [whole];

@@ -5,7 +5,8 @@ import { ndarray } from '../arrays/making.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
 import { type Complex, type DTypeOf, isTyped, type TypedArray } from '../dtypes.js';
-import { isWrapped, type ScalarOf, type Unwrapped } from '../elementwise/scalar.js';
+import type { ScalarOf, Unwrapped } from '../elementwise/scalar.js';
+import { isList, leafOf } from '../elementwise/zip-leaves.js';
 import { itemsOfIterable } from '../forms/plain.js';
 import type { ArrayLike, Container, Scalar } from '../forms/types.js';
 import { checkAttached } from '../memory.js';
@@ -41,13 +42,7 @@ export type AtLeast2d<T> = T extends Container | ArrayLike ? AsRows<AtLeast1d<T>
  * with no axes, or `scalar(x)`.
  */
 export function isScalar(x: unknown): x is Scalar | Complex | ScalarOf {
-  if (typeof x !== 'object' || x === null) return true;
-  return x instanceof NDArray ? x.ndim === 0 : !(Symbol.iterator in x) || types.isStringObject(x);
-}
-
-/** @internal The item that a scalar stands for. */
-export function scalarValue(x: unknown): unknown {
-  return isWrapped(x) ? x.value : x instanceof NDArray ? x.get() : x;
+  return !isList(x);
 }
 
 /**
@@ -57,14 +52,14 @@ export function scalarValue(x: unknown): unknown {
 export function ensureIterable<T>(
   x: T,
 ): T extends NDArray<infer _, 0> ? ReturnType<T['get']>[] : T extends ArrayLike ? T : Unwrapped<T>[] {
-  return (isScalar(x) ? [scalarValue(x)] : x) as never;
+  return (isScalar(x) ? [leafOf(x)] : x) as never;
 }
 
 /** An array as it is, a scalar as an array of one, and another iterable, read once, as a plain array. */
 export function atLeast1d<T>(x: T): AtLeast1d<T> {
   if (x instanceof NDArray) return (x.ndim === 0 ? x.reshape(1) : x) as never;
   if (x instanceof Column || x instanceof Ragged) return x as never;
-  return (isScalar(x) ? [scalarValue(x)] : itemsOfIterable(x as object, 'x')) as never;
+  return (isScalar(x) ? [leafOf(x)] : itemsOfIterable(x as object, 'x')) as never;
 }
 
 /**

@@ -1,7 +1,9 @@
+import { isOptions } from '../elementwise/apply.js';
 import type { Unwrapped } from '../elementwise/scalar.js';
+import { leafOf } from '../elementwise/zip-leaves.js';
 import { fail } from '../errors.js';
-import { isRecord, oneOf, readOptions } from '../options.js';
-import { isScalar, knownLength, scalarValue } from './scalars.js';
+import { oneOf, readOptions } from '../options.js';
+import { isScalar, knownLength } from './scalars.js';
 
 /** What `zip` does with iterables of unequal length. */
 export interface ZipOptions {
@@ -11,11 +13,6 @@ export interface ZipOptions {
 
 type Zipped<T> = T extends Iterable<infer Item> & object ? Item : Unwrapped<T>;
 type Tuples<Items> = Generator<{ -readonly [K in keyof Items]: Zipped<Items[K]> }, void, undefined>;
-
-function isOptions(value: unknown): value is ZipOptions {
-  if (!isRecord(value) || ('re' in value && 'im' in value)) return false;
-  return Object.values(value).every(isScalar);
-}
 
 function checkKnownLengths(items: readonly unknown[]): void {
   const lengths = items.map((item, at) =>
@@ -28,7 +25,7 @@ function checkKnownLengths(items: readonly unknown[]): void {
 }
 
 function* tuples(items: readonly unknown[], isCut: boolean): Generator<unknown[], void, undefined> {
-  const repeated = items.map((item) => (isScalar(item) ? scalarValue(item) : undefined));
+  const repeated = items.map((item) => (isScalar(item) ? leafOf(item) : undefined));
   if (items.every(isScalar)) {
     if (items.length > 0) yield repeated;
     return;

@@ -8,12 +8,8 @@ import { itemsOf, offsetsOf } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { readOptions } from '../options.js';
-import { asLevel, axisIn, emptied, type Level, mapAxis, reachOf, writeRoot } from './levels.js';
+import { asLevel, axisIn, emptied, holdsLists, type Level, mapAxis, reachOf, writeRoot } from './levels.js';
 import type { AxisOption, Flattened, Raveled } from './types.js';
-
-function holdsLists(layout: Layout): boolean {
-  return isNested(layout) || (layout.kind === 'mixed' && layout.variants.some(isNested));
-}
 
 /** Items of uneven depth as lists: a list as it is, and anything else, null too, as a list of one. */
 function listed(layout: Mixed): Level {

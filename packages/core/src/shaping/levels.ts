@@ -42,6 +42,11 @@ export function isBlank(layout: Layout): boolean {
   return layout.kind === 'numbers' && nullCount(layout) === layout.length;
 }
 
+/** Whether any item is a list, as only some are in plain data of uneven depth. */
+export function holdsLists(layout: Layout): boolean {
+  return isNested(layout) || (layout.kind === 'mixed' && layout.variants.some(isNested));
+}
+
 /** How many axes an input can have. Plain data with no value in it, such as `[]`, could have any number. */
 export function reachOf({ form, layout }: Input): number {
   if (form === 'scalar') return 0;

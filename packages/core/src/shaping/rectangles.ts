@@ -6,18 +6,18 @@ import { type Form, type Input, read } from '../forms/read.js';
 import type { ArrayLike, Same } from '../forms/types.js';
 import { write } from '../forms/write.js';
 import { decodeItem } from '../layouts/decode.js';
-import { isNested, type Layout, nullCount, numbers, product, shaped } from '../layouts/layout.js';
+import { type Layout, nullCount, numbers, product, shaped } from '../layouts/layout.js';
 import { sequence, take } from '../layouts/take.js';
 import { evenRows } from '../layouts/unify.js';
 import { axisOf } from '../options.js';
-import { asLevel } from './levels.js';
+import { asLevel, holdsLists } from './levels.js';
 import type { Broadcast } from './types.js';
 
 /** The shape of an input, and its innermost items in row-major order. */
 export function rectangleOf({ form, layout, name }: Input): { shape: number[]; leaves: Layout } {
   const shape = form === 'scalar' ? [] : [layout.length];
   let leaves = layout;
-  while (isNested(leaves) || (leaves.kind === 'mixed' && leaves.variants.some(isNested))) {
+  while (holdsLists(leaves)) {
     if (nullCount(leaves) > 0)
       fail('SHAPE', `${name} has no shape: a list along axis ${shape.length} is null`);
     const { size, items } = evenRows(asLevel(leaves, name), name, shape.length);

@@ -74,9 +74,10 @@ function paired(positions: readonly Input[]): { tuples: Numbers[]; levels: Level
  * A negative position counts from the end, a null one gives null, and one out of range is an error.
  * @example take([[1, 2], [3, 4]], [0, 1], [1, 0]); // [2, 3]
  */
-export function take<T extends Data, const P extends readonly [PositionsArgument, ...PositionsArgument[]]>(
+export function take<T extends Data, P extends PositionsArgument[]>(x: T, ...positions: P): Taken<T, P>;
+export function take<T extends Data, P extends PositionsArgument[]>(
   x: T,
-  ...positions: P | [...P, AxisOption]
+  ...positionsAndOptions: [...P, AxisOption]
 ): Taken<T, P>;
 export function take(x: unknown, ...given: unknown[]): unknown {
   const options = isRecord(given.at(-1)) ? (given.pop() as AxisOption) : undefined;

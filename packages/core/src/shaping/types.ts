@@ -4,6 +4,7 @@ import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
 import type { RankOf } from '../arrays/shape.js';
 import type { ColumnDType, DType, Storage, TypedArray, Value } from '../dtypes.js';
+import type { Common } from '../elementwise/promotion.js';
 import type {
   ArrayLike,
   Container,
@@ -122,13 +123,33 @@ type Latest<Parts, Order extends unknown[] = [Ragged, NDArray, readonly unknown[
 
 type PartOf<Parts> = Parts extends Iterable<infer Part> ? Part : never;
 
-/** The dtype of the parts if they have one, and otherwise any that they could promote to. */
-type JoinedDType<Part, All = InferDType<Part>> = (All extends unknown
-  ? [InferDType<Part>] extends [All]
-    ? All
-    : DType
-  : never) &
-  ColumnDType;
+/** A Column of each of the dtypes, as a list of operands. */
+type Operands<
+  All,
+  Order = [
+    'bool',
+    'int8',
+    'uint8',
+    'int16',
+    'uint16',
+    'int32',
+    'uint32',
+    'int64',
+    'uint64',
+    'float32',
+    'float64',
+    'complex128',
+  ],
+> = Order extends [infer First extends DType, ...infer Rest]
+  ? [...(First extends All ? [Column<First>] : []), ...Operands<All, Rest>]
+  : [];
+
+/** The dtype that the parts promote to. */
+type JoinedDType<Part, All extends ColumnDType = InferDType<Part>> = DType extends All
+  ? All
+  : [All] extends [DType]
+    ? Common<Operands<All>> & ColumnDType
+    : All;
 
 type JoinedAt<Part, Deeper extends boolean> = [Latest<Part>] extends [TypedArray | Container]
   ? Holding<
@@ -144,3 +165,6 @@ type JoinedAt<Part, Deeper extends boolean> = [Latest<Part>] extends [TypedArray
 
 export type Joined<Parts> = JoinedAt<PartOf<Parts>, false>;
 export type Stacked<Parts> = JoinedAt<PartOf<Parts>, true>;
+
+/** The axis that some options name: `undefined` if they name none. */
+export type AxisIn<O> = 'axis' extends keyof O ? O['axis'] : undefined;

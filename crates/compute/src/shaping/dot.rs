@@ -1,0 +1,170 @@
+//! Matrix products. The work is cut by shape alone, so a result has the same bits on any number of threads.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use deckle_array::parallel::{self, CHUNK};
+use deckle_array::{Data, Element, Heap, Result, Scratch, Strided, fail, simd};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, Ix2, LinalgScalar, s};
+use num_complex::Complex64;
+
+use crate::reduce::sum::Wide;
+
+/// The side of one task's part of a product: packing its operands then costs a few percent of multiplying.
+const TILE: usize = 384;
+/// Independent accumulators in an inner product.
+const LANES: usize = 32;
+
+/// A number whose products are summed in its own type.
+trait Factor: LinalgScalar + Pod + Send + Sync {}
+impl<T: LinalgScalar + Pod + Send + Sync> Factor for T {}
+
+/// The product of two matrices of one dtype: floats, 64-bit integers, or complex numbers as pairs of float64.
+///
+/// Fails if an entry of an integer product does not fit.
+pub fn product<'h>(a: &Strided<'_>, b: &Strided<'_>, complex: bool, heap: &'h dyn Heap) -> Result<Data<'h>> {
+    fn run<'h, E: Element, T: Pod>(
+        [a, b]: [&Strided<'_>; 2],
+        heap: &'h dyn Heap,
+        kernel: impl FnOnce(ArrayView2<'_, T>, ArrayView2<'_, T>, &mut [T]) -> Result<()>,
+    ) -> Result<Data<'h>> {
+        let len = a.shape[0].saturating_mul(b.shape[1]).saturating_mul(size_of::<T>() / size_of::<E>());
+        let out = heap.zeroed::<E>(len)?;
+        if len > 0 && a.shape[1] > 0 {
+            kernel(matrix::<E, T>(a)?, matrix::<E, T>(b)?, cast_slice_mut(out))?;
+        }
+        Ok(E::data(out))
+    }
+    match a.data {
+        Data::F64(_) if complex => run::<f64, Complex64>([a, b], heap, floats),
+        Data::F64(_) => run::<f64, f64>([a, b], heap, floats),
+        Data::F32(_) => run::<f32, f32>([a, b], heap, floats),
+        Data::I64(_) => run::<i64, i64>([a, b], heap, integers),
+        Data::U64(_) => run::<u64, u64>([a, b], heap, integers),
+        other => fail!(Internal, "there is no product of {}", other.dtype().name()),
+    }
+}
+
+fn matrix<'a, E: Element, T: Pod>(strided: &Strided<'a>) -> Result<ArrayView2<'a, T>> {
+    let Some(values) = E::slice(strided.data) else { fail!(Internal, "the factors differ in dtype") };
+    let Ok(view) = strided.view(cast_slice(values))?.into_dimensionality::<Ix2>() else {
+        fail!(Internal, "a factor is not a matrix");
+    };
+    Ok(view)
+}
+
+fn floats<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) -> Result<()> {
+    let ((rows, inner), columns) = (a.dim(), b.ncols());
+    // Few results of long sums are shared out along the sums, which also keeps their rounding error low.
+    let piece = (4 * CHUNK / (rows + columns)).max(inner / 256).max(4 * TILE);
+    if out.len() <= CHUNK / 16 && inner >= 2 * piece {
+        let partials = parallel::try_map(parallel::ranges(inner, piece), |terms| {
+            let mut partial = Scratch::<T>::zeroed(rows * columns)?;
+            let target =
+                ArrayViewMut2::from_shape((rows, columns), &mut partial[..]).expect("it has that size");
+            multiply(a.slice(s![.., terms.clone()]), b.slice(s![terms, ..]), target);
+            Ok(partial)
+        })?;
+        for partial in partials {
+            out.iter_mut().zip(partial.iter()).for_each(|(sum, &term)| *sum = *sum + term);
+        }
+        return Ok(());
+    }
+    // Tiles are of even size, and large enough to be worth a task.
+    let side = |len: usize, other: usize| {
+        // A vector times a matrix reads along its rows, in stretches long enough to be prefetched.
+        let most = if rows == 1 {
+            4 * TILE
+        } else if other == 1 {
+            TILE
+        } else {
+            TILE * 3 / 2
+        };
+        len.div_ceil(len.div_ceil(most.max(4 * CHUNK / (inner * other.min(TILE))))).next_multiple_of(8)
+    };
+    let (height, width) = (side(rows, columns), side(columns, rows));
+    let mut rest = ArrayViewMut2::from_shape((rows, columns), out).expect("it has that size");
+    let mut tiles: Vec<(Range<usize>, Range<usize>, _)> = Vec::new();
+    for rows in parallel::ranges(rows, height) {
+        let mut band;
+        (band, rest) = rest.split_at(Axis(0), rows.len());
+        for columns in parallel::ranges(columns, width) {
+            let tile;
+            (tile, band) = band.split_at(Axis(1), columns.len());
+            tiles.push((rows.clone(), columns, tile));
+        }
+    }
+    parallel::each(tiles.into_iter(), |(rows, columns, tile)| {
+        multiply(a.slice(s![rows, ..]), b.slice(s![.., columns]), tile);
+    })
+}
+
+/// Writes `a · b` over zeros.
+fn multiply<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, mut out: ArrayViewMut2<'_, T>) {
+    let (matrix, vector, mut out) = match out.dim() {
+        (_, 1) => (a, b.column(0), out.column_mut(0)),
+        (1, _) => (b.t(), a.row(0), out.row_mut(0)),
+        _ => return general_mat_mul(T::one(), &a, &b, T::zero(), &mut out),
+    };
+    // Packing a matrix for one vector would cost more than the product, so it is read as it lies.
+    simd::widest(
+        #[inline(always)]
+        || match out.as_slice_mut() {
+            Some(sums) if matrix.stride_of(Axis(0)) == 1 && sums.len() > 1 => {
+                for (column, &factor) in matrix.columns().into_iter().zip(vector) {
+                    let column = column.to_slice().expect("its stride is 1");
+                    sums.iter_mut().zip(column).for_each(|(sum, &value)| *sum = *sum + value * factor);
+                }
+            }
+            _ => {
+                for (sum, row) in out.iter_mut().zip(matrix.rows()) {
+                    *sum = inner_product(row, vector);
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn inner_product<T: Factor>(a: ArrayView1<'_, T>, b: ArrayView1<'_, T>) -> T {
+    let (Some(a), Some(b)) = (a.to_slice(), b.to_slice()) else { return a.dot(&b) };
+    let ((a_rows, a_rest), (b_rows, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let rest = a_rest.iter().zip(b_rest).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
+    if a_rows.is_empty() {
+        return rest;
+    }
+    let mut lanes = [T::zero(); LANES];
+    for (a, b) in a_rows.iter().zip(b_rows) {
+        for lane in 0..LANES {
+            lanes[lane] = lanes[lane] + a[lane] * b[lane];
+        }
+    }
+    std::hint::black_box(lanes).into_iter().fold(rest, |sum, lane| sum + lane)
+}
+
+fn integers<T: Wide>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) -> Result<()> {
+    let columns = b.ncols();
+    let done = parallel::try_map(parallel::chunks(out, CHUNK / a.ncols()), |(start, out)| {
+        for (at, entry) in (start..).zip(out) {
+            // A sum that wraps as often up as down is exact.
+            let (mut sum, mut wraps) = (0i128, 0i64);
+            for (&a, &b) in a.row(at / columns).iter().zip(b.column(at % columns)) {
+                let term = a.into().saturating_mul(b.into());
+                let wrapped;
+                (sum, wrapped) = sum.overflowing_add(term);
+                wraps += i64::from(wrapped) * term.signum() as i64;
+            }
+            match T::try_from(sum) {
+                Ok(sum) if wraps == 0 => *entry = sum,
+                _ => fail!(
+                    Range,
+                    "the product does not fit {}; convert the values to float64",
+                    T::DTYPE.name()
+                ),
+            }
+        }
+        Ok(())
+    });
+    done.map(drop)
+}

@@ -1,0 +1,67 @@
+/** Runs a reducer along an axis of any form. */
+import { type Input, isPlain, read } from '../forms/read.js';
+import { wire } from '../forms/wire.js';
+import { write } from '../forms/write.js';
+import { concatenate } from '../layouts/concatenate.js';
+import { type Layout, type Leaves, type Numbers, numbers } from '../layouts/layout.js';
+import { asComplex } from '../layouts/unify.js';
+import { native } from '../native.js';
+import { settleEmpty } from '../reduce/empty.js';
+import type { Reduction } from '../reduce/reducers.js';
+import { reduceLeaves } from '../reduce/run.js';
+import { writeRoot } from '../shaping/levels.js';
+import { type Cut, groupingOf, reducedRoot } from './axes.js';
+import { cutWeighed } from './weights.js';
+
+/** Positions among all the leaves as positions along the axis. */
+function alongAxis({ levels, axis }: Cut, positions: Leaves): Leaves {
+  const below = levels.slice(axis).map((level) => wire(level));
+  return numbers('int32', native.itemCoordinates(below, 1, (positions as Numbers).data as Int32Array));
+}
+
+/** The root of the result of each reduction. They differ only in their parameter. */
+function roots(reductions: readonly Reduction[], input: Input, axis: unknown): Layout[] {
+  const [cut, weights] = cutWeighed(input, axis, reductions[0].weights);
+  const { groups, ids, width, arrange } = groupingOf(cut, isPlain(input.form));
+  const count = groups.length;
+  const by = ids
+    ? { count, ids }
+    : groups.kind === 'rows'
+      ? { count, size: groups.size }
+      : { count, offsets: groups.offsets };
+  return reductions.map((reduction) => {
+    const results = reduceLeaves(reduction, by, cut.leaves, width, weights);
+    const placed = ids && reduction.name.startsWith('arg') ? alongAxis(cut, results) : results;
+    return reducedRoot(
+      cut,
+      arrange(settleEmpty(placed, reduction, input.form !== 'typed' && input.form !== 'ndarray')),
+    );
+  });
+}
+
+/** Gives `answer` of an array, or of each field of columns or records. */
+function eachField(input: Input, answer: (input: Input) => unknown): unknown {
+  const { form, layout, name } = input;
+  if (layout.kind !== 'fields' || (typeof form === 'string' && asComplex(layout))) return answer(input);
+  const entries = (layout.names ?? []).map((key, at) => {
+    const field = {
+      form: typeof form === 'string' ? form : form[at],
+      layout: layout.fields[at],
+      name: `${name}.${key}`,
+    };
+    return [key, eachField(field, answer)];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Reduces all the leaves of `x`, or its lists along an axis. */
+export function reduceAlong(reduction: Reduction, x: unknown, axis: unknown): unknown {
+  return eachField(read(x, 'x'), (input) => writeRoot(roots([reduction], input, axis)[0], input.form));
+}
+
+/** As `reduceAlong`, with the result of each reduction along a new first axis. */
+export function reduceSeveral(reductions: readonly Reduction[], x: unknown, axis: unknown): unknown {
+  return eachField(read(x, 'x'), (input) =>
+    write(concatenate(roots(reductions, input, axis)), isPlain(input.form) ? 'plain' : input.form),
+  );
+}
