@@ -49,13 +49,26 @@ impl<'a> Axis<'a> {
             }
             None => bisect(lows, xs, cells),
         }
-        for ((cell, fraction), &x) in cells.iter_mut().zip(fractions).zip(xs) {
-            let mut at = (*cell as usize).min(last);
-            if !((lows[at] <= x) | (at == 0)) | ((highs[at] <= x) & (at < last)) {
-                at = walk(lows, at, x);
-                *cell = at as u32;
+        let mut tops = [0.0; BLOCK];
+        let (bottoms, tops) = (fractions, &mut tops[..xs.len()]);
+        for ((&cell, bottom), top) in cells.iter().zip(&mut *bottoms).zip(&mut *tops) {
+            let at = (cell as usize).min(last);
+            (*bottom, *top) = (lows[at], highs[at]);
+        }
+        // Apart from the loads, so that the comparisons and the divisions are vectorised.
+        let is_off = |cell: u32, x: f64, bottom: f64, top: f64| {
+            ((x < bottom) & (cell > 0)) | ((top <= x) & (cell < last as u32))
+        };
+        if (0..xs.len()).fold(false, |any, at| any | is_off(cells[at], xs[at], bottoms[at], tops[at])) {
+            for at in 0..xs.len() {
+                if is_off(cells[at], xs[at], bottoms[at], tops[at]) {
+                    let cell = walk(lows, cells[at] as usize, xs[at]);
+                    (cells[at], bottoms[at], tops[at]) = (cell as u32, lows[cell], highs[cell]);
+                }
             }
-            *fraction = (x - lows[at]) / (highs[at] - lows[at]);
+        }
+        for ((bottom, top), x) in bottoms.iter_mut().zip(&*tops).zip(xs) {
+            *bottom = (x - *bottom) / (top - *bottom);
         }
     }
 }
