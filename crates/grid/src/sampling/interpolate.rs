@@ -22,6 +22,11 @@ pub enum Outside {
 const BEYOND: u8 = 1;
 const UNDEFINED: u8 = 2;
 
+/// Values larger than a second-level cache are prefetched, which took a fifth off the time for 16 MB.
+const PREFETCHED_FROM: usize = 1 << 20;
+/// With more rows of corners than this, those of one block would not stay in that cache.
+const MAX_PREFETCHED_ROWS: usize = 16;
+
 struct Dimension<'a> {
     nodes: Axis<'a>,
     stride: usize,
@@ -70,7 +75,7 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
     /// Writes the value at each point.
     pub fn at_points(&self, points: &[f64], out: &mut [T]) -> Result<()> {
         let ndim = self.dimensions.len();
-        self.run(out, &|axis, start, taps| {
+        self.run(out, &self.corner_rows(), &|axis, start, taps| {
             let mut buffer = [0.0; BLOCK];
             let points = &points[start * ndim..][..taps.cells.len() * ndim];
             self.dimensions[axis].tap(column(points, ndim, axis, &mut buffer), self.outside, taps);
@@ -95,7 +100,7 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
         };
         let tables = self.dimensions.iter().zip(vectors).map(locate).collect::<Result<Vec<_>>>()?;
         let cycles = Cycle::row_major(&vectors.iter().map(|vector| vector.len()).collect::<Vec<_>>());
-        self.run(out, &|axis, start, taps| {
+        self.run(out, &[], &|axis, start, taps| {
             let (cycle, (cells, weights, marks)) = (cycles[axis], &tables[axis]);
             cycle.spread(cells, start, taps.cells);
             cycle.spread(weights, start, taps.weights);
@@ -103,8 +108,20 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
         })
     }
 
-    /// `tap` is given an axis and the position of a block's first point.
-    fn run(&self, out: &mut [T], tap: &(dyn Fn(usize, usize, Taps) + Sync)) -> Result<()> {
+    /// Where each row of a point's corners lies from the lowest, if they are worth prefetching.
+    fn corner_rows(&self) -> Vec<usize> {
+        let strides = self.linear.iter().map(|&axis| self.dimensions[axis].stride);
+        let strides = strides.filter(|&stride| stride > self.lanes);
+        if size_of_val(self.values) < PREFETCHED_FROM
+            || strides.clone().count() > MAX_PREFETCHED_ROWS.ilog2() as usize
+        {
+            return Vec::new();
+        }
+        strides.fold(vec![0], |rows, stride| rows.iter().flat_map(|&row| [row, row + stride]).collect())
+    }
+
+    /// `rows` are prefetched for each point. `tap` is given an axis and the position of a block's first point.
+    fn run(&self, out: &mut [T], rows: &[usize], tap: &(dyn Fn(usize, usize, Taps) + Sync)) -> Result<()> {
         // Each blended axis doubles the work for a point.
         let task = (TASK >> self.linear.len().saturating_sub(3).min(5)) * self.lanes;
         let results = parallel::try_map_with(parallel::chunks(out, task), |work: &mut Work, (first, out)| {
@@ -113,7 +130,7 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
             for (offset, out) in parallel::chunks(out, BLOCK * self.lanes) {
                 simd::widest(
                     #[inline(always)]
-                    || self.block((first + offset) / self.lanes, tap, work, out),
+                    || self.block((first + offset) / self.lanes, rows, tap, work, out),
                 );
             }
             Ok(())
@@ -122,7 +139,14 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
     }
 
     #[inline(always)]
-    fn block(&self, start: usize, tap: &dyn Fn(usize, usize, Taps), work: &mut Work, out: &mut [T]) {
+    fn block(
+        &self,
+        start: usize,
+        rows: &[usize],
+        tap: &dyn Fn(usize, usize, Taps),
+        work: &mut Work,
+        out: &mut [T],
+    ) {
         let len = out.len() / self.lanes;
         let (mut offsets, mut all_marks) = ([0; BLOCK], [0; BLOCK]);
         let (mut cells, mut marks) = ([0; BLOCK], [0; BLOCK]);
@@ -132,6 +156,11 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
             for at in 0..len {
                 offsets[at] += cells[at] as usize * dimension.stride;
                 all_marks[at] |= marks[at];
+            }
+        }
+        if !rows.is_empty() {
+            for offset in &offsets[..len] {
+                rows.iter().for_each(|row| prefetch_far(self.values, offset + row));
             }
         }
         for lane in 0..self.lanes {
@@ -174,6 +203,19 @@ impl<'a, T: Element + Into<f64>> Interpolator<'a, T> {
         }
         mix(&mut lows[..offsets.len()], highs, &weights[axis]);
     }
+}
+
+/// Asks for a line to come to the outer caches, which keep more misses in flight than the first level does.
+#[inline(always)]
+fn prefetch_far<T>(values: &[T], at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T2, _mm_prefetch};
+        _mm_prefetch(values.as_ptr().wrapping_add(at).cast(), _MM_HINT_T2);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    simd::prefetch(values, at);
 }
 
 /// Moves each low value toward its high one. A node and a constant stretch are exact, so a NaN or an
