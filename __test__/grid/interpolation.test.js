@@ -93,6 +93,10 @@ test('integers interpolate as floats; float32 and complex values keep their dtyp
   refuses(t, () => interpolator([0n, 2n ** 60n + 1n], [0, 1]), 'RANGE', /would round/);
 });
 
+test('a cell may be wider than the largest float', (t) => {
+  t.is(interpolator([1, 2], [-1e308, 1e308])(0), 1.5);
+});
+
 test('an axis of one node is constant', (t) => {
   t.is(interpolator([[0, 10]], [[3], [0, 1]], { outside: 'extrapolate' })([99, 0.5]), 5);
   t.deepEqual(interpolator([4], [[3]], { outside: -1 })([3, 3.1]), [4, -1]);

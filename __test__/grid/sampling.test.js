@@ -105,8 +105,17 @@ test('results broadcast, and take parameters', (t) => {
         [2, 2, 2],
       ]),
     );
-  t.regex(t.throws(() => ways[0](wide)).message, /\bc\b/);
-  refuses(t, () => ways[0](wide, { params: { c: 1, y: 1 } }), 'TYPE', /params.y.*axis 1/);
+  refuses(t, () => ways[0](wide), 'KEY', /'c'/);
+  refuses(t, () => samplingFunction('z', square)(wide), 'KEY', /z.*axis 2.*2 axes/);
+  same(
+    t,
+    samplingFunction('k', square)(small, { params: { k: [1, 2] } }),
+    asarray([
+      [1, 2],
+      [1, 2],
+    ]),
+  );
+  refuses(t, () => ways[0](wide, { params: { c: 1, x: 1 } }), 'TYPE', /params.x.*axis 0/);
   same(
     t,
     samplingFunction('k * y', square)(small, { params: { k: [[1], [10]] } }),
@@ -274,6 +283,7 @@ test('sampling functions and interpolators can be members', (t) => {
     ],
   ]);
   t.deepEqual(samplingFunction((mesh) => add(ramp(mesh), 1), line, { vectorized: true })([1, 2]), [11, 21]);
+  t.is(samplingFunction(samplingFunction('x', line), line)(9, { boundsCheck: false }), 9);
   same(t, pointCollocation(ramp, sparseMeshgrid([1, 2])), asarray([10, 20]));
 });
 
@@ -305,6 +315,9 @@ test('dtype converts every kind of member alike', (t) => {
     { re: 0, im: 1 },
     { re: 0, im: 2 },
   ]);
+  const params = { k: { re: 3, im: 4 } };
+  t.is(samplingFunction('abs(k * x)', line)(2, { params }), 10);
+  refuses(t, () => samplingFunction('k * x', line)(2, { params }), 'TYPE', /complex/);
   refuses(t, () => samplingFunction({ re: 0, im: 1 }, line)(1), 'TYPE', /complex/);
   refuses(t, () => samplingFunction(() => ({ re: 0, im: 1 }), line)(1), 'TYPE', /float64/);
 });

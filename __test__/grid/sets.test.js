@@ -113,7 +113,7 @@ test('bad corners name the axis and the value', (t) => {
 
 test('a point of the wrong dimension is refused, and shown', (t) => {
   refuses(t, () => box.contains([1, 2, 3]), 'SHAPE', /\[ 1, 2, 3 \].*no axis 2/);
-  refuses(t, () => box.dist(7), 'SHAPE', /7.*none for axis 1/);
+  refuses(t, () => box.dist(7), 'SHAPE', /7.*nothing for axis 1/);
   refuses(t, () => box.contains([[1, 2], [3]]), 'SHAPE', /points\[1\] is \[ 3 \].*axis 1/);
   refuses(t, () => box.contains(asarray([[1, 2, 3]])), 'SHAPE', /\[ 1, 2, 3 \]/);
   refuses(t, () => box.contains(sparseMeshgrid([1])), 'SHAPE', /mesh has 1 axes/);
@@ -194,6 +194,7 @@ test('a mesh is a read-only array of sparse coordinates', (t) => {
     mesh.map((coordinates) => coordinates.toArray()),
     [[[2], [1]], [[3, 4, 5]]],
   );
+  refuses(t, () => new Mesh([1, 2]), 'TYPE', /sparseMeshgrid/);
   t.throws(() => mesh.pop(), { instanceOf: TypeError });
 });
 

@@ -90,6 +90,7 @@ typeOf(pointCollocation(scalar, [0, 1])).is<number>();
 typeOf(pointCollocation(scalar, mesh, { out: zeros([4, 4], { dtype: 'int8' }) })).is<NDArray<'int8', 2>>();
 typeOf(pointCollocation('x', mesh)).is<NDArray<'float64'>>();
 typeOf(pointCollocation(([x]) => x, list)).is<number[]>();
+typeOf(scalar(mesh, { params: { weights: floats, i: { re: 0, im: 1 } } })).is<NDArray<'float64', 2>>();
 const named = samplingFunction(([x], { unit }: { unit: string }) => x * unit.length, line);
 typeOf(pointCollocation(named, 1, { params: { unit: 'm' } })).is<number>();
 // @ts-expect-error the callback says what its parameters are

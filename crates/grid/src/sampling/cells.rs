@@ -68,7 +68,9 @@ impl<'a> Axis<'a> {
             }
         }
         for ((bottom, top), x) in bottoms.iter_mut().zip(&*tops).zip(xs) {
-            *bottom = (x - *bottom) / (top - *bottom);
+            // Halves keep the width of a vast cell finite.
+            let scale = if top - *bottom == f64::INFINITY { 0.5 } else { 1.0 };
+            *bottom = (x * scale - *bottom * scale) / (top * scale - *bottom * scale);
         }
     }
 }

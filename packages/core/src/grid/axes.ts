@@ -3,6 +3,7 @@ import { type Index, positionOn, readSlice, resolveSlice } from '../arrays/index
 import { fail, show } from '../errors.js';
 import { axisOf, integer, isRecord, readOptions } from '../options.js';
 import type { Axes, Tolerance } from './types.js';
+import { checkNdim } from './vectors.js';
 
 /** Refuses anything but an instance of a class. */
 export function checkInstance(
@@ -23,7 +24,10 @@ export function insertionPoint(index: unknown, ndim: number): number {
 /** The axes that one, a slice or a list of them names, in that order. */
 export function pickedAxes(index: Index | readonly number[], ndim: number): number[] {
   if (typeof index === 'number') return [axisOf(index, ndim)];
-  if (Array.isArray(index)) return Array.from(index, (axis) => axisOf(axis, ndim));
+  if (Array.isArray(index)) {
+    checkNdim(index.length, 'the list');
+    return Array.from(index, (axis) => axisOf(axis, ndim));
+  }
   const { start, step, count } = resolveSlice(readSlice(index === '...' ? ':' : index), ndim);
   return Array.from({ length: count }, (_, at) => start + at * step);
 }

@@ -2,7 +2,7 @@
 import { isScalar } from '../args/scalars.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { type Complex, isTyped, isWide } from '../dtypes.js';
-import { compile } from '../elementwise/evaluate.js';
+import { compile, variablesOf } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
 import { product } from '../layouts/layout.js';
 import { isRecord } from '../options.js';
@@ -13,6 +13,7 @@ import { assign, type Out, readValues } from './output.js';
 export interface Sampling {
   readonly mesh: Mesh;
   readonly params: Readonly<Record<string, unknown>>;
+  readonly boundsCheck: boolean;
 }
 
 /** Fills a contiguous target, whose shape is some last axes of `outShape` and then the mesh's. */
@@ -61,19 +62,40 @@ export function constant(value: unknown, name: string): Member {
   return (_, target) => assign(values, target, name);
 }
 
-/** An expression in `x0, x1, …`, `x, y, z` and the parameters, run on the sparse mesh as it is. */
-export function expression(text: string): Member {
+/** The axis that `x0, x1, …` or `x, y, z` names, or -1. */
+function axisNamed(name: string): number {
+  return /^x(0|[1-9]\d*)$/.test(name) ? Number(name.slice(1)) : ['x', 'y', 'z'].indexOf(name);
+}
+
+/** An expression in the coordinates and the parameters, run on the sparse mesh as it is. */
+export function expression(text: string, name: string): Member {
   const run = compile(text);
+  const axes = variablesOf(text).map((variable) => [variable, axisNamed(variable)] as const);
   return ({ mesh, params }, target) => {
     const variables = { ...params };
-    for (const [axis, coordinates] of mesh.entries()) {
-      for (const name of axis < 3 ? [`x${axis}`, 'xyz'[axis]] : [`x${axis}`]) {
-        if (Object.hasOwn(params, name))
-          fail('TYPE', `params.${name} has the name of the coordinate on axis ${axis}`);
-        variables[name] = coordinates;
+    let mayBeComplex = false;
+    for (const [variable, axis] of axes) {
+      const isGiven = Object.hasOwn(params, variable);
+      if (axis >= 0 && axis < mesh.length) {
+        if (isGiven) fail('TYPE', `params.${variable} has the name of the coordinate on axis ${axis}`);
+        variables[variable] = mesh[axis];
+      } else if (isGiven) {
+        // As NDArrays, lists broadcast by NumPy's rule even where no coordinate stands beside them.
+        const given = params[variable];
+        const value = isScalar(given) ? given : readValues(given, `params.${variable}`);
+        variables[variable] = value;
+        mayBeComplex ||= isComplex(value) || (value instanceof NDArray && value.dtype === 'complex128');
+      } else if (axis >= 0) {
+        const known = mesh.length === 1 ? 'one axis' : `${mesh.length} axes`;
+        fail(
+          'KEY',
+          `${show(text)} uses ${variable}, the coordinate on axis ${axis}, but the domain has ${known}`,
+        );
       }
     }
-    run(variables, { out: target });
+    // `out` would drop an imaginary part without a word.
+    if (mayBeComplex && target.dtype !== 'complex128') assign(readValues(run(variables), name), target, name);
+    else run(variables, { out: target });
   };
 }
 
@@ -94,8 +116,8 @@ export function meshCallback(f: (mesh: Mesh, params: object) => unknown, name: s
 
 /** A sampling function or an interpolator. Each of its components stands for all that lie below it. */
 export function nested(f: Vectorised, name: string): Member {
-  return ({ mesh, params }, target) => {
-    const values = f.call(mesh, { params }) as NDArray;
+  return ({ mesh, params, boundsCheck }, target) => {
+    const values = f.call(mesh, { params, boundsCheck }) as NDArray;
     const below = new Array<number>(target.ndim - values.ndim).fill(1);
     assign(values.reshape([...f.outShape, ...below, ...mesh.shape]), target, name);
   };
@@ -147,6 +169,11 @@ export function pointCallback(f: (point: number[], params: object) => unknown, n
           `${name}(${show(point)}) gave ${show(value)}, which is not a value of dtype ${flat.dtype}`,
         );
     };
-    eachPoint(sampling.mesh, (point, at) => spread(f(point, sampling.params), at, 0, point));
+    const floats = lengths.length === 0 && flat.dtype === 'float64' ? flat.data : null;
+    eachPoint(sampling.mesh, (point, at) => {
+      const value = f(point, sampling.params);
+      if (floats !== null && typeof value === 'number') floats[at] = value;
+      else spread(value, at, 0, point);
+    });
   };
 }

@@ -1,4 +1,5 @@
 import { NDArray } from '../arrays/ndarray.js';
+import { fail } from '../errors.js';
 import { numbers } from '../layouts/layout.js';
 import type { Places } from './places.js';
 import type { Vector } from './types.js';
@@ -13,6 +14,7 @@ export class Mesh extends Array<NDArray<'float64'>> {
 
   private constructor(places: Places) {
     super();
+    if (places?.form !== 'mesh') fail('TYPE', 'a Mesh is made by sparseMeshgrid, and not by new');
     this.#places = places;
     const { ndim, shape, vectors, rows } = places;
     for (let axis = 0; axis < ndim; axis++) {

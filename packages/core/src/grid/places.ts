@@ -33,12 +33,9 @@ export function meshOf(value: unknown): Mesh | undefined {
 }
 
 function wrongDimension(name: string, point: unknown, length: number, ndim: number): never {
-  const fault = length < ndim ? `none for axis ${length}` : `there is no axis ${ndim}`;
+  const fault = length < ndim ? `it has nothing for axis ${length}` : `there is no axis ${ndim}`;
   const hint = ndim === 1 ? 'a number' : `a row of ${ndim}`;
-  return fail(
-    'SHAPE',
-    `${name} is ${show(point)}, with ${length} coordinates in ${ndim} dimensions: ${fault}; each point is ${hint}`,
-  );
+  return fail('SHAPE', `${name} is ${show(point)}, but each point must be ${hint}: ${fault}`);
 }
 
 /** Reads points or a mesh in `ndim` dimensions. Contiguous float64 points are not copied. */
@@ -55,8 +52,9 @@ export function readPlaces(value: unknown, ndim: number): Places {
     return mesh.places;
   }
   if (Array.isArray(value) && typeof value[0]?.[0] === 'number') {
-    const at = value.findIndex((point) => typeof point?.length === 'number' && point.length !== ndim);
-    if (at >= 0) wrongDimension(`points[${at}]`, value[at], value[at].length, ndim);
+    const at = value.findIndex((point) => point?.length !== ndim);
+    if (typeof value[at]?.length === 'number')
+      wrongDimension(`points[${at}]`, value[at], value[at].length, ndim);
   }
   const { data: rows, shape, form } = readReals(value, 'points');
   if (shape.length <= 1 && (ndim === 1 || rows.length === 0)) return { ndim, shape, form, rows };

@@ -31,7 +31,7 @@ import { areClose, checkNdim, readReals } from './vectors.js';
 /** A list that holds one other many times over is small in memory however many members it has. */
 const MAX_MEMBERS = 1 << 20;
 
-/** Named values that expressions and callbacks can use. */
+/** What callbacks are given unless they declare their own parameters. */
 export type Params = Readonly<Record<string, number>>;
 /** An expression, a constant, a callback `C`, or a nested list of these. */
 export type Sampled<C> =
@@ -42,7 +42,7 @@ type MeshCallback<A> = (mesh: Mesh, params: A) => unknown;
 /** How a sampling function is called. */
 export interface CollocationOptions<A = Params> {
   /** Variables for expressions, and the second argument of callbacks. */
-  params?: Partial<A>;
+  params?: string extends keyof A ? Readonly<Record<string, unknown>> : A;
   /** Whether points outside the domain are refused, as they are by default. */
   boundsCheck?: boolean;
 }
@@ -95,7 +95,7 @@ function readMembers(f: unknown, isVectorized: boolean): { member: Member; lengt
   };
   const visit = (part: unknown, depth: number, name: string): Member => {
     if (depth > MAX_DEPTH) tooDeep('f');
-    if (typeof part === 'string') return expression(part);
+    if (typeof part === 'string') return expression(part, name);
     if (typeof part === 'function') {
       const own = vectorised.get(part);
       if (!own) return (isVectorized ? meshCallback : pointCallback)(part as never, name);
@@ -179,7 +179,7 @@ export function samplingFunction(f: unknown, domain: IntervalProd, options?: Sam
       wanted && isDirect(wanted, dtype, [...mesh, ...Object.values(params)])
         ? wanted
         : NDArray.over(numbers(dtype, allocate(dtype, product(shape) * lanesOf(dtype))), shape);
-    member({ mesh, params }, target);
+    member({ mesh, params, boundsCheck }, target);
     if (!wanted) return writeAt(places, target.flat('the result'), shape);
     wanted.check('out');
     if (target !== wanted) assign(target, wanted, 'the result');

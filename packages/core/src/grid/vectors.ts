@@ -22,6 +22,7 @@ export interface Reals {
 
 /** Reads a number, or rectangular real numbers in any form. Contiguous float64 is not copied. */
 export function readReals(value: unknown, name: string): Reals {
+  if (value === undefined || value === null) fail('TYPE', `${name} must hold real numbers, but is ${value}`);
   const { form, layout } = read(value, name);
   const even = typeof form === 'string' ? regular(layout, name) : undefined;
   const leaves = even && (innermost(even) as Numbers);
@@ -58,7 +59,8 @@ export function vectorsOf(value: unknown, name: string): Vector[] {
   const isList =
     value instanceof NDArray
       ? value.ndim > 1
-      : value instanceof Ragged || (Array.isArray(value) && value.some((item) => !isScalar(item)));
+      : value instanceof Ragged ||
+        (Array.isArray(value) && value.slice(0, MAX_DEPTH).some((item) => !isScalar(item)));
   if (!isList) return [value as Vector];
   checkNdim((value as Vector[]).length, name);
   return Array.from(value as Vector[]);
