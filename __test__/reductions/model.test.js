@@ -93,6 +93,21 @@ for (const name of NAMES) {
   });
 }
 
+test('a transposed view reduces as its copy does', (t) => {
+  const random = seeded(6);
+  const array = deckle.asarray(rectangle([2, 3, 4, 5], () => small(random)));
+  for (const axes of [
+    [3, 2, 1, 0],
+    [1, 3, 0, 2],
+    [2, 0, 3, 1],
+  ]) {
+    const view = array.transpose(axes);
+    for (const name of ['sum', 'argmin', 'median'])
+      for (const axis of [undefined, 0, 1, 2, -1])
+        same(t, deckle[name](view, { axis }), deckle[name](deckle.ascontiguous(view), { axis }));
+  }
+});
+
 test('cumsum agrees with a recursive model on every axis', (t) => {
   const random = seeded(7);
   for (let round = 0; round < 400; round++) {

@@ -134,6 +134,15 @@ test('sums and variances are accurate on offset data, in lists of every length',
   t.is(sum(new Float32Array(2 ** 20).fill(0.1)), Math.fround(Math.fround(0.1) * 2 ** 20));
 });
 
+test('the spread of 64-bit integers past 2^53 is not rounded away', (t) => {
+  const [high, top] = [2n ** 62n, 2n ** 64n - 1n];
+  same(t, variance([[high, null, high + 2n], [], [-high - 4n, -high]], { axis: 1 }), [1, null, 4]);
+  same(t, variance([[high, 0n], [high + 2n]], { axis: 0 }), [1, 0]);
+  t.is(std(BigUint64Array.of(top, top - 6n)), 3);
+  t.is(std(BigUint64Array.of(2n ** 63n + 1n, 2n ** 63n - 1n)), 1);
+  t.is(std(BigInt64Array.of(-(2n ** 63n), 2n ** 63n - 1n)), 2 ** 63);
+});
+
 test('an infinity or a NaN stays in its own list', (t) => {
   const lists = [[1], [Infinity, 1], [2], [NaN], [], [-Infinity, Infinity], [3]];
   t.deepEqual(sum(lists, { axis: 1 }), [1, Infinity, 2, NaN, 0, NaN, 3]);

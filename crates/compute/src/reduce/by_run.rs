@@ -7,18 +7,12 @@ use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Bounds, Element, Result, simd};
 
 use super::Values;
-use super::fold::{At, BLOCK, Fold, Reader, Results};
+use super::fold::{At, BLOCK, BUNDLE, Fold, Reader, Results};
 
 /// Columns folded together: their states stay in the first-level cache.
 const TILE: usize = 1024;
 /// The fewest rows in a piece of a long run, which keeps the pieces' states far smaller than the values.
 const PIECE_ROWS: usize = 512;
-
-/// The most short runs folded together, and the length from which a run is not short.
-const BUNDLE: usize = 256;
-
-/// Writes the states of short runs that follow one another: run `i` is `values[ends[i]..ends[i + 1]]`.
-pub type Bundled<F> = fn(values: &[<F as Fold>::In], ends: &[u32], states: &mut [<F as Fold>::State]);
 
 /// Reads blocks of values. Those that `zeroed` would skip are read as zeros.
 struct Source<'a, T> {
@@ -78,20 +72,33 @@ pub fn batches(bounds: Bounds<'_>, count: usize, weight: usize) -> Vec<Range<usi
     batches
 }
 
-/// Counts the short runs that `runs` starts with, as far as they fit a block, and notes where each ends.
-fn bundle(bounds: Bounds<'_>, runs: Range<usize>, ends: &mut [u32; BUNDLE + 1]) -> usize {
-    let (origin, mut before, mut count) = (bounds.start(runs.start), 0, 0);
-    for (noted, run) in ends[1..].iter_mut().zip(runs) {
-        let end = bounds.start(run + 1).wrapping_sub(origin);
-        if end.wrapping_sub(before) >= BUNDLE || end > BLOCK {
-            break;
+/// Counts the runs shorter than `short` that `runs` starts with, as far as they fit a block, and notes where
+/// each ends.
+#[inline(never)]
+fn bundle(bounds: Bounds<'_>, runs: Range<usize>, short: usize, ends: &mut [u32; BUNDLE + 1]) -> usize {
+    let ends = &mut ends[1..=runs.len().min(BUNDLE)];
+    match bounds {
+        Bounds::Fixed(size) => {
+            ends.iter_mut().zip(1..).for_each(|(end, run)| *end = run * size as u32);
+            ends.len().min(BLOCK / size.max(1))
         }
-        (*noted, before, count) = (end as u32, end, count + 1);
+        Bounds::Offsets(offsets) => {
+            let offsets = &offsets[runs.start..=runs.start + ends.len()];
+            let (origin, mut any_long) = (offsets[0], false);
+            let is_long = |start: &i32, end: &i32| end.wrapping_sub(*start) as u32 >= short as u32;
+            for ((noted, start), end) in ends.iter_mut().zip(offsets).zip(&offsets[1..]) {
+                *noted = end.wrapping_sub(origin) as u32;
+                any_long |= is_long(start, end);
+            }
+            let first_long =
+                || offsets.iter().zip(&offsets[1..]).position(|(start, end)| is_long(start, end));
+            let count = any_long.then(first_long).flatten().unwrap_or(ends.len());
+            ends[..count].partition_point(|&end| end as usize <= BLOCK)
+        }
     }
-    count
 }
 
-/// Writes the results of each run.
+/// Writes the results of each run. Long runs are set aside, and then shared among the threads in pieces.
 pub fn fold<F: Fold, T: Copy + Send>(
     fold: F,
     bounds: Bounds<'_>,
@@ -100,24 +107,7 @@ pub fn fold<F: Fold, T: Copy + Send>(
     finish: &(impl Fn(&F::State, usize) -> Result<Option<T>> + Sync),
     results: &Results<'_, T>,
 ) -> Result<()> {
-    fold_with(fold, None, bounds, count, values, finish, results)
-}
-
-/// As [`fold`]. Long runs are set aside, and then shared among the threads in pieces.
-///
-/// A sum may bring its own way with `bundled` short runs. It is then given zeros for the values that are
-/// skipped, which keeps branches out of its loops.
-#[inline(always)]
-pub fn fold_with<F: Fold, T: Copy + Send>(
-    fold: F,
-    bundled: Option<Bundled<F>>,
-    bounds: Bounds<'_>,
-    count: usize,
-    values: &Values<'_>,
-    finish: &(impl Fn(&F::State, usize) -> Result<Option<T>> + Sync),
-    results: &Results<'_, T>,
-) -> Result<()> {
-    let zeroed = Some(values).filter(|values| bundled.is_some() && values.skips_any());
+    let zeroed = Some(values).filter(|values| F::IGNORES_ZERO && values.skips_any());
     let source = || Source { reader: Reader::new(values.data), zeroed, block: Vec::new() };
     let values =
         &if zeroed.is_some() { Values { validity: None, skip_nan: false, ..*values } } else { *values };
@@ -141,18 +131,16 @@ pub fn fold_with<F: Fold, T: Copy + Send>(
         let columns = column..width.min(column + TILE);
         let (mut reader, mut long) = (source(), Vec::new());
         let mut states = vec![F::State::zeroed(); columns.len()];
-        let bundled = bundled.filter(|_| width == 1);
+        let bundles = width == 1 && !values.skips_any();
         let (mut ends, mut bundle_states) = ([0; BUNDLE + 1], Vec::new());
         while let Some(run) = runs.next() {
             let rows = bounds.range(run);
-            if let Some(bundled) = bundled.filter(|_| rows.len() < BUNDLE) {
-                let count = bundle(bounds, run..runs.end, &mut ends).max(1);
+            if bundles && rows.len() < F::SHORT {
+                let count = bundle(bounds, run..runs.end, F::SHORT, &mut ends).max(1);
+                let at = At { row: rows.start, index: rows.start, slot: run };
                 bundle_states.resize(count, F::State::zeroed());
-                bundled(
-                    reader.get(rows.start..rows.start + ends[count] as usize),
-                    &ends[..=count],
-                    &mut bundle_states,
-                );
+                let block = reader.get(at.row..at.row + ends[count] as usize);
+                fold.short_runs(&mut bundle_states, block, &ends[..=count], at);
                 for ((run, state), &start) in (run..).zip(&bundle_states).zip(&ends) {
                     write(run, 0, state, rows.start + start as usize)?;
                 }

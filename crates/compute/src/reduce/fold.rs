@@ -13,6 +13,8 @@ use super::{Groups, Reduced, Values, by_id, by_run, converted};
 pub const BLOCK: usize = 2048;
 /// Independent accumulators in a vectorised run. Fixed, so that sums agree between processors.
 pub const LANES: usize = 16;
+/// The most short runs folded together.
+pub const BUNDLE: usize = 256;
 /// Shorter runs are done before the lanes could be merged.
 const SHORT_RUN: usize = 4 * LANES;
 
@@ -44,6 +46,10 @@ pub trait Fold: Copy + Sync {
     /// What values are converted to as they are loaded.
     type In: Element;
     type State: Pod + Send + Sync;
+    /// Runs shorter than this go to [`Fold::short_runs`].
+    const SHORT: usize = SHORT_RUN;
+    /// Whether a zero changes nothing. Skipped values are then read as zeros, which needs no branch.
+    const IGNORES_ZERO: bool = false;
 
     fn push(self, state: &mut Self::State, value: Self::In, at: At);
 
@@ -54,6 +60,29 @@ pub trait Fold: Copy + Sync {
     #[inline(always)]
     fn run(self, state: &mut Self::State, values: &[Self::In], at: At) {
         push_all(self, state, values, at);
+    }
+
+    /// Writes the states of up to [`BUNDLE`] short runs that follow one another: run `i` is
+    /// `values[ends[i]..ends[i + 1]]`. Worth overriding where runs can work side by side.
+    #[inline(always)]
+    fn short_runs(self, states: &mut [Self::State], values: &[Self::In], ends: &[u32], at: At) {
+        each_run(states, values, ends, at, |state, run, at| push_all(self, state, run, at));
+    }
+}
+
+/// Calls `fold` with a zeroed state for each of some short runs.
+#[inline(always)]
+pub fn each_run<S: Pod, T>(
+    states: &mut [S],
+    values: &[T],
+    ends: &[u32],
+    at: At,
+    fold: impl Fn(&mut S, &[T], At),
+) {
+    for (run, (state, ends)) in states.iter_mut().zip(ends.windows(2)).enumerate() {
+        let (start, end) = (ends[0] as usize, ends[1] as usize);
+        *state = S::zeroed();
+        fold(state, &values[start..end], At { slot: at.slot + run, ..at.down(start) });
     }
 }
 

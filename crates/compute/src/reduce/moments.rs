@@ -3,8 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 use deckle_array::{Arena, DType, Element, Result};
 
-use super::fold::{At, Fold, Job, push_all};
-use super::sum::Compensated;
+use super::fold::{At, BUNDLE, Fold, Job, each_run, push_all};
+use super::pick::{self, FIRST};
+use super::sum::{Compensated, short};
 use super::{Reduced, Values};
 
 #[derive(Clone, Copy)]
@@ -45,6 +46,7 @@ struct Mean<'a>(Weights<'a>);
 impl Fold for Mean<'_> {
     type In = f64;
     type State = Total;
+    const SHORT: usize = short::SHORT;
 
     #[inline(always)]
     fn push(self, state: &mut Total, value: f64, at: At) {
@@ -64,14 +66,28 @@ impl Fold for Mean<'_> {
         state.sum.add_all(values, |value| value);
         state.weight.sum += values.len() as f64;
     }
+
+    fn short_runs(self, states: &mut [Total], values: &[f64], ends: &[u32], at: At) {
+        if self.0.weights.is_some() {
+            return each_run(states, values, ends, at, |state, run, at| push_all(self, state, run, at));
+        }
+        let mut sums = [Compensated::default(); BUNDLE];
+        short::short_sums(values, ends, &mut sums[..states.len()]);
+        for ((state, &sum), ends) in states.iter_mut().zip(&sums).zip(ends.windows(2)) {
+            *state = Total { sum, ..Total::zeroed() };
+            state.weight.sum = f64::from(ends[1] - ends[0]);
+        }
+    }
 }
 
 /// Weights that sum to zero leave nothing to average.
 pub fn mean<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
-    job.fold(Mean(Weights::of(&job.values)), |state, _| {
-        let weight = state.weight.total();
-        Ok((weight != 0.0).then(|| state.sum.total() / weight))
-    })
+    job.fold(Mean(Weights::of(&job.values)), average)
+}
+
+fn average(total: &Total, _: usize) -> Result<Option<f64>> {
+    let weight = total.weight.total();
+    Ok((weight != 0.0).then(|| total.sum.total() / weight))
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -117,12 +133,38 @@ impl Fold for Deviation<'_> {
     }
 }
 
+/// Gives a fold the distance of each 64-bit integer from its slot's pivot. Past 2^53 a float would round away
+/// the differences between the integers themselves.
+#[derive(Clone, Copy)]
+struct Pivoted<'a, F> {
+    fold: F,
+    pivots: &'a [i64],
+    /// The sign bit for `u64`, which then orders as `i64` does.
+    flip: i64,
+}
+
+impl<F: Fold<In = f64>> Fold for Pivoted<'_, F> {
+    type In = i64;
+    type State = F::State;
+
+    #[inline(always)]
+    fn push(self, state: &mut F::State, value: i64, at: At) {
+        let (value, pivot) = (value ^ self.flip, self.pivots[at.slot] ^ self.flip);
+        let distance = value.abs_diff(pivot) as f64;
+        self.fold.push(state, if value < pivot { -distance } else { distance }, at);
+    }
+
+    fn merge(self, state: &mut F::State, later: &F::State) {
+        self.fold.merge(state, later);
+    }
+}
+
 /// Divides by the total weight less `ddof`, and gives NaN unless that is positive.
 pub fn variance<'h>(job: Job<'_, 'h>, ddof: f64, root: bool) -> Result<Reduced<'h>> {
-    let arena = Arena::default();
-    let means = mean(Job { dtype: DType::F64, heap: &arena, groups: job.groups, values: job.values })?;
-    let means = f64::slice(means.data).expect("the dtype asked for");
-    job.fold(Deviation { weights: Weights::of(&job.values), means }, |state, _| {
+    let (arena, weights, input) = (Arena::default(), Weights::of(&job.values), job.values.data.dtype());
+    let first_pass = |dtype| Job { dtype, heap: &arena, groups: job.groups, values: job.values };
+    let floats = |data| f64::slice(data).expect("the dtype asked for");
+    let finish = |state: &Spread, _| {
         let (weight, drift) = (state.distances.weight.total(), state.distances.sum.total());
         let mut squares = state.squares.total();
         if squares.is_finite() {
@@ -130,5 +172,14 @@ pub fn variance<'h>(job: Job<'_, 'h>, ddof: f64, root: bool) -> Result<Reduced<'
         }
         let variance = if weight > ddof { squares / (weight - ddof) } else { f64::NAN };
         Ok((weight != 0.0).then(|| if root { variance.sqrt() } else { variance }))
-    })
+    };
+    if !matches!(input, DType::I64 | DType::U64) || job.slots() == 0 {
+        let means = floats(mean(first_pass(DType::F64))?.data);
+        return job.fold(Deviation { weights, means }, finish);
+    }
+    let pivots = bytemuck::cast_slice(pick::values::<FIRST>(first_pass(input))?.data.bytes());
+    let flip = if input == DType::U64 { i64::MIN } else { 0 };
+    let means =
+        floats(first_pass(DType::F64).fold(Pivoted { fold: Mean(weights), pivots, flip }, average)?.data);
+    job.fold(Pivoted { fold: Deviation { weights, means }, pivots, flip }, finish)
 }

@@ -6,7 +6,7 @@ use bytemuck::cast;
 use deckle_array::{DType, Element, Result, check_rows};
 
 use super::Reduced;
-use super::fold::{At, Fold, Job, LANES, push_all};
+use super::fold::{At, Fold, Job, LANES, each_run, push_all};
 
 pub const LEAST: u8 = 0;
 pub const GREATEST: u8 = 1;
@@ -73,6 +73,21 @@ impl<T: Element, const RULE: u8> Fold for Pick<T, RULE> {
             let row = values.iter().position(|&value| value == best).unwrap_or(0);
             self.push(state, values[row], at.down(row));
         }
+    }
+
+    /// In a short run a new extreme is too frequent, and too irregular, for a branch.
+    fn short_runs(self, states: &mut [[u64; 2]], values: &[T], ends: &[u32], at: At) {
+        each_run(states, values, ends, at, |state, run, at| {
+            let Some(&first) = run.first() else { return };
+            let (mut best, mut row, mut any_nan) = (first, 0, false);
+            for (place, &value) in run.iter().enumerate() {
+                let is_better = RULE == LAST || RULE != FIRST && Self::beyond(value, best);
+                row = std::hint::select_unpredictable(is_better, place, row);
+                best = if is_better { value } else { best };
+                any_nan |= value.number().is_nan();
+            }
+            if any_nan { push_all(self, state, run, at) } else { self.push(state, best, at.down(row)) }
+        });
     }
 }
 

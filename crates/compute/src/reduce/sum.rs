@@ -1,14 +1,14 @@
 //! Sums: compensated for floats, exact for 64-bit integers.
 
-mod short;
+pub(super) mod short;
 
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 use deckle_array::{Element, Result, fail};
 
+use super::Reduced;
 use super::fold::{At, Fold, Job, LANES};
-use super::{Groups, Reduced, by_run};
 
 /// A sum with the rounding errors made on the way to it. Exact for integers of up to 32 bits.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -68,6 +68,8 @@ pub struct FloatSum;
 impl Fold for FloatSum {
     type In = f64;
     type State = Compensated;
+    const SHORT: usize = short::SHORT;
+    const IGNORES_ZERO: bool = true;
 
     #[inline(always)]
     fn push(self, state: &mut Compensated, value: f64, _: At) {
@@ -82,14 +84,14 @@ impl Fold for FloatSum {
     fn run(self, state: &mut Compensated, values: &[f64], _: At) {
         state.add_all(values, |value| value);
     }
+
+    fn short_runs(self, states: &mut [Compensated], values: &[f64], ends: &[u32], _: At) {
+        short::short_sums(values, ends, states);
+    }
 }
 
 pub fn floats<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
-    let finish = |state: &Compensated, _| Ok(Some(state.total()));
-    let Groups::Runs { bounds, count } = job.groups else { return job.fold(FloatSum, finish) };
-    job.collect(|results| {
-        by_run::fold_with(FloatSum, Some(short::short_sums), bounds, count, &job.values, &finish, results)
-    })
+    job.fold(FloatSum, |state, _| Ok(Some(state.total())))
 }
 
 /// `i64` or `u64`.
@@ -103,6 +105,7 @@ pub struct IntegerSum<T>(pub PhantomData<T>);
 impl<T: Wide> Fold for IntegerSum<T> {
     type In = T;
     type State = i128;
+    const IGNORES_ZERO: bool = true;
 
     #[inline(always)]
     fn push(self, state: &mut i128, value: T, _: At) {

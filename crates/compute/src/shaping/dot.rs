@@ -112,9 +112,19 @@ fn multiply<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, mut out: Arra
         #[inline(always)]
         || match out.as_slice_mut() {
             Some(sums) if matrix.stride_of(Axis(0)) == 1 && sums.len() > 1 => {
-                for (column, &factor) in matrix.columns().into_iter().zip(vector) {
-                    let column = column.to_slice().expect("its stride is 1");
-                    sums.iter_mut().zip(column).for_each(|(sum, &value)| *sum = *sum + value * factor);
+                let column =
+                    |at: usize| matrix.index_axis_move(Axis(1), at).to_slice().expect("its stride is 1");
+                // Four columns at a time keep more reads in flight.
+                let whole = vector.len() / 4 * 4;
+                for at in (0..whole).step_by(4) {
+                    let [a, b, c, d] =
+                        [at, at + 1, at + 2, at + 3].map(|at| (&column(at)[..sums.len()], vector[at]));
+                    for (row, sum) in sums.iter_mut().enumerate() {
+                        *sum = *sum + ((a.0[row] * a.1 + b.0[row] * b.1) + (c.0[row] * c.1 + d.0[row] * d.1));
+                    }
+                }
+                for (values, factor) in (whole..vector.len()).map(|at| (column(at), vector[at])) {
+                    sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum = *sum + value * factor);
                 }
             }
             _ => {

@@ -1,4 +1,7 @@
 /** Runs a reducer along an axis of any form. */
+import { ascontiguous } from '../arrays/making.js';
+import { NDArray } from '../arrays/ndarray.js';
+import { isRowMajor } from '../arrays/shape.js';
 import { type Input, isPlain, read } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
 import { write } from '../forms/write.js';
@@ -6,6 +9,7 @@ import { concatenate } from '../layouts/concatenate.js';
 import { type Layout, type Leaves, type Numbers, numbers } from '../layouts/layout.js';
 import { asComplex } from '../layouts/unify.js';
 import { native } from '../native.js';
+import { axisOf } from '../options.js';
 import { settleEmpty } from '../reduce/empty.js';
 import type { Reduction } from '../reduce/reducers.js';
 import { reduceLeaves } from '../reduce/run.js';
@@ -54,9 +58,29 @@ function eachField(input: Input, answer: (input: Input) => unknown): unknown {
   return Object.fromEntries(entries);
 }
 
+/** Reduces a transposed array in the order in which it lies in memory, so that it need not be copied. */
+function reduceTransposed(reduction: Reduction, x: NDArray, given: unknown): unknown {
+  const order = [...x.shape.keys()].sort((a, b) => x.strides[b] - x.strides[a]);
+  const stored = x.transpose(order);
+  const needsOrder =
+    reduction.weights !== undefined || (given === undefined && reduction.name.startsWith('arg'));
+  if (needsOrder || !isRowMajor(stored.shape, stored.strides)) return undefined;
+  if (given === undefined) return reduceAlong(reduction, stored, given);
+  const axis = axisOf(given, x.ndim);
+  const result = reduceAlong(reduction, stored, order.indexOf(axis));
+  // With `empty: null` a result may need a container that cannot be transposed.
+  if (!(result instanceof NDArray)) return undefined;
+  const others = order.filter((one) => one !== axis);
+  return ascontiguous(result.transpose(others.toSorted((a, b) => a - b).map((one) => others.indexOf(one))));
+}
+
 /** Reduces all the leaves of `x`, or its lists along an axis. */
 export function reduceAlong(reduction: Reduction, x: unknown, axis: unknown): unknown {
-  return eachField(read(x, 'x'), (input) => writeRoot(roots([reduction], input, axis)[0], input.form));
+  const isStrided = x instanceof NDArray && !isRowMajor(x.shape, x.strides);
+  const result = isStrided ? reduceTransposed(reduction, x, axis) : undefined;
+  return (
+    result ?? eachField(read(x, 'x'), (input) => writeRoot(roots([reduction], input, axis)[0], input.form))
+  );
 }
 
 /** As `reduceAlong`, with the result of each reduction along a new first axis. */

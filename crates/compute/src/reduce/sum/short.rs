@@ -6,6 +6,9 @@
 
 use super::Compensated;
 
+/// From here a run is quicker in the wider lanes of [`Compensated::add_all`].
+pub const SHORT: usize = 256;
+
 /// Writes the sum of each run: `values[ends[i]..ends[i + 1]]` for `sums[i]`.
 pub fn short_sums(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
     #[cfg(target_arch = "x86_64")]
@@ -100,13 +103,15 @@ mod avx2 {
         let longest =
             ends.iter().zip(&ends[1..]).fold(0, |most, (start, end)| most.max(end.wrapping_sub(*start)));
         let least = (longest as usize).min(2 * values.len() / sums.len().max(1) + 2);
-        let (fours, rest) = sums.as_chunks_mut::<4>();
-        for (at, sums) in fours.iter_mut().enumerate() {
-            *sums = four(values, ends[4 * at..].first_chunk().expect("an end for each run"), least);
+        for (at, sums) in sums.chunks_mut(4).enumerate() {
+            let own = &ends[4 * at..=4 * at + sums.len()];
+            let own = own.try_into().unwrap_or_else(|_| std::array::from_fn(|at| own[at.min(sums.len())]));
+            let found = four(values, &own, least);
+            match sums.first_chunk_mut() {
+                Some(all) => *all = found,
+                None => sums.copy_from_slice(&found[..sums.len()]),
+            }
         }
-        let last = &ends[4 * fours.len()..];
-        let padded = std::array::from_fn(|at| last[at.min(rest.len())]);
-        rest.copy_from_slice(&four(values, &padded, least)[..rest.len()]);
     }
 }
 
