@@ -5,10 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use deckle_array::{Array, Result, Scratch, parallel};
 
+use super::alike::keep_alike;
 use super::directory::Directory;
 use crate::compare::equal;
 use crate::group::confirm;
-use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
+use crate::words::{BLOCK, Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
 
 /// How far ahead of a comparison its key is asked for.
 const AHEAD: usize = 8;
@@ -50,11 +51,15 @@ impl Matcher<'_> {
             let Some([indexed, probing]) = self.unconfirmed else {
                 return hits.iter().for_each(|&[row, leader]| found(row, leader));
             };
+            let mut alike = [true; BLOCK];
+            let is_tested = keep_alike(probing, indexed, hits, &mut alike);
             for (at, &[row, leader]) in hits.iter().enumerate() {
-                if let Some(later) = hits.get(at + AHEAD) {
+                if !is_tested && let Some(later) = hits.get(at + AHEAD) {
                     indexed.prefetch(later[1] as usize);
                 }
-                if wanted(row, leader) && equal(probing, row as usize, indexed, leader as usize) {
+                let is_sure = is_tested && alike[at];
+                if is_sure || (wanted(row, leader) && equal(probing, row as usize, indexed, leader as usize))
+                {
                     found(row, leader);
                 }
             }
