@@ -1,6 +1,6 @@
 //! An array with what a file must know besides its buffers: the names of fields, and what numbers mean.
 
-use deckle_array::{Array, Bounds, Data, Element, Heap, Layout, Result, bits, check_rows, fail};
+use deckle_array::{Array, Bounds, Data, Element, Heap, Layout, Result, bits, check_rows, fail, parallel};
 
 pub struct Tree<'a> {
     pub len: usize,
@@ -92,7 +92,7 @@ pub(crate) fn copied<'h, T: Element>(values: &[T], heap: &'h dyn Heap) -> Result
 /// Runs of bytes end to end, where results live.
 pub(crate) fn joined<'h>(parts: &[Vec<u8>], heap: &'h dyn Heap) -> Result<&'h [u8]> {
     let out = heap.zeroed(parts.iter().map(Vec::len).sum())?;
-    let places = deckle_array::parallel::split(out, parts.iter().map(Vec::len));
+    let places = parallel::split(out, parts.iter().map(Vec::len));
     places.zip(parts).for_each(|(place, part)| place.copy_from_slice(part));
     Ok(out)
 }
@@ -121,15 +121,17 @@ impl Texts {
         let size = check_rows(parts.iter().map(|part| part.bytes.len() as u64).sum(), "bytes of text")?;
         let bytes = heap.zeroed::<u8>(size)?;
         let offsets = heap.zeroed::<i32>(parts.iter().map(|part| part.ends.len()).sum::<usize>() + 1)?;
-        let (mut base, mut row) = (0, 1);
-        for part in parts {
-            bytes[base..][..part.bytes.len()].copy_from_slice(&part.bytes);
-            for (offset, &end) in offsets[row..].iter_mut().zip(&part.ends) {
-                *offset = (base as u32 + end) as i32;
-            }
-            base += part.bytes.len();
-            row += part.ends.len();
-        }
+        let places = parallel::split(bytes, parts.iter().map(|part| part.bytes.len()))
+            .zip(parallel::split(&mut offsets[1..], parts.iter().map(|part| part.ends.len())));
+        let mut base = 0;
+        let tasks = parts.iter().zip(places).map(|(part, place)| {
+            base += part.bytes.len() as u32;
+            (part, place, base - part.bytes.len() as u32)
+        });
+        parallel::each(tasks, |(part, (bytes, offsets), base)| {
+            bytes.copy_from_slice(&part.bytes);
+            offsets.iter_mut().zip(&part.ends).for_each(|(offset, &end)| *offset = (base + end) as i32);
+        })?;
         Ok(Strings { bytes, offsets })
     }
 }

@@ -41,12 +41,12 @@ pub fn survey(cells: &Tree<'_>, thorough: bool) -> Result<Facts> {
     Ok(parts.into_iter().fold(Facts::default(), |all, facts| all | facts))
 }
 
-/// `value` gives `None` for a cell that is missing or that does not fit.
+/// `value` gives `None` for a cell that is missing or that does not fit. It also gets the bytes up to its end.
 fn parse<'h, T: Element>(
     cells: &Tree<'_>,
     heap: &'h dyn Heap,
     node: fn(&'h [T]) -> Node<'h>,
-    value: impl Fn(&[u8]) -> Option<T> + Sync,
+    value: impl Fn(&[u8], &[u8]) -> Option<T> + Sync,
 ) -> Result<Parsed<'h>> {
     let strings = cells.strings()?;
     let (values, validity) = (heap.zeroed::<T>(cells.len)?, heap.zeroed::<u8>(cells.len.div_ceil(8))?);
@@ -55,7 +55,7 @@ fn parse<'h, T: Element>(
         validity.fill(u8::MAX);
         for (at, out) in values.iter_mut().enumerate() {
             let cell = if cells.is_valid(start + at) { strings.get(start + at) } else { b"" };
-            match value(cell) {
+            match value(cell, &strings.bytes[..strings.offsets[start + at + 1] as usize]) {
                 Some(value) => *out = value,
                 None if number::is_missing(cell.trim_ascii()) => validity[at / 8] &= !(1 << (at % 8)),
                 None => return Some(start + at),
@@ -79,20 +79,27 @@ impl Rules {
 
 pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     let mark = rules.decimal.unwrap_or(b'.');
-    let value = |cell: &[u8]| {
-        if let Some(number) = number::plain(cell, mark) {
-            return rules.allow(&number).then_some(number.value);
+    let general = |cell: &[u8]| match number::read(cell, mark) {
+        Reading::Number(number) if rules.allow(&number) => {
+            let fits = !number.is_big() || (rules.big && (rules.rounded || !number.is_rounded()));
+            fits.then_some(number.value)
         }
-        match number::read(cell, mark) {
-            Reading::Number(number) if rules.allow(&number) => {
-                let fits = !number.is_big() || (rules.big && (rules.rounded || !number.is_rounded()));
-                fits.then_some(number.value)
-            }
-            Reading::Special(value) => Some(value),
-            _ => None,
-        }
+        Reading::Special(value) => Some(value),
+        _ => None,
     };
-    parse(cells, heap, |values| Node::Numbers(f64::data(values)), value)
+    parse(
+        cells,
+        heap,
+        |values| Node::Numbers(f64::data(values)),
+        #[inline(always)]
+        move |cell, before| match (cell.len(), before.last_chunk()) {
+            (len @ 1..=8, Some(&word)) => match number::packed(word, len, mark) {
+                Some(number) => rules.allow(&number).then_some(number.value),
+                None => general(cell),
+            },
+            _ => general(cell),
+        },
+    )
 }
 
 pub fn integers<'h, T: Element + TryFrom<i128>>(
@@ -100,7 +107,7 @@ pub fn integers<'h, T: Element + TryFrom<i128>>(
     rules: Rules,
     heap: &'h dyn Heap,
 ) -> Result<Parsed<'h>> {
-    let value = |cell: &[u8]| match number::read(cell, rules.decimal.unwrap_or(b'.')) {
+    let value = |cell: &[u8], _: &[u8]| match number::read(cell, rules.decimal.unwrap_or(b'.')) {
         Reading::Number(number) if rules.allow(&number) => T::try_from(number.integer()?).ok(),
         _ => None,
     };
@@ -109,13 +116,13 @@ pub fn integers<'h, T: Element + TryFrom<i128>>(
 
 pub fn bools<'h>(cells: &Tree<'_>, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     const WORDS: [&[u8]; 10] = [b"false", b"true", b"0", b"1", b"no", b"yes", b"f", b"t", b"n", b"y"];
-    parse(cells, heap, Node::Bools, |cell| {
+    parse(cells, heap, Node::Bools, |cell, _| {
         WORDS.iter().position(|word| word.eq_ignore_ascii_case(cell.trim_ascii())).map(|at| at as u8 % 2)
     })
 }
 
 pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
-    parse(cells, heap, Node::Dates, |cell| date::read(cell, order))
+    parse(cells, heap, Node::Dates, |cell, _| date::read(cell, order))
 }
 
 /// `push` adds the text of a row, or gives false for null. It is lent a spare buffer.

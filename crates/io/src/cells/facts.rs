@@ -88,7 +88,11 @@ impl Facts {
                 return Self(FILLED | DIGITS | padded | fraction | PROVEN | OTHER << 8);
             }
         }
-        let (point, comma) = (number::read(cell, b'.'), number::read(cell, b','));
+        let point = number::read(cell, b'.');
+        let is_long_fraction = memchr::memrchr(b'.', cell).is_some_and(|at| {
+            cell.get(at + 1..at + 5).is_some_and(|digits| digits.iter().all(u8::is_ascii_digit))
+        });
+        let comma = if is_long_fraction { Reading::Other } else { number::read(cell, b',') };
         let shared = match (point, comma) {
             (Reading::Number(a), Reading::Number(b)) if a.value != b.value => {
                 DIGITS | if a.has_mark { EITHER_POINT } else { EITHER_COMMA }

@@ -61,10 +61,13 @@ fn marks_of(block: &[u8; BLOCK], delimiter: u8) -> u64 {
 /// Whether trimming might take a byte from either end of a cell.
 #[inline(always)]
 pub fn may_be_padded(cell: &[u8]) -> bool {
-    match (cell.first(), cell.last()) {
-        (Some(&first), Some(&last)) => (first <= b' ') | (last <= b' ') | (first == 0xC2) | (last == 0xA0),
-        _ => false,
-    }
+    const IS_EDGE: [bool; 256] = {
+        let mut table = [false; 256];
+        (table[0x09], table[0x20], table[0xA0], table[0xC2]) = (true, true, true, true);
+        table
+    };
+    let is_edge = |byte: Option<&u8>| byte.is_some_and(|&byte| IS_EDGE[usize::from(byte)]);
+    is_edge(cell.first()) | is_edge(cell.last())
 }
 
 /// A span without the spaces, tabs and no-break spaces at its ends.

@@ -25,6 +25,7 @@ struct Cells {
     texts: Texts,
     /// The rows that hold `""`: an empty string, where any other empty cell is null.
     quoted_empty: Vec<usize>,
+    has_nulls: bool,
 }
 
 enum Fault {
@@ -83,6 +84,12 @@ fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usi
         layout.wanted.iter().filter(|&&is| is == 1).map(|_| Cells::default()).collect();
     let mut scanner = Scanner::new(window.text, span.start, layout.delimiter, window.is_last);
     let (mut rows, mut end, mut fault) = (0, span.start, None);
+    // Room for an even share of the text spares most of the growing.
+    let share = span.len() / layout.wanted.len().max(1);
+    for column in &mut columns {
+        column.texts.bytes.reserve(share);
+        column.texts.ends.reserve(share / 5);
+    }
     while end < span.end && fault.is_none() {
         match record(&mut scanner, window.text, layout, &mut columns) {
             Ok(true) if rows == limit => break,
@@ -96,6 +103,12 @@ fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usi
                 end = if fault.is_none() { scanner.at } else { end };
             }
         }
+    }
+    for column in &mut columns {
+        let ends = &column.texts.ends;
+        let repeats = ends.iter().zip(ends.iter().skip(1)).fold(0, |sum, (a, b)| sum + u32::from(a == b));
+        column.has_nulls =
+            repeats as usize + usize::from(ends.first() == Some(&0)) > column.quoted_empty.len();
     }
     Piece { columns, rows, span: span.start..end, fault }
 }
@@ -125,8 +138,7 @@ fn column<'h>(pieces: &[Piece], at: usize, len: usize, heap: &'h dyn Heap) -> Re
         Texts::join(&pieces.iter().map(|piece| &piece.columns[at].texts).collect::<Vec<_>>(), heap)?;
     let mut tree = Tree::new(len, Node::Strings(strings));
     let offsets = strings.offsets;
-    let empty = offsets.iter().zip(&offsets[1..]).filter(|(start, end)| start == end).count();
-    if empty > pieces.iter().map(|piece| piece.columns[at].quoted_empty.len()).sum() {
+    if pieces.iter().any(|piece| piece.columns[at].has_nulls) {
         let validity = bits::collect(len, heap, |row| offsets[row] != offsets[row + 1])?;
         let mut base = 0;
         for piece in pieces {

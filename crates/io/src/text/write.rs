@@ -2,7 +2,7 @@
 
 use deckle_array::{Heap, Result, parallel};
 
-use super::scanner::may_be_padded;
+use super::scanner::{may_be_padded, trim};
 use crate::cells::{Facts, Formatter};
 use crate::tree::joined;
 use crate::{Node, Tree};
@@ -33,7 +33,7 @@ fn is_formula(text: &[u8]) -> bool {
 pub fn push_cell(text: &[u8], delimiter: u8, out: &mut Vec<u8>) {
     let is_special = |byte: u8| (byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r');
     if !text.is_empty()
-        && !may_be_padded(text)
+        && (!may_be_padded(text) || trim(text, 0..text.len()).len() == text.len())
         && !text.iter().fold(false, |any, &byte| any | is_special(byte))
     {
         return out.extend_from_slice(text);

@@ -1,9 +1,7 @@
 import { fail, show } from '../errors.js';
+import { container } from '../forms/container.js';
 import { readArray } from '../forms/read.js';
-import { write } from '../forms/write.js';
-import { decode } from '../layouts/decode.js';
 import { fields, type Layout, nulls } from '../layouts/layout.js';
-import { asLists } from '../layouts/slice.js';
 import {
   type ColumnType,
   checkType,
@@ -14,7 +12,7 @@ import {
 } from './column-types.js';
 import { Converter } from './converter.js';
 import { type Format, formatOf } from './formats.js';
-import { fieldsOf, isLoose, joinBatches } from './joining.js';
+import { fieldsOf, joinBatches } from './joining.js';
 import { findName, select } from './names.js';
 import { checkOptions, OPEN, type OpenOptions, pathOf, SELECTION, type Selection } from './options.js';
 import type { Columns } from './read.js';
@@ -41,10 +39,6 @@ function named(error: unknown, name: string): unknown {
     message,
     file: name,
   });
-}
-
-function container(layout: Layout, type?: ColumnType): unknown {
-  return type === 'any' || isLoose(layout) ? decode(layout) : write(asLists(layout), 'column');
 }
 
 /**

@@ -1,14 +1,11 @@
 /** Batches end to end. */
+
+import { isLoose } from '../forms/container.js';
 import { readPlain } from '../forms/plain.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { decode } from '../layouts/decode.js';
-import { fields, innermost, type Layout, nullCount, nulls } from '../layouts/layout.js';
+import { fields, type Layout, nullCount, nulls } from '../layouts/layout.js';
 import { asText } from './converter.js';
-
-/** Whether no container can hold the items, which are records or of several kinds. */
-export function isLoose(layout: Layout): boolean {
-  return ['fields', 'mixed'].includes(innermost(layout).kind);
-}
 
 /** The columns of a batch by name. A batch of nothing but nulls has none. */
 export function fieldsOf(batch: Layout): Map<string, Layout> | undefined {

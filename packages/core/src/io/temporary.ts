@@ -13,8 +13,8 @@ export class TemporaryFile {
 
   /** `prefix` is the start of its path. */
   constructor(prefix: string, signal: AbortSignal | undefined) {
-    const { randomUUID }: typeof import('node:crypto') = require('node:crypto');
-    this.path = `${prefix}${randomUUID()}.tmp`;
+    // Files are made with the flag that refuses an existing one, so the name need only be unlikely.
+    this.path = `${prefix}${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
     this.#signal = signal;
     signal?.addEventListener('abort', this.remove);
     if (live.add(this).size === 1) process.on('exit', removeAll);

@@ -4,8 +4,23 @@ import type { FixedDType, TypedArray } from '../dtypes.js';
 import { fail } from '../errors.js';
 import { wire } from '../forms/wire.js';
 import { lane } from '../layouts/convert.js';
-import { fields, type Layout, lists, mixed, numbers, rows, strings } from '../layouts/layout.js';
+import {
+  fields,
+  type Layout,
+  lists,
+  mixed,
+  numbers,
+  rows,
+  type Strings,
+  strings,
+} from '../layouts/layout.js';
 import { itemsOf, offsetsOf } from '../layouts/slice.js';
+
+/** Refuses strings that are not UTF-8. */
+export function checkText({ bytes, offsets, length }: Strings): void {
+  if (!isUtf8(bytes.subarray(offsets[0], offsets[length])))
+    fail('RANGE', 'a string holds a lone surrogate, which files and Arrow cannot hold');
+}
 
 /** The layout as a file takes it. Its labels are added to `labels`. */
 function prepared(layout: Layout, labels: string[]): Layout {
@@ -19,8 +34,7 @@ function prepared(layout: Layout, labels: string[]): Layout {
       labels.push(layout.dtype);
       return layout;
     case 'strings':
-      if (!isUtf8(layout.bytes.subarray(layout.offsets[0], layout.offsets[layout.length])))
-        fail('RANGE', 'a string holds a lone surrogate, which no file can hold');
+      checkText(layout);
       return layout;
     case 'rows':
       return { ...layout, items: prepared(layout.items, labels) };

@@ -29,11 +29,15 @@ function markedEncoding(head: Buffer, given: string | undefined): [string | unde
   return [undefined, 0];
 }
 
-/** In Western text accented letters stand among plain ones. In other scripts they come in runs. */
+/**
+ * In Western text accented letters stand among plain ones, where in other scripts they come in runs. A good
+ * share of well-formed runs means UTF-8 with a stray byte.
+ */
 function looksWestern(bytes: Buffer): boolean {
   const runs = bytes.toString('latin1', 0, 1 << 16).match(/[\x80-\xff]+/g) ?? [];
   const [all, long] = [runs.join(''), runs.filter((run) => run.length > 3).join('')];
-  return 2 * long.length <= all.length && !/[\x81\x8d\x8f\x90\x9d]/.test(all);
+  const wellFormed = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length;
+  return 2 * long.length <= all.length && 8 * wellFormed < runs.length && !/[\x81\x8d\x8f\x90\x9d]/.test(all);
 }
 
 export class TextWindow {

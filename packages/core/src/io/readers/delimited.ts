@@ -52,6 +52,13 @@ async function findDialect(
   }
 }
 
+/** A spreadsheet's last row often adds up the others, and would be counted with them. */
+function warnOfTotals({ text }: TextWindow, { onWarning }: OpenOptions): void {
+  const end = text.toString('utf8', Math.max(0, text.length - 4096));
+  const label = /[\r\n][,;\t|"]*((?:grand )?totals?|sum|summe|gesamt):?"?[,;\t|].*[\s,;|"]*$/i.exec(end)?.[1];
+  if (label) onWarning?.(`the last row starts with ${show(label)}, and is read as data like any other`);
+}
+
 export async function openDelimited(
   window: TextWindow,
   format: Format | undefined,
@@ -99,7 +106,7 @@ export async function openDelimited(
           isFirst = false;
           yield fields(table.length, picked, (table as Fields).fields);
         }
-        if (window.place.isLast) return;
+        if (window.place.isLast) return warnOfTotals(window, options);
         window.consume(consumed);
       }
     },
