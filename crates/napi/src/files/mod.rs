@@ -2,5 +2,6 @@
 
 pub mod binary;
 pub mod cells;
+pub mod running;
 pub mod text;
 mod tree;

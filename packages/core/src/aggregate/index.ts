@@ -1,1 +1,1 @@
-export {};
+export { Aggregator, type AggregatorOptions, type FinishOptions } from './aggregator.js';
