@@ -1,1 +1,2 @@
-export {};
+export { fromArrow } from './from-arrow.js';
+export { toArrow } from './to-arrow.js';
