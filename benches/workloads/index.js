@@ -1,11 +1,14 @@
+import { csv } from './csv.js';
 import { fused } from './fused.js';
 import { groupFew, groupMany, strings } from './group.js';
 import { images } from './images.js';
+import { interpolate } from './interpolate.js';
 import { locate } from './locate.js';
 import { nested } from './nested.js';
 import { raggedAdd } from './ragged-add.js';
 import { raggedSum } from './ragged-sum.js';
 import { rows } from './rows.js';
+import { sample } from './sample.js';
 import { search } from './search.js';
 import { unique } from './unique.js';
 
@@ -22,6 +25,9 @@ const ALL = [
   raggedSum,
   nested,
   fused,
+  csv,
+  interpolate,
+  sample,
 ];
 
 /** Every workload by its name, in the order of the report. */

@@ -1,0 +1,28 @@
+import { DataError, UsageError } from './errors.js';
+import type { Session } from './session.js';
+
+/** The variables given as `--var name=value`: each a number, an array from a file, or a file's only column. */
+export async function readParameters(
+  session: Session,
+  entries: readonly string[] = [],
+): Promise<Record<string, unknown>> {
+  const parameters = new Map<string, unknown>();
+  for (const entry of entries) {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(entry) ?? [];
+    if (name === undefined) throw new UsageError(`--var must be NAME=FILE or NAME=NUMBER, but is '${entry}'`);
+    if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(value)) {
+      parameters.set(name, Number(value));
+      continue;
+    }
+    const file = await session.openFile(value);
+    if (file.names && file.names.length !== 1)
+      throw new DataError(
+        `${file.name}: --var takes an array or one column, but it has ${file.names.length} columns`,
+      );
+    parameters.set(
+      name,
+      file.names ? (await file.read({ types: 'number' }))[file.names[0]] : await file.read<unknown>(),
+    );
+  }
+  return Object.fromEntries(parameters);
+}
