@@ -1,5 +1,7 @@
 //! What one call is given, and what it gives back.
 
+use std::ops::Range;
+
 use deckle_array::{Bounds, Data};
 
 use super::syntax::Script;
@@ -66,13 +68,13 @@ pub fn text_reference(operand: usize, position: usize) -> u64 {
     (operand as u64) << 32 | position as u64
 }
 
-/// The string that a reference stands for.
-#[inline]
-pub fn text_at<'a>(operands: &[Operand<'a>], reference: u64) -> &'a [u8] {
+/// The bytes of an operand's strings, and the range of the one that a reference stands for.
+#[inline(always)]
+pub fn text_span<'a>(operands: &[Operand<'a>], reference: u64) -> (&'a [u8], Range<usize>) {
     match operands.get((reference >> 32) as usize).map(|operand| operand.values) {
         Some(Values::Texts { bytes, offsets }) => {
-            &bytes[Bounds::Offsets(offsets).range(reference as u32 as usize)]
+            (bytes, Bounds::Offsets(offsets).range(reference as u32 as usize))
         }
-        _ => &[],
+        _ => (&[], 0..0),
     }
 }

@@ -7,7 +7,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use deckle_array::{Result, Scratch, simd};
 
 use super::graph::Op;
-use super::job::{Operand, Values, text_at, text_reference};
+use super::job::{Operand, Values, text_reference};
+use super::kernels::texts;
 use super::plan::{LINE, Place, Plan};
 use super::walk::{Bits, Counting, Frame, Stored, Walk, gather, scatter};
 
@@ -134,11 +135,7 @@ impl<'p, 'a> Machine<'p, 'a> {
                     gather(Bits(validity.expect("an operand with nulls")), walk, frame, block.clone(), out);
                 }
                 Op::CompareTexts => {
-                    for ((out, &a), &b) in
-                        out.iter_mut().zip(cast_slice(others.read(a))).zip(cast_slice(others.read(b)))
-                    {
-                        *out = text_at(operands, a).cmp(text_at(operands, b)) as u8;
-                    }
+                    texts::compare(operands, cast_slice(others.read(a)), cast_slice(others.read(b)), out)
                 }
                 Op::Constant(_) => {}
             }

@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use deckle_array::{Arena, Data, Element, Heap, Result, Scratch, parallel, spans, with_dtype};
 
 use super::graph::{Id, Op, TRUE};
-use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_at};
+use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_span};
 use super::lower::{Lowering, Value};
 use super::machine::{Machine, Piece};
 use super::plan::Plan;
@@ -68,7 +68,11 @@ impl<'a> Job<'a> {
         if let Some(data) = data {
             return Ok(Outcome { ty, data: data.freeze(), offsets: None, validity });
         }
-        let text = |at: usize| text_at(&self.operands, references[at]);
+        let references = &*references;
+        let text = |at: usize| {
+            let (bytes, range) = text_span(&self.operands, references[at]);
+            &bytes[range]
+        };
         let offsets = spans::from_lengths(len, "bytes", heap, |at| text(at).len())?;
         let bytes = heap.zeroed::<u8>(offsets[len] as usize)?;
         spans::fill(offsets, bytes, |at, within, piece| piece.copy_from_slice(&text(at)[within]))?;

@@ -3,7 +3,10 @@ import { NDArray } from '../arrays/ndarray.js';
 import { isRowMajor, rowMajor } from '../arrays/shape.js';
 import { checkRows, fail, show } from '../errors.js';
 import { isNested, type Layout, type Leaves, numbers, product } from '../layouts/layout.js';
+import { offsetsOf } from '../layouts/slice.js';
+import { take } from '../layouts/take.js';
 import { evenRows, unify } from '../layouts/unify.js';
+import { native } from '../native.js';
 import type { Alignment, Operand, Source } from './operands.js';
 
 interface View {
@@ -23,7 +26,11 @@ function viewOf(data: Layout | NDArray, name: string): View {
   while (isNested(level)) {
     const even = evenRows(level, name, shape.length);
     shape.push(even.size);
-    level = even.items;
+    const { size, validity, items } = even;
+    // A null row is a row of nulls, whatever is stored below it.
+    level = validity
+      ? take(items, native.mergedPositions({ size, validity, isStrict: false }, offsetsOf(even)))
+      : items;
   }
   return { leaves: level as Leaves, shape, strides: rowMajor(shape), offset: 0 };
 }

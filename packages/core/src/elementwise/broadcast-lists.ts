@@ -94,8 +94,9 @@ function descend(parts: readonly Part[], above: readonly Level[]): Level {
   } else if (level.kind === 'lists') level = lists(offsetsOf(level), level.items);
   for (const part of nested) {
     const own = part.layout as Level;
-    // The items stay in place unless a null has emptied one of these lists, or filled it.
-    const isKept = !hasNulls || native.firstListMismatch(allLists(own, level), length) < 0;
+    // The items stay in place unless a null has emptied one of these lists, or one must be filled with nulls.
+    const isFilled = own.validity !== null && !part.operand.isStrict;
+    const isKept = !hasNulls || (!isFilled && native.firstListMismatch(allLists(own, level), length) < 0);
     part.layout = isKept
       ? itemsOf(own)
       : take(own.items, native.mergedPositions(listPart(own, false), (level as Lists).offsets));

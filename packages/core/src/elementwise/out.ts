@@ -48,6 +48,8 @@ export function assignPlain(out: unknown[], result: unknown): void {
     for (let at = 0; at < target.length; at++) {
       const [own, item] = [target[at], Array.isArray(source) ? source[at] : source];
       if (Array.isArray(own) && item !== null) copy(own, item, `${path}[${at}]`, writes);
+      else if (Array.isArray(item))
+        fail('SHAPE', `out${path}[${at}] is ${show(own)}, but the result has a list there`);
       else if (writes) target[at] = item;
     }
   };

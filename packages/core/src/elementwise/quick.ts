@@ -38,12 +38,28 @@ function onTyped(
   return out;
 }
 
-/** Lists that start with a number. Apart from `onLists`, so that V8 sees only arrays of unboxed numbers here. */
-function onNumbers(operation: number, a: Lists, b: Lists, length: number): number[] | undefined {
-  const out = new Array<number>(length);
-  for (let at = 0; at < length; at++) {
-    const x = typeof a === 'number' ? a : a[at];
-    const y = typeof b === 'number' ? b : b[at];
+// The next two are apart from `onLists`, and from each other, so that V8 keeps their numbers unboxed.
+
+function besideNumber(
+  operation: number,
+  list: readonly unknown[],
+  number: number,
+  isNumberFirst: boolean,
+): number[] | undefined {
+  const out = new Array<number>(list.length);
+  for (let at = 0; at < out.length; at++) {
+    const item = list[at];
+    if (typeof item !== 'number') return undefined;
+    out[at] = isNumberFirst ? operate(operation, number, item) : operate(operation, item, number);
+  }
+  return out;
+}
+
+function inPairs(operation: number, a: readonly unknown[], b: readonly unknown[]): number[] | undefined {
+  const out = new Array<number>(a.length);
+  for (let at = 0; at < out.length; at++) {
+    const x = a[at];
+    const y = b[at];
     if (typeof x !== 'number' || typeof y !== 'number') return undefined;
     out[at] = operate(operation, x, y);
   }
@@ -56,7 +72,7 @@ function isLists(value: unknown): value is Lists {
 
 /** An indexed read that met lists of both kinds would make V8 box the numbers in the caller's own. */
 function startsWithNumber(value: Lists): boolean {
-  return typeof value === 'number' || typeof Reflect.get(value, 0) === 'number';
+  return typeof value === 'number' || typeof value.at(0) === 'number';
 }
 
 function onLists(operation: number, a: unknown, b: unknown, depth: number, allowance: Allowance): unknown {
@@ -64,9 +80,12 @@ function onLists(operation: number, a: unknown, b: unknown, depth: number, allow
   if (!isLists(a) || !isLists(b) || depth > MAX_DEPTH) return undefined;
   const { length } = typeof a === 'number' ? (b as unknown[]) : a;
   if (length > LONGEST_PLAIN || (typeof b !== 'number' && b.length !== length)) return undefined;
-  allowance.spend(length);
+  allowance.spend(length, depth);
   if (length === 0) return [];
-  if (startsWithNumber(a) && startsWithNumber(b)) return onNumbers(operation, a, b, length);
+  if (startsWithNumber(a) && startsWithNumber(b)) {
+    if (typeof a === 'number') return besideNumber(operation, b as unknown[], a, true);
+    return typeof b === 'number' ? besideNumber(operation, a, b, false) : inPairs(operation, a, b);
+  }
   const out = new Array<unknown>(length);
   for (let at = 0; at < length; at++) {
     const item = onLists(

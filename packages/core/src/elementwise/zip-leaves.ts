@@ -10,10 +10,13 @@ import { unwrap } from './scalar.js';
 
 /** The heap is asked about whenever about this many bytes have been made. */
 const CHECKED_EVERY = 1 << 25;
+/** Measuring the operands takes longer than computing on them, so it waits for a result this large or deep. */
+const MEASURED_FROM = { bytes: 1 << 29, depth: 6 };
 
 /** @internal Stops a plain result before it exhausts the heap, which would abort the process. */
 export class Allowance {
   #bytes = 0;
+  #checkedAt = CHECKED_EVERY;
   #isMeasured = false;
 
   constructor(
@@ -22,18 +25,19 @@ export class Allowance {
   ) {}
 
   /** Accounts for a new list. */
-  spend(length: number): void {
+  spend(length: number, depth: number): void {
     this.#bytes += 48 + 8 * length;
-    if (this.#bytes >= CHECKED_EVERY) this.#check();
+    if (this.#bytes >= this.#checkedAt) this.#check(depth);
   }
 
-  #check(): void {
+  #check(depth: number): void {
     // Lists that share their parts can be vast to read though small to hold.
-    if (!this.#isMeasured)
+    if (!this.#isMeasured && (this.#bytes >= MEASURED_FROM.bytes || depth >= MEASURED_FROM.depth)) {
       for (const [at, operand] of this.operands.entries()) checkExpandedSize(operand, this.names[at]);
-    this.#isMeasured = true;
+      this.#isMeasured = true;
+    }
     checkHeap(this.#bytes);
-    this.#bytes = 0;
+    this.#checkedAt = this.#bytes + CHECKED_EVERY;
   }
 }
 
@@ -100,7 +104,7 @@ export function zipLeaves(
         lengthsDiffer(path.map((index) => `[${index}]`).join(''), names[at], own, names[first], length);
       length = Math.min(length, own);
     }
-    allowance.spend(length);
+    allowance.spend(length, path.length + 1);
     const [results, row, depth] = [plainArray<unknown>(length), items.slice(), path.push(0) - 1];
     for (let index = 0; index < length; index++) {
       let hasObject = false;

@@ -1,23 +1,32 @@
 //! Conversions between dtypes.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{DType, Element, convert, with_dtype};
+use deckle_array::{DType, Element, convert, simd, with_dtype};
 
 use super::Kernel;
+use super::pairs::SHIFTER;
 
 /// Rounds and limits a `float64` as assigning to a `Uint8ClampedArray` does.
-pub const CLAMP: Kernel = kernel!(|a: f64| {
-    // Adding 2^52 rounds to even, and leaves the whole number in the low bits.
-    (if a > 0.0 { a.min(255.0) } else { 0.0 } + (1u64 << 52) as f64).to_bits() as u8
-});
+pub const CLAMP: Kernel =
+    kernel!(|a: f64| { (if a > 0.0 { a.min(255.0) } else { 0.0 } + SHIFTER).to_bits() as u8 });
+
+/// The low 64 bits of the whole part of a `float64`.
+pub const WHOLE: Kernel = |blocks, out| {
+    let is_small = simd::widest(
+        #[inline(always)]
+        || cast_slice::<u8, f64>(blocks[0]).iter().fold(true, |all, a| all & (a.abs() < (1u64 << 51) as f64)),
+    );
+    let small: Kernel = kernel!(|a: f64| (a.trunc() + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()));
+    if is_small { small(blocks, out) } else { cast::<f64, i64>(blocks, out) }
+};
+
+fn cast<A: Element, B: Element>([a, ..]: [&[u8]; 3], out: &mut [u8]) {
+    // The array crate has compiled every pair, so this adds no loops of its own.
+    convert::assign(A::data(cast_slice(a)), B::data_mut(cast_slice_mut(out))).expect("one block is one task");
+}
 
 /// Converts as assigning to a typed array does.
 pub fn assign(from: DType, to: DType) -> Kernel {
-    fn cast<A: Element, B: Element>([a, ..]: [&[u8]; 3], out: &mut [u8]) {
-        // The array crate has compiled every pair, so this adds no loops of its own.
-        convert::assign(A::data(cast_slice(a)), B::data_mut(cast_slice_mut(out)))
-            .expect("one block is one task");
-    }
     with_dtype!(from, A => with_dtype!(to, B => cast::<A, B>))
 }
 

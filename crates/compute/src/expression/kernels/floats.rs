@@ -1,6 +1,7 @@
 //! Functions of real numbers, with NumPy's answers at zeros, infinities and NaN.
 
-use super::{Kernel, elementary, patch};
+use super::pairs::{multiply, rounded};
+use super::{Kernel, angles, exponentials, patch};
 use crate::expression::syntax::Function::{self, *};
 
 /// A kernel from a formula that vectorises, and the function for the lanes where that gives NaN.
@@ -50,25 +51,26 @@ pub fn double(function: Function) -> Option<Kernel> {
         FloorDivide => patched!(|a, b| floor_divide(a, b, remainder(a, b)), floor_divide(a, b, a % b)),
         Mod => patched!(|a, b| modulo(b, remainder(a, b)), modulo(b, a % b)),
         Remainder => patched!(|a, b| remainder(a, b), a % b),
-        Power => serial!(|a: f64, b: f64| power(a, b)),
-        Hypot => serial!(|a: f64, b: f64| a.hypot(b)),
-        Atan2 => serial!(|a: f64, b: f64| a.atan2(b)),
+        Power => patched!(|a, b| power(a, b), a.powf(b)),
+        Hypot => patched!(|a, b| exponentials::hypot(a, b), a.hypot(b)),
+        Atan2 => patched!(|a, b| angles::atan2(a, b), a.atan2(b)),
         Sign => kernel!(|a: f64| if a.abs() > 0.0 { 1f64.copysign(a) } else { a.abs() }),
-        Exp => patched!(|a| elementary::exp(a), a.exp()),
-        Expm1 => serial!(|a: f64| a.exp_m1()),
-        Log => patched!(|a| elementary::log(a), a.ln()),
-        Log1p => serial!(|a: f64| a.ln_1p()),
-        Log2 => serial!(|a: f64| a.log2()),
-        Log10 => serial!(|a: f64| a.log10()),
-        Sin => patched!(|a| elementary::sin(a), a.sin()),
-        Cos => patched!(|a| elementary::cos(a), a.cos()),
-        Tan => serial!(|a: f64| a.tan()),
-        Asin => serial!(|a: f64| a.asin()),
-        Acos => serial!(|a: f64| a.acos()),
-        Atan => serial!(|a: f64| a.atan()),
-        Sinh => serial!(|a: f64| a.sinh()),
-        Cosh => serial!(|a: f64| a.cosh()),
-        Tanh => serial!(|a: f64| a.tanh()),
+        Exp => patched!(|a| exponentials::exp(a), a.exp()),
+        Expm1 => patched!(|a| exponentials::expm1(a), a.exp_m1()),
+        Log => patched!(|a| exponentials::log(a), a.ln()),
+        Log1p => patched!(|a| exponentials::log1p(a), a.ln_1p()),
+        Log2 => patched!(|a| exponentials::log2(a), a.log2()),
+        Log10 => patched!(|a| exponentials::log10(a), a.log10()),
+        Sin => patched!(|a| angles::sin(a), a.sin()),
+        Cos => patched!(|a| angles::cos(a), a.cos()),
+        Tan => patched!(|a| angles::tan(a), a.tan()),
+        Asin => patched!(|a| angles::asin(a), a.asin()),
+        Acos => patched!(|a| angles::acos(a), a.acos()),
+        // Given a constant 1, the compiler would branch on it, and not vectorise.
+        Atan => patched!(|a| angles::atan2(a, 0.0 * a + 1.0), a.atan()),
+        Sinh => patched!(|a| exponentials::sinh(a), a.sinh()),
+        Cosh => patched!(|a| exponentials::cosh(a), a.cosh()),
+        Tanh => patched!(|a| exponentials::tanh(a), a.tanh()),
         Floor => kernel!(|a: f64| a.floor()),
         Ceil => kernel!(|a: f64| a.ceil()),
         Round => kernel!(|a: f64| a.round_ties_even()),
@@ -80,22 +82,40 @@ pub fn double(function: Function) -> Option<Kernel> {
 /// A quicker kernel for a fixed exponent, with the same results as the general one.
 pub fn fixed_power(exponent: f64) -> Option<Kernel> {
     Some(match exponent {
-        2.0 => kernel!(|a: f64| power(a, 2.0)),
-        0.5 => kernel!(|a: f64| power(a, 0.5)),
-        -1.0 => kernel!(|a: f64| power(a, -1.0)),
+        2.0 => kernel!(|a: f64| a * a),
+        3.0 => patched!(|a| cube(a), a.powf(3.0)),
+        4.0 => patched!(|a| fourth(a), a.powf(4.0)),
+        0.5 => kernel!(|a: f64| root(a)),
+        -1.0 => kernel!(|a: f64| 1.0 / a),
         _ => return None,
     })
 }
 
 #[inline(always)]
+fn cube(base: f64) -> f64 {
+    rounded(multiply(multiply((base, 0.0), (base, 0.0)), (base, 0.0))).copysign(base)
+}
+
+#[inline(always)]
+fn fourth(base: f64) -> f64 {
+    let square = multiply((base, 0.0), (base, 0.0));
+    rounded(multiply(square, square))
+}
+
+/// The power ½, which differs from the square root at -0 and at -∞.
+#[inline(always)]
+fn root(base: f64) -> f64 {
+    if base == f64::NEG_INFINITY { f64::INFINITY } else { (base + 0.0).sqrt() }
+}
+
+#[inline(always)]
 fn power(base: f64, exponent: f64) -> f64 {
-    match exponent {
-        2.0 => base * base,
-        0.5 if base == f64::NEG_INFINITY => f64::INFINITY,
-        0.5 => (base + 0.0).sqrt(),
-        -1.0 => 1.0 / base,
-        _ => base.powf(exponent),
-    }
+    let value = exponentials::power(base, exponent);
+    let value = if exponent == 2.0 { base * base } else { value };
+    let value = if exponent == 3.0 { cube(base) } else { value };
+    let value = if exponent == 4.0 { fourth(base) } else { value };
+    let value = if exponent == 0.5 { root(base) } else { value };
+    if exponent == -1.0 { 1.0 / base } else { value }
 }
 
 /// `a % b`, exactly, or NaN where the quotient is too large for this way.

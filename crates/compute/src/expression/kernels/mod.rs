@@ -56,12 +56,15 @@ macro_rules! serial {
     };
 }
 
+mod angles;
 pub mod casts;
 pub mod complex;
-mod elementary;
+mod exponentials;
 pub mod floats;
 pub mod integers;
 pub mod masks;
+mod pairs;
+pub mod texts;
 
 #[inline(always)]
 fn each<A: Pod, B: Pod, C: Pod, R: Pod>(

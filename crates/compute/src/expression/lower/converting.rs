@@ -92,6 +92,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn cast(&mut self, node: Id, from: DType, to: DType) -> Id {
+        if from.is_float() && !to.is_float() {
+            let wide = self.cast(node, from, F64);
+            let whole = self.graph.map(casts::WHOLE, &[wide], 8);
+            return self.cast(whole, I64, to);
+        }
         let is_same_bits = from.size() == to.size() && from.is_float() == to.is_float();
         if is_same_bits { node } else { self.graph.map(casts::assign(from, to), &[node], to.size()) }
     }
