@@ -3,6 +3,7 @@ import {
   ConjugationOperator,
   checkLinearOperator,
   cn,
+  Divergence,
   FieldAdapter,
   Gradient,
   IdentityOperator,
@@ -221,6 +222,14 @@ test('the norm is the largest singular value in the inner products of the spaces
     [3, 0, 2],
   );
   t.is(new MatrixOperator([[Number.NaN]]).norm(), Number.NaN);
+});
+
+test('the norms of differences, worked out by axis, are those of their matrices', (t) => {
+  const space = uniformDiscr([0, 0, 0], [1, 2, 7], [3, 5, 4]);
+  for (const options of [{}, { method: 'central', padMode: 'order2' }]) {
+    for (const op of [new Gradient(space, options), new Divergence(space, options)])
+      near(t, op.norm(), new MatrixOperator(op.toMatrix()).norm(), 1e-10);
+  }
 });
 
 test('compute starts from a zero out, sees scalars as plain values, and keeps its own fields and errors', (t) => {

@@ -155,6 +155,29 @@ test('pdhg finds known minimisers, with its own steps or half of them given', (t
   refuses(t, () => pdhg(fit, variation, gradient, { tau: 0 }), 'RANGE', /tau/);
 });
 
+test('pdhg judges convergence at any scale', (t) => {
+  for (const size of [1e-200, 1e200]) {
+    const result = SOLVERS.pdhg(spd, [size, 2 * size], { tolerance: 1e-10 });
+    t.true(result.converged);
+    near(t, result.x.scale(11 / size).toArray(), [1, 7], 1e-7);
+  }
+});
+
+test("a user's proximal in the wrong space is refused", (t) => {
+  class Stray extends ops.Functional {
+    proximal() {
+      return new IdentityOperator(rn(3));
+    }
+  }
+  const [stray, l1] = [new Stray(rn(2)), new L1Norm(rn(2))];
+  for (const [f, g] of [
+    [stray, l1],
+    [l1, stray],
+    [stray.translated([1, 2]), l1],
+  ])
+    refuses(t, () => pdhg(f, g, spd), 'SHAPE', /proximal.*rn\(3\).*rn\(2\)/);
+});
+
 test('pdhg does not claim convergence with steps that are too long', (t) => {
   t.false(SOLVERS.pdhg(spd, [1, 2], { tau: 10, sigma: 10 }).converged);
 });

@@ -6,7 +6,7 @@ use deckle_array::{Result, simd};
 use super::{Real, check_len};
 
 /// Numbers of each component whose lengths are worked out together, in the first-level cache.
-const BLOCK: usize = 512;
+const BLOCK: usize = 256;
 /// Squares of numbers between these neither overflow nor lose digits.
 const SAFE: (f64, f64) = (1e-140, 1e140);
 
@@ -21,29 +21,34 @@ pub enum Rescale {
     Normalize,
 }
 
-/// Components of `size` stored numbers each, one after another.
+/// A field whose components have `size` stored numbers each, and lie one after another.
 #[derive(Clone, Copy)]
-pub struct Field<'a, T> {
-    pub values: &'a [T],
+pub struct Field {
     pub size: usize,
     pub is_complex: bool,
 }
 
-impl<T: Real> Field<'_, T> {
-    /// The lengths from `start` on. Both numbers of a complex point get its length.
+impl Field {
+    /// The lengths of a block, from that block of each component. Both numbers of a complex point get its length.
     #[inline(always)]
-    fn block_lengths(&self, start: usize, lengths: &mut [f64]) {
-        let mut is_extreme = false;
+    fn block_lengths<'a, T: Real>(self, blocks: impl Iterator<Item = &'a [T]> + Clone, lengths: &mut [f64]) {
+        // Sizes order as their bits do. Subtracting 1 wraps a zero out of the way of the least.
+        let (mut least, mut most) = (u64::MAX, 0);
         lengths.fill(0.0);
-        for component in self.values.chunks(self.size) {
-            for (sum, value) in lengths.iter_mut().zip(&component[start..]) {
+        for block in blocks.clone() {
+            for (sum, value) in lengths.iter_mut().zip(block) {
                 let size = value.wide().abs();
-                is_extreme |= (size > SAFE.1) | ((size < SAFE.0) & (size > 0.0));
+                (least, most) = (least.min(size.to_bits().wrapping_sub(1)), most.max(size.to_bits()));
                 *sum += size * size;
             }
         }
-        if is_extreme {
-            return self.careful_lengths(start, lengths);
+        if least < SAFE.0.to_bits() || most > SAFE.1.to_bits() {
+            let lanes = 1 + usize::from(self.is_complex);
+            for (at, point) in lengths.chunks_mut(lanes).enumerate() {
+                let numbers = blocks.clone().flat_map(|block| &block[at * lanes..][..lanes]);
+                point.fill(numbers.fold(0.0, |length, value| value.wide().hypot(length)));
+            }
+            return;
         }
         if self.is_complex {
             for pair in lengths.as_chunks_mut::<2>().0 {
@@ -55,30 +60,22 @@ impl<T: Real> Field<'_, T> {
         }
     }
 
-    #[cold]
-    fn careful_lengths(&self, start: usize, lengths: &mut [f64]) {
-        let lanes = 1 + usize::from(self.is_complex);
-        for (at, point) in lengths.chunks_mut(lanes).enumerate() {
-            let numbers = self.values.chunks(self.size).flat_map(|all| &all[start + at * lanes..][..lanes]);
-            point.fill(numbers.fold(0.0, |length, value| value.wide().hypot(length)));
-        }
-    }
-
-    /// Numbers of each component in one task.
-    fn task(&self) -> usize {
-        (CHUNK / (self.values.len() / self.size.max(1)).max(1)).next_multiple_of(BLOCK).max(BLOCK)
+    /// Numbers of each component in one task, for a field of `len` numbers.
+    fn task(self, len: usize) -> usize {
+        (CHUNK / (len / self.size.max(1)).max(1)).next_multiple_of(BLOCK).max(BLOCK)
     }
 
     /// Writes the length at each point to its stored numbers in `out`, which is one component.
-    pub fn lengths(&self, out: &mut [T]) -> Result<()> {
+    pub fn lengths<T: Real>(self, values: &[T], out: &mut [T]) -> Result<()> {
         check_len(out, self.size)?;
-        parallel::each(parallel::chunks(out, self.task()), |(first, out)| {
+        parallel::each(parallel::chunks(out, self.task(values.len())), |(first, out)| {
             simd::widest(
                 #[inline(always)]
                 || {
                     let mut lengths = [0.0; BLOCK];
                     for (offset, out) in parallel::chunks(out, BLOCK) {
-                        self.block_lengths(first + offset, &mut lengths[..out.len()]);
+                        let blocks = values.chunks(self.size).map(|all| &all[first + offset..]);
+                        self.block_lengths(blocks, &mut lengths[..out.len()]);
                         for (out, &length) in out.iter_mut().zip(&lengths) {
                             *out = T::narrow(length);
                         }
@@ -88,10 +85,10 @@ impl<T: Real> Field<'_, T> {
         })
     }
 
-    /// Writes the rescaled field.
-    pub fn rescale(&self, how: Rescale, out: &mut [T]) -> Result<()> {
-        check_len(out, self.values.len())?;
-        let task = self.task();
+    /// Writes the rescaled field. Without `values`, `out` is rescaled in place.
+    pub fn rescale<T: Real>(self, how: Rescale, values: Option<&[T]>, out: &mut [T]) -> Result<()> {
+        values.map_or(Ok(()), |values| check_len(values, out.len()))?;
+        let task = self.task(out.len());
         let mut tasks: Vec<_> = parallel::ranges(self.size, task).map(|range| (range, Vec::new())).collect();
         for component in out.chunks_mut(self.size.max(1)) {
             for ((_, pieces), piece) in tasks.iter_mut().zip(component.chunks_mut(task)) {
@@ -103,14 +100,16 @@ impl<T: Real> Field<'_, T> {
                 #[inline(always)]
                 || {
                     let mut factors = [0.0; BLOCK];
-                    for block in parallel::blocks(range.clone(), BLOCK) {
+                    for block in parallel::ranges(range.len(), BLOCK) {
+                        for (piece, all) in pieces.iter_mut().zip(values.unwrap_or(&[]).chunks(self.size)) {
+                            piece[block.clone()].copy_from_slice(&all[range.start..][block.clone()]);
+                        }
                         let factors = &mut factors[..block.len()];
-                        self.block_lengths(block.start, factors);
+                        self.block_lengths(pieces.iter().map(|piece| &piece[block.clone()]), factors);
                         how.to_factors(factors);
-                        for (piece, component) in pieces.iter_mut().zip(self.values.chunks(self.size)) {
-                            let out = piece[block.start - range.start..].iter_mut();
-                            for ((out, value), factor) in out.zip(&component[block.clone()]).zip(&*factors) {
-                                *out = T::narrow(value.wide() * factor + 0.0);
+                        for piece in &mut pieces {
+                            for (value, factor) in piece[block.clone()].iter_mut().zip(&*factors) {
+                                *value = T::narrow(value.wide() * factor + 0.0);
                             }
                         }
                     }

@@ -116,16 +116,17 @@ pub fn field_lengths(env: &Env, out: Typed<'_>, x: Typed<'_>, is_complex: bool) 
     call_with_real!(env, out, T => {
         // SAFETY: the other array is listed.
         let out = unsafe { output::<T>(env, out, &[Some(x.data)]) }?;
-        Field { values: input(x)?, size: out.len(), is_complex }.lengths(out)
+        Field { size: out.len(), is_complex }.lengths(input(x)?, out)
     })
 }
 
 /// `how` is a position in the enum `Rescale`, and `size` the stored numbers of one component.
+/// A null `x` is `out` itself.
 #[napi]
 pub fn rescale_field(
     env: &Env,
     out: Typed<'_>,
-    x: Typed<'_>,
+    x: Option<Typed<'_>>,
     size: i64,
     is_complex: bool,
     how: u32,
@@ -134,8 +135,8 @@ pub fn rescale_field(
     call_with_real!(env, out, T => {
         let how = [Rescale::Shrink(length), Rescale::Project(length), Rescale::Normalize][how as usize];
         // SAFETY: the other array is listed.
-        let out = unsafe { output::<T>(env, out, &[Some(x.data)]) }?;
-        Field { values: input(x)?, size: size as usize, is_complex }.rescale(how, out)
+        let out = unsafe { output::<T>(env, out, &[x.map(|x| x.data)]) }?;
+        Field { size: size as usize, is_complex }.rescale(how, x.map(input).transpose()?, out)
     })
 }
 

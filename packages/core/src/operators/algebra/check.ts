@@ -1,7 +1,7 @@
 /** The laws that every linear operator obeys. */
 import { fail } from '../../errors.js';
 import { readOptions } from '../../options.js';
-import { combine, norm, randomize, realInner, squaredDistance } from '../spaces/arithmetic.js';
+import { combine, distance, norm, randomize, realInner } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { type Factor, positive } from '../spaces/scalars.js';
 import {
@@ -20,10 +20,6 @@ import { run, TRAITS } from './protocol.js';
 /** An inverse loses digits to the condition of the operator, so it may be this much further off. */
 const INVERSE_SLACK = 100;
 
-function distance(a: Vector, b: Vector): number {
-  return norm(a.subtract(b));
-}
-
 class Trial {
   #seed = 0;
 
@@ -40,8 +36,7 @@ class Trial {
   apply(x: Vector, mode: Mode): Vector {
     const [copy, out] = [x.copy(), this.draw(flip(mode, ADJOINT_TIMES))];
     run(this.op, copy, out, mode);
-    if (squaredDistance(x, copy) !== 0)
-      fail('RANGE', `${this.op} changes its argument in the mode ${nameOf(mode)}`);
+    if (distance(x, copy) !== 0) fail('RANGE', `${this.op} changes its argument in the mode ${nameOf(mode)}`);
     return out;
   }
 

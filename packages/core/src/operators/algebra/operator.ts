@@ -11,6 +11,7 @@ import {
   type ElementLike,
   type ElementOf,
   type LinearSpace,
+  mismatch,
   readSpace,
   type Space,
 } from '../spaces/space.js';
@@ -31,6 +32,7 @@ import { operatorNorm } from './norm.js';
 import {
   COMPUTE,
   FUSED,
+  IN_PLACE,
   KERNEL,
   MADE_OF,
   OBSTACLE,
@@ -240,6 +242,9 @@ export abstract class Operator<D extends LinearSpace = Space, R extends LinearSp
   [FUSED]?(x: Vector, out: Vector, mode: Mode, scale: number, base: Vector | null): void;
 
   /** @internal */
+  [IN_PLACE]?(x: Vector): void;
+
+  /** @internal */
   [OBSTACLE](mode: Mode): string | undefined {
     if (isAdjoint(mode) && !this.isLinear)
       return `${this} is not linear, so it has no adjoint; its derivative(x) has`;
@@ -269,4 +274,22 @@ export abstract class LinearOperator<
 export function readOperator(value: unknown, name: string): AnyOperator {
   if (value instanceof Operator) return value;
   return fail('TYPE', `${name} must be an operator, but is ${show(value)}`);
+}
+
+/** What a subclass gave as a derivative, gradient or proximal, which must map between these spaces. */
+export function readMap(value: unknown, name: string, domain: LinearSpace, range = domain): AnyOperator {
+  const op = readOperator(value, name);
+  if (!op.domain.equals(domain)) mismatch(`${name} takes`, op.domain, 'but must take', domain);
+  if (!op.range.equals(range)) mismatch(`${name} gives`, op.range, 'but must give', range);
+  requireMode(op, TIMES);
+  return op;
+}
+
+/** The derivative at a vector, for use in the adjoint mode. */
+export function derivativeAt(op: AnyOperator, x: Vector): AnyOperator {
+  const derivative = op.isLinear
+    ? op
+    : readMap(op.derivative(x.space.unbox(x)), 'the derivative', op.domain, op.range);
+  requireMode(derivative, ADJOINT_TIMES);
+  return derivative;
 }

@@ -3,13 +3,15 @@ import { fail } from '../../errors.js';
 import { combine } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { borrow, release } from '../spaces/scratch.js';
-import type { Mode } from './mode.js';
+import { type Mode, TIMES } from './mode.js';
 import type { AnyOperator } from './operator.js';
 
 /** `(x, out, mode)`: overwrites `out`, which never overlaps `x`. The mode is one that the operator has. */
 export const KERNEL = Symbol('kernel');
 /** `(x, out, mode, scale, base)`: `addTo`, for operators that can do it in one pass. */
 export const FUSED = Symbol('fused');
+/** `(x)`: `runInPlace`, for operators that need no second buffer. */
+export const IN_PLACE = Symbol('in place');
 /** `(mode)`: why the operator lacks a mode, or undefined if it has it. */
 export const OBSTACLE = Symbol('obstacle');
 /** What an operator knows of itself. */
@@ -30,6 +32,18 @@ export interface Traits {
 export function run(op: AnyOperator, x: Vector, out: Vector, mode: Mode): void {
   if (op[TRAITS].isCustom) op[COMPUTE](x, out, mode);
   else op[KERNEL](x, out, mode);
+}
+
+/** Replaces `x` with `op(x)`. The domain and the range are equal. */
+export function runInPlace(op: AnyOperator, x: Vector): void {
+  if (op[IN_PLACE] && !op[TRAITS].isCustom) {
+    op[IN_PLACE](x);
+    return;
+  }
+  const result = borrow(x.space);
+  run(op, x, result, TIMES);
+  combine(x, 1, result);
+  release(result);
 }
 
 /** Sets `out` to `base + scale * op(x)`. The base may be `out`, or null for zero. */

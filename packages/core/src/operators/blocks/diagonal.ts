@@ -1,7 +1,8 @@
 import { isRecord } from '../../options.js';
 import type { Mode } from '../algebra/mode.js';
 import { type AnyOperator, Operator } from '../algebra/operator.js';
-import { firstObstacle, OBSTACLE } from '../algebra/protocol.js';
+import { firstObstacle, IN_PLACE, OBSTACLE, runInPlace } from '../algebra/protocol.js';
+import type { Vector } from '../spaces/element.js';
 import type { AnyProduct } from '../spaces/product-space.js';
 import type { ElementLike } from '../spaces/space.js';
 import { type DiagonalList, type OneOf, type ProductOf, readOperators } from './operator-list.js';
@@ -52,6 +53,11 @@ export class DiagonalOperator<A extends DiagonalList = Operator[]> extends Produ
   override derivative(x: ElementLike): ProductSpaceOperator<ProductOf<A, 'domain'>, ProductOf<A, 'range'>> {
     const blocks = super.derivative(x);
     return this.isLinear ? blocks : diagonalOf(blocks.ops.data, this.domain, this.range);
+  }
+
+  /** @internal */
+  override [IN_PLACE](x: Vector): void {
+    for (const [at, part] of x.parts().entries()) runInPlace(this.ops.data[at], part);
   }
 
   /** @internal */

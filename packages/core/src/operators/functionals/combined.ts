@@ -1,8 +1,8 @@
 /** Sums of functionals, and functionals of an operator's result. */
 import { compositionOf, joined } from '../algebra/composition.js';
 import { ADJOINT_TIMES, TIMES } from '../algebra/mode.js';
-import type { AnyOperator } from '../algebra/operator.js';
-import { KERNEL, MADE_OF, requireMode, run } from '../algebra/protocol.js';
+import { type AnyOperator, derivativeAt, readMap } from '../algebra/operator.js';
+import { KERNEL, MADE_OF, run } from '../algebra/protocol.js';
 import { sharedSpace, sumOf, widened } from '../algebra/sum.js';
 import type { Vector } from '../spaces/element.js';
 import { reals } from '../spaces/field.js';
@@ -13,10 +13,8 @@ import { KernelMap } from './maps.js';
 /** The gradient of `op`, or of `outer` after it: the derivative's adjoint, applied to the outer slope. */
 function chainedGradient(op: AnyOperator, outer?: AnyOperator): AnyOperator {
   return new KernelMap(op.domain, 'Gradient', (x, out) => {
-    const point = x.space.unbox(x);
-    const derivative = op.derivative(point);
-    requireMode(derivative, ADJOINT_TIMES);
-    run(derivative, op.range.vector(outer?.apply(op.apply(point)) ?? 1, 'the gradient'), out, ADJOINT_TIMES);
+    const slope = op.range.vector(outer?.apply(op.apply(x)) ?? 1, 'the gradient');
+    run(derivativeAt(op, x), slope, out, ADJOINT_TIMES);
   });
 }
 
@@ -49,7 +47,7 @@ class Combined extends Functional<LinearSpace> {
 }
 
 const gradientOf = (op: AnyOperator): AnyOperator =>
-  op instanceof Functional ? op.gradient : chainedGradient(op);
+  op instanceof Functional ? readMap(op.gradient, 'the gradient', op.domain) : chainedGradient(op);
 const lipschitzOf = (op: AnyOperator): number =>
   op instanceof Functional ? op.gradLipschitz : op.isLinear ? 0 : Number.NaN;
 const bare = (op: AnyOperator): AnyOperator => (op instanceof Combined ? op.op : op);
@@ -65,6 +63,6 @@ export function functionalSum(f: AnyFunctional, other: AnyOperator): AnyFunction
 
 export function functionalComposition(f: AnyFunctional, op: AnyOperator): AnyFunctional {
   const gradient = (): AnyOperator =>
-    op.isLinear ? op.adjoint.compose(f.gradient).compose(op) : chainedGradient(op, f.gradient);
+    op.isLinear ? op.adjoint.compose(gradientOf(f)).compose(op) : chainedGradient(op, gradientOf(f));
   return new Combined(compositionOf(f, op), gradient, Number.NaN);
 }

@@ -1,7 +1,7 @@
 /** Convex conjugates, as functionals made from their rules. */
 import { fail } from '../../errors.js';
 import { TIMES } from '../algebra/mode.js';
-import type { AnyOperator } from '../algebra/operator.js';
+import { type AnyOperator, readMap } from '../algebra/operator.js';
 import { addTo, KERNEL } from '../algebra/protocol.js';
 import { combine } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
@@ -70,7 +70,7 @@ export function conjugateByMoreau(f: AnyFunctional): AnyFunctional {
   return new Conjugate(f, {
     value: () => fail('UNSUPPORTED', `the conjugate of ${f} has a proximal at most, and no known value`),
     proximal(sigma) {
-      const primal = f.proximal(1 / sigma);
+      const primal = readMap(f.proximal(1 / sigma), 'the proximal', f.domain);
       return new KernelMap(f.domain, 'Proximal', (x, out) => {
         const scaled = borrow(x.space);
         combine(scaled, 1 / sigma, x);

@@ -1,6 +1,7 @@
 /** Vector fields, whose components lie one after another, and their length at each point. */
 import { lanesOf } from '../../dtypes.js';
 import { native } from '../../native.js';
+import { IN_PLACE, KERNEL } from '../algebra/protocol.js';
 import { integral } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { borrow, release } from '../spaces/scratch.js';
@@ -20,8 +21,19 @@ export class Rescaling extends KernelMap {
     readonly length: number,
   ) {
     super(space, how === NORMALIZE ? 'Gradient' : 'Proximal', (x, out) =>
-      native.rescaleField(out.data, x.data, component.stored, space.isComplex, how, length),
+      native.rescaleField(
+        out.data,
+        x === out ? null : x.data,
+        component.stored,
+        space.isComplex,
+        how,
+        length,
+      ),
     );
+  }
+
+  override [IN_PLACE](x: Vector): void {
+    this[KERNEL](x, x);
   }
 
   /** The map `x ↦ this(factor * x) / factor`. */

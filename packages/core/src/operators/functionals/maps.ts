@@ -1,7 +1,7 @@
 /** The nonlinear operators that gradients and proximals are. */
 import { compile } from '../../elementwise/evaluate.js';
 import { type AnyOperator, Operator } from '../algebra/operator.js';
-import { KERNEL } from '../algebra/protocol.js';
+import { IN_PLACE, KERNEL } from '../algebra/protocol.js';
 import type { Kernel } from '../linear/coordinates.js';
 import { MultiplyOperator } from '../linear/multiply.js';
 import { integral } from '../spaces/arithmetic.js';
@@ -80,5 +80,9 @@ export class PointwiseMap extends KernelMap {
     derivative?: (x: Vector) => AnyOperator,
   ) {
     super(space, name, kernelOf(formula), derivative);
+  }
+
+  override [IN_PLACE](x: Vector): void {
+    this[KERNEL](x, x);
   }
 }

@@ -1,7 +1,7 @@
 /** `outer * f(inner * x - shift) + <x, slope> + constant`: a family that holds its own convex conjugates. */
 import { fail } from '../../errors.js';
 import { TIMES } from '../algebra/mode.js';
-import type { AnyOperator } from '../algebra/operator.js';
+import { type AnyOperator, readMap } from '../algebra/operator.js';
 import { addTo, KERNEL, run } from '../algebra/protocol.js';
 import { NullOperator } from '../linear/null.js';
 import { IdentityOperator } from '../linear/scaling.js';
@@ -46,7 +46,8 @@ class Transformed extends Functional<LinearSpace> {
 
   override get gradient(): AnyOperator {
     const { outer, inner, shift, slope } = this.transform;
-    const gradient = outer === 0 ? new NullOperator(this.domain) : this.f.gradient;
+    const gradient =
+      outer === 0 ? new NullOperator(this.domain) : readMap(this.f.gradient, 'the gradient', this.domain);
     if (gradient.isLinear && !shift && !slope) return gradient.scale(outer * inner ** 2);
     return new KernelMap(
       this.domain,
@@ -78,7 +79,10 @@ class Transformed extends Functional<LinearSpace> {
     if (Array.isArray(sigma) && inner === 1 && !shift && !slope && outer > 0)
       return this.f.proximal(sigma.map((step) => step * outer) as never);
     const step = positive(sigma, 'sigma') * outer * inner * inner;
-    const p = outer === 0 ? new IdentityOperator(this.domain) : this.f.proximal(step);
+    const p =
+      outer === 0
+        ? new IdentityOperator(this.domain)
+        : readMap(this.f.proximal(step), 'the proximal', this.domain);
     if (!shift && !slope && (inner === 1 || p.isLinear)) return p;
     if (!shift && !slope && p instanceof Rescaling) return p.shrunkBy(Math.abs(inner));
     if (p instanceof PointwiseMap)

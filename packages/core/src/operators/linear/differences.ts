@@ -8,7 +8,7 @@ import { LinearOperator } from '../algebra/operator.js';
 import { FUSED, inTwoPasses } from '../algebra/protocol.js';
 import type { Vector } from '../spaces/element.js';
 import { ProductSpace } from '../spaces/product-space.js';
-import { readTensorSpace, type TensorSpace } from '../spaces/tensor-space.js';
+import { readTensorSpace, rn, type TensorSpace } from '../spaces/tensor-space.js';
 import { asAdjoint } from './coordinates.js';
 
 /** In the order of `Method` in Rust. */
@@ -84,6 +84,13 @@ function differences(
   };
 }
 
+/** With equal weights the axes act independently, so the squared norms of their own differences add up. */
+function normByAxis(space: TensorSpace, { method, padMode }: DifferenceOptions): number | undefined {
+  if (space.ndim === 1 || space.size === 0 || typeof space.weights !== 'number') return undefined;
+  const norms = space.shape.map((length) => new Gradient(rn(length), { method, padMode }).norm());
+  return Math.hypot(...norms.map((norm, axis) => norm / space.steps[axis]));
+}
+
 /** The differences along each axis, divided by the cell sides, or by 1 on a space without cells. */
 export class Gradient<S extends TensorSpace = TensorSpace> extends LinearOperator<S, ProductSpace<S>> {
   /** Which neighbours are subtracted. */
@@ -98,6 +105,10 @@ export class Gradient<S extends TensorSpace = TensorSpace> extends LinearOperato
     super(space, new ProductSpace<S>(space, space.ndim), { capability: WITH_ADJOINT });
     ({ method: this.method, padMode: this.padMode } = chosen);
     this[FUSED] = differences(space, chosen, false);
+  }
+
+  override norm(): number {
+    return normByAxis(this.domain, this) ?? super.norm();
   }
 }
 
@@ -120,5 +131,9 @@ export class Divergence<S extends TensorSpace = TensorSpace> extends LinearOpera
     super(domain as ProductSpace<S>, range, { capability: WITH_ADJOINT });
     ({ method: this.method, padMode: this.padMode } = chosen);
     this[FUSED] = differences(range, chosen, true);
+  }
+
+  override norm(): number {
+    return normByAxis(this.range, this) ?? super.norm();
   }
 }

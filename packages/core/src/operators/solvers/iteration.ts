@@ -44,7 +44,8 @@ export function epsilonOf(space: LinearSpace): number {
 
 /** One run of a solver. */
 export class Iteration {
-  readonly x: Vector;
+  /** The latest iterate. */
+  x: Vector;
   readonly limit: number;
   readonly tolerance: number;
   readonly #callback: SolverOptions<LinearSpace>['callback'];
@@ -67,15 +68,15 @@ export class Iteration {
     step: (count: number, status: Status) => Status,
     confirm = (): boolean => true,
   ): Solution<LinearSpace> {
-    const { x } = this;
     let [status, iterations] = [first, 0];
     while (
       iterations < this.limit &&
       (status === undefined || (status === 'tolerance' && this.tolerance === 0))
     ) {
       status = step(++iterations, status);
-      this.#callback?.(x.space.unbox(x), iterations);
+      this.#callback?.(this.x.space.unbox(this.x), iterations);
     }
+    const { x } = this;
     if (!Number.isFinite(norm(x))) status = 'nan';
     else if (status === 'tolerance' && !confirm()) status = 'breakdown';
     return {

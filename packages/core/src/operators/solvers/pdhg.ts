@@ -3,10 +3,11 @@ import { fail } from '../../errors.js';
 import { readOptions } from '../../options.js';
 import { ADJOINT_TIMES, TIMES } from '../algebra/mode.js';
 import { operatorNorm } from '../algebra/norm.js';
-import { type AnyOperator, type Operator, readOperator } from '../algebra/operator.js';
-import { addTo, requireMode, run } from '../algebra/protocol.js';
+import { type AnyOperator, derivativeAt, type Operator, readMap, readOperator } from '../algebra/operator.js';
+import { addTo, requireMode, runInPlace } from '../algebra/protocol.js';
 import { type AnyFunctional, readFunctional } from '../functionals/functional.js';
-import { combine, realInner, squaredDistance } from '../spaces/arithmetic.js';
+import { combine, distance, norm } from '../spaces/arithmetic.js';
+import type { Vector } from '../spaces/element.js';
 import { positive } from '../spaces/scalars.js';
 import { type LinearSpace, mismatch, type Space } from '../spaces/space.js';
 import { Iteration, SOLVER_OPTIONS, type Solution, type SolverOptions, type Status } from './iteration.js';
@@ -32,9 +33,9 @@ function readSteps(op: AnyOperator, given: PdhgOptions<LinearSpace>): [tau: numb
   );
   if (tau !== undefined && sigma !== undefined) return [tau, sigma];
   if (!op.isLinear) fail('TYPE', `tau and sigma must be given, since ${op} is not linear`);
-  const norm = operatorNorm(op, NORM_TOLERANCE);
+  const size = operatorNorm(op, NORM_TOLERANCE);
   // Any step suits an operator that is zero, and one that gives NaN shows that in the first iteration.
-  const even = Math.sqrt(STEP_PRODUCT) / (norm > 0 && norm < Infinity ? norm : 1);
+  const even = Math.sqrt(STEP_PRODUCT) / (size > 0 && size < Infinity ? size : 1);
   return [tau ?? even * (even / (sigma ?? even)), sigma ?? even * (even / (tau ?? even))];
 }
 
@@ -58,41 +59,39 @@ export function pdhg(
   if (!readFunctional(f, 'f').domain.equals(domain)) mismatch('f takes', f.domain, 'but op takes', domain);
   if (!readFunctional(g, 'g').domain.equals(range)) mismatch('g takes', g.domain, 'but op gives', range);
   requireMode(op, TIMES);
-  if (op.isLinear) requireMode(op, ADJOINT_TIMES);
   const given = readOptions(options, [...SOLVER_OPTIONS, 'tau', 'sigma']);
   const iteration = new Iteration(domain, given, 1e-6);
   const [tau, sigma] = readSteps(op, given);
-  const [primal, dual] = [readProximal(f, tau, 'f'), readProximal(g.convexConj, sigma, 'g.convexConj')];
-  const { x } = iteration;
-  const [relaxed, moved] = [x.copy(), domain.blank()];
-  let [y, spare] = [range.blank(), range.blank()];
-  const lifted = range.blank();
+  const primal = readMap(f.proximal(tau), 'the proximal of f', domain);
+  const dual = readMap(g.convexConj.proximal(sigma), 'the proximal of g.convexConj', range);
+  // Memory traffic sets the pace, so each step is in place, and the two primal vectors swap roles.
+  let relaxed = iteration.x.copy();
+  const y = range.blank();
+  const previous = iteration.tolerance > 0 ? range.blank() : null;
+  /** The norm of the pair in which the method contracts. */
+  const joint = (ofX: number, ofY: number): number =>
+    Math.hypot(ofX / Math.sqrt(tau), ofY / Math.sqrt(sigma));
   let firstMove = 0;
-  return iteration.run(undefined, (count): Status => {
-    const isMeasured = count === 1 || count % MEASURED_EVERY === 0 || count === iteration.limit;
-    addTo(op, relaxed, lifted, TIMES, sigma, y);
-    if (isMeasured) [y, spare] = [spare, y];
-    run(dual, lifted, y, TIMES);
-    const derivative = op.isLinear ? op : op.derivative(domain.unbox(x));
-    if (derivative !== op) requireMode(derivative, ADJOINT_TIMES);
-    addTo(derivative, y, moved, ADJOINT_TIMES, -tau, x);
-    combine(relaxed, 1, x);
-    run(primal, moved, x, TIMES);
-    const move = isMeasured ? squaredDistance(x, relaxed) / tau + squaredDistance(y, spare) / sigma : 0;
-    combine(relaxed, 2, x, -1, relaxed);
-    if (!isMeasured) return undefined;
-    if (!Number.isFinite(move)) return 'nan';
+  const measure = (before: Vector, after: Vector): Status => {
+    const size = joint(norm(after), norm(y));
+    if (!Number.isFinite(size)) return 'nan';
+    if (previous === null) return undefined;
+    const move = joint(distance(before, after), distance(previous, y));
     // The first move gives a scale where the solution is zero.
     firstMove ||= move;
-    const size = iteration.tolerance > 0 ? realInner(x, x) / tau + realInner(y, y) / sigma : 0;
-    return move <= iteration.tolerance ** 2 * Math.max(size, firstMove) ? 'tolerance' : undefined;
+    return move <= iteration.tolerance * Math.max(size, firstMove) ? 'tolerance' : undefined;
+  };
+  return iteration.run(undefined, (count): Status => {
+    const isMeasured = count === 1 || count % MEASURED_EVERY === 0 || count === iteration.limit;
+    const [before, after] = [iteration.x, relaxed];
+    if (isMeasured && previous) combine(previous, 1, y);
+    addTo(op, relaxed, y, TIMES, sigma, y);
+    runInPlace(dual, y);
+    addTo(derivativeAt(op, before), y, after, ADJOINT_TIMES, -tau, before);
+    runInPlace(primal, after);
+    const status = isMeasured ? measure(before, after) : undefined;
+    combine(before, 2, after, -1, before);
+    [iteration.x, relaxed] = [after, before];
+    return status;
   });
-}
-
-/** A user's `proximal` may give anything. */
-function readProximal(f: AnyFunctional, step: number, name: string): AnyOperator {
-  const proximal = readOperator(f.proximal(step), `${name}.proximal(${step})`);
-  const odd = [proximal.domain, proximal.range].find((space) => !space.equals(f.domain));
-  if (odd) mismatch(`the proximal of ${name} works in`, odd, 'but must in', f.domain);
-  return proximal;
 }

@@ -29,7 +29,6 @@ function sum(summand: number, x: Vector, y: Vector): number {
 
 /** The real part of the inner product. */
 export const realInner = (x: Vector, y: Vector): number => sum(PRODUCT, x, y);
-export const squaredDistance = (x: Vector, y: Vector): number => sum(SQUARED_DIFFERENCE, x, y);
 /** The weighted sum of the stored numbers. */
 export const integral = (x: Vector): number => sum(FIRST, x, x);
 
@@ -37,13 +36,29 @@ export function inner(x: Vector, y: Vector): Factor {
   return x.space.isComplex ? { re: realInner(x, y), im: sum(CROSS, x, y) } : realInner(x, y);
 }
 
+/** Whether a sum of squares has neither overflowed nor underflowed. Those of float32 cannot. */
+function isSound(squares: number, { space }: Vector): boolean {
+  return space.dtype === 'float32' || !(squares < TINY || squares === Infinity);
+}
+
 export function norm(x: Vector): number {
   const squares = realInner(x, x);
-  if (x.space.dtype === 'float32' || !(squares < TINY || squares === Infinity)) return Math.sqrt(squares);
+  if (isSound(squares, x)) return Math.sqrt(squares);
   const [scale, scaled] = [2 ** (squares < TINY ? 600 : -600), borrow(x.space)];
   combine(scaled, scale, x);
   const size = Math.sqrt(realInner(scaled, scaled)) / scale;
   release(scaled);
+  return size;
+}
+
+/** The norm of the difference. */
+export function distance(x: Vector, y: Vector): number {
+  const squares = sum(SQUARED_DIFFERENCE, x, y);
+  if (isSound(squares, x)) return Math.sqrt(squares);
+  const difference = borrow(x.space);
+  combine(difference, 1, x, -1, y);
+  const size = norm(difference);
+  release(difference);
   return size;
 }
 

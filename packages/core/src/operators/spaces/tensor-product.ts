@@ -48,7 +48,8 @@ class TensorProduct extends TensorSpace {
 }
 
 /** The product of the cell volumes of some factors, for each stored number of a space. */
-export function volumesOf({ factors, dtype }: TensorSpace, chosen: readonly number[]): Weights {
+export function volumesOf(space: TensorSpace, chosen: readonly number[]): Weights {
+  const { factors, dtype } = space;
   const volumes = factors.map((factor, at) => (chosen.includes(at) ? factor.as('float64').volumes : 1));
   return outerWeights([...factors.map((factor) => factor.size), lanesOf(dtype)], [...volumes, 1]);
 }
