@@ -292,6 +292,7 @@ test('spaces that cannot be are refused', (t) => {
   refuses(t, () => new ProductSpace(rn(2), cn(2)), 'TYPE', /rn\(2\) and cn\(2\)/);
   refuses(t, () => new ProductSpace(rn(2), 'x'), 'TYPE', /part 1/);
   refuses(t, () => new ProductSpace(rn(2), 1e9), 'LIMIT');
+  refuses(t, () => new ProductSpace(new ProductSpace(rn(0), 2000), 2000), 'LIMIT', /nested/);
   refuses(t, () => Array.from({ length: 70 }).reduce((space) => new ProductSpace(space), rn(1)), 'LIMIT');
   refuses(t, () => tensorProduct(rn(2), new ProductSpace(rn(2))), 'TYPE', /spaces\[1\]/);
   refuses(t, () => rn([1e7, 1e7]).zero(), 'MEMORY');

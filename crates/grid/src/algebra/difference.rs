@@ -5,7 +5,7 @@ use std::ops::Range;
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, fail, simd};
 
-use super::{Real, check_len};
+use super::{Real, bands, check_len};
 
 /// Numbers that every axis adds to in turn, while they are in the first-level cache.
 const BLOCK: usize = 2048;
@@ -152,11 +152,12 @@ impl Stencil<'_> {
             }
             return Ok(());
         }
-        let pieces = out
-            .chunks_mut(size)
-            .enumerate()
-            .flat_map(|(at, out)| parallel::chunks(out, CHUNK).map(move |(start, out)| (at, start, out)));
-        parallel::each(pieces.collect::<Vec<_>>().into_iter(), |(at, start, out)| {
+        let mut pieces = Vec::new();
+        for (at, out) in out.chunks_mut(size).enumerate() {
+            pieces.extend(parallel::chunks(out, CHUNK / 2).map(|(start, out)| (at, start, out)));
+        }
+        pieces.sort_by_key(|&(_, start, _)| start);
+        bands::each(pieces.into_iter(), |(at, start, out)| {
             axes[at].add(x, start, base.from(at * size + start), out);
         })
     }
@@ -165,7 +166,7 @@ impl Stencil<'_> {
     pub fn gather<T: Real>(&self, x: &[T], base: Base<'_, T>, out: &mut [T]) -> Result<()> {
         let (axes, size) = self.plan(out, x)?;
         base.check(size)?;
-        parallel::each(parallel::chunks(out, CHUNK / 2), |(first, out)| {
+        bands::each(parallel::chunks(out, CHUNK / 2), |(first, out)| {
             for (offset, out) in parallel::chunks(out, BLOCK) {
                 for (at, axis) in axes.iter().enumerate() {
                     let base = if at == 0 { base.from(first + offset) } else { Base::Output };

@@ -3,7 +3,7 @@
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, simd};
 
-use super::{Real, check_len};
+use super::{Real, bands, check_len};
 
 /// Running sums kept side by side: enough to fill the widest vectors, and the same on every processor.
 const LANES: usize = 32;
@@ -24,9 +24,10 @@ pub enum Summand {
 pub fn weighted_sum<T: Real>(summand: Summand, x: &[T], y: &[T], weights: Option<&[f64]>) -> Result<f64> {
     check_len(y, x.len())?;
     weights.map_or(Ok(()), |weights| check_len(weights, x.len()))?;
-    let mut sums = parallel::map(parallel::ranges(x.len(), CHUNK), |range| {
+    let mut sums = vec![0.0; x.len().div_ceil(CHUNK)];
+    bands::each(parallel::ranges(x.len(), CHUNK).zip(&mut sums), |(range, total)| {
         let (x, y, weights) = (&x[range.clone()], &y[range.clone()], weights.map(|all| &all[range]));
-        simd::widest(
+        *total = simd::widest(
             #[inline(always)]
             || match summand {
                 Summand::Product => sum(x, y, weights, |x, y, at| x[at].wide() * y[at].wide()),
@@ -39,7 +40,7 @@ pub fn weighted_sum<T: Real>(summand: Summand, x: &[T], y: &[T], weights: Option
                 }),
                 Summand::First => sum(x, y, weights, |x, _, at| x[at].wide()),
             },
-        )
+        );
     })?;
     Ok(pairwise(&mut sums))
 }

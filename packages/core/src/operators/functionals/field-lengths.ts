@@ -1,19 +1,18 @@
 /** Vector fields, whose components lie one after another, and their length at each point. */
 import { lanesOf } from '../../dtypes.js';
 import { native } from '../../native.js';
-import { IN_PLACE, KERNEL } from '../algebra/protocol.js';
 import { integral } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { borrow, release } from '../spaces/scratch.js';
 import type { LinearSpace } from '../spaces/space.js';
 import type { Rules } from './conjugate.js';
-import { KernelMap, kernelOf } from './maps.js';
+import { InPlaceMap, kernelOf } from './maps.js';
 
 /** In the order of `Rescale` in Rust. */
 const [SHRINK, PROJECT, NORMALIZE] = [0, 1, 2];
 
 /** Changes the length of the vector at each point. */
-export class Rescaling extends KernelMap {
+export class Rescaling extends InPlaceMap {
   constructor(
     space: LinearSpace,
     readonly component: LinearSpace,
@@ -30,10 +29,6 @@ export class Rescaling extends KernelMap {
         length,
       ),
     );
-  }
-
-  override [IN_PLACE](x: Vector): void {
-    this[KERNEL](x, x);
   }
 
   /** The map `x ↦ this(factor * x) / factor`. */

@@ -71,8 +71,15 @@ export function slopeOf(formula: Formula): (x: Vector) => AnyOperator {
   };
 }
 
+/** A map whose kernel can write over its argument. */
+export class InPlaceMap extends KernelMap {
+  override [IN_PLACE](x: Vector): void {
+    this[KERNEL](x, x);
+  }
+}
+
 /** A map that acts on each stored number alone. */
-export class PointwiseMap extends KernelMap {
+export class PointwiseMap extends InPlaceMap {
   constructor(
     space: LinearSpace,
     name: string,
@@ -80,9 +87,5 @@ export class PointwiseMap extends KernelMap {
     derivative?: (x: Vector) => AnyOperator,
   ) {
     super(space, name, kernelOf(formula), derivative);
-  }
-
-  override [IN_PLACE](x: Vector): void {
-    this[KERNEL](x, x);
   }
 }

@@ -58,15 +58,7 @@ export class L2NormSquared<S extends LinearSpace = Space> extends RuledFunctiona
     const rules: Rules = {
       value: (x) => realInner(x, x),
       gradient: () => new ScalingOperator(space, 2),
-      proximal(sigma) {
-        const factor = 1 / (1 + 2 * sigma);
-        return new PointwiseMap(
-          space,
-          'Proximal',
-          (x, bind) => `${x} * ${bind(factor)}`,
-          () => new ScalingOperator(space, factor),
-        );
-      },
+      proximal: (sigma) => new ScalingOperator(space, 1 / (1 + 2 * sigma)),
     };
     super(space, [rules], 2);
   }

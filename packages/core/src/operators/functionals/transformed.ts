@@ -4,7 +4,7 @@ import { TIMES } from '../algebra/mode.js';
 import { type AnyOperator, readMap } from '../algebra/operator.js';
 import { addTo, KERNEL, run } from '../algebra/protocol.js';
 import { NullOperator } from '../linear/null.js';
-import { IdentityOperator } from '../linear/scaling.js';
+import { IdentityOperator, ScalingOperator } from '../linear/scaling.js';
 import { combine, realInner } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { positive } from '../spaces/scalars.js';
@@ -12,7 +12,7 @@ import { borrow, release } from '../spaces/scratch.js';
 import type { LinearSpace } from '../spaces/space.js';
 import { Rescaling } from './field-lengths.js';
 import { type AnyFunctional, Functional } from './functional.js';
-import { type Formula, KernelMap, PointwiseMap } from './maps.js';
+import { type Formula, InPlaceMap, KernelMap, PointwiseMap } from './maps.js';
 
 interface Transform {
   readonly outer: number;
@@ -85,6 +85,15 @@ class Transformed extends Functional<LinearSpace> {
         : readMap(this.f.proximal(step), 'the proximal', this.domain);
     if (!shift && !slope && (inner === 1 || p.isLinear)) return p;
     if (!shift && !slope && p instanceof Rescaling) return p.shrunkBy(Math.abs(inner));
+    if (p instanceof ScalingOperator && typeof p.scalar === 'number') {
+      const constant = sum((1 - p.scalar) / inner, shift, -p.scalar * sigma, slope) as Vector;
+      return new InPlaceMap(
+        this.domain,
+        'Proximal',
+        (x, out) => combine(out, p.scalar, x, 1, constant),
+        () => p,
+      );
+    }
     if (p instanceof PointwiseMap)
       return new PointwiseMap(this.domain, 'Proximal', this.#around(p.formula, sigma));
     const offset = sum(-inner * sigma, slope, -1, shift);

@@ -1,7 +1,7 @@
 import type { Complex } from '../../dtypes.js';
 import { ALL_MODES, isAdjoint, isInverse, type Mode, WITH_ADJOINT } from '../algebra/mode.js';
 import { LinearOperator } from '../algebra/operator.js';
-import { FUSED } from '../algebra/protocol.js';
+import { FUSED, IN_PLACE } from '../algebra/protocol.js';
 import { combine } from '../spaces/arithmetic.js';
 import type { Vector } from '../spaces/element.js';
 import { conjugate, im, re, readFactor, reciprocal } from '../spaces/scalars.js';
@@ -20,6 +20,11 @@ export class ScalingOperator<S extends LinearSpace = Space> extends LinearOperat
 
   override norm(): number {
     return Math.hypot(re(this.scalar), im(this.scalar));
+  }
+
+  /** @internal */
+  override [IN_PLACE](x: Vector): void {
+    combine(x, this.scalar, x);
   }
 
   /** @internal */

@@ -38,6 +38,8 @@ export class ProductSpace<S extends LinearSpace = Space, P = readonly S[]> exten
   /** The number of parts. */
   readonly length: number;
   readonly #depth: number;
+  /** The parts at every level. */
+  readonly #count: number;
   #weights: Weights | undefined;
 
   /** @internal */
@@ -64,6 +66,12 @@ export class ProductSpace<S extends LinearSpace = Space, P = readonly S[]> exten
       1,
     );
     if (this.#depth > MAX_DEPTH) fail('LIMIT', `product spaces nest at most ${MAX_DEPTH} levels deep`);
+    this.#count = spaces.reduce(
+      (count, part) => count + 1 + (part instanceof ProductSpace ? part.#count : 0),
+      0,
+    );
+    if (this.#count > MAX_PARTS)
+      fail('LIMIT', `${this.#count} parts, nested ones included, are too many; the limit is ${MAX_PARTS}`);
   }
 
   /** The space of one part, by position or by name. */
