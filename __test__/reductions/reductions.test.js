@@ -99,6 +99,11 @@ test('the min, max, mean or median of nothing is empty, or null, or NaN, or an e
   }
   same(t, max(int32Lists([[], [1]]), { axis: 1, empty: 0 }), Int32Array.of(0, 1));
   same(t, max(int32Lists([[], [1]]), { axis: 1, empty: -Infinity }), Float64Array.of(-Infinity, 1));
+  same(
+    t,
+    ['', 0n, new Date(0)].map((empty) => min([], { empty })),
+    ['', 0n, new Date(0)],
+  );
   refuses(t, () => min(new Int32Array(0)), 'RANGE', /min of no int32 values.*empty/);
   refuses(t, () => max(zeros([2, 0], { dtype: 'int8' }), { axis: 1 }), 'RANGE', /empty/);
 });

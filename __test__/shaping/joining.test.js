@@ -33,6 +33,8 @@ test('dtypes promote, and no value changes', (t) => {
   same(t, concatenate([asarray([true]), int32Array([5])]), int32Array([1, 5]));
   same(t, concatenate([asarray([[true]]), int32Array([[5]])], { axis: 1 }), int32Array([[1, 5]]));
   same(t, concatenate([Column.from([null]), Column.from(['a'])]), Column.from([null, 'a']));
+  same(t, concatenate([Ragged.from([[true]]), [[], [null]]]), Ragged.from([[true], [], [null]]));
+  same(t, insert(Ragged.from([[true]]), 0, []), Ragged.from([[], [true]]));
   const z = { re: 1, im: 2 };
   same(
     t,

@@ -4,6 +4,7 @@ import {
   asarray,
   broadcastTo,
   Column,
+  concatenate,
   flatten,
   moveaxis,
   Ragged,
@@ -131,4 +132,10 @@ test('offsets changed after construction are refused', (t) => {
   lists.offsets[1] = 9;
   for (const call of [ravel, flatten, sortEach])
     refuses(t, () => call(lists), 'RANGE', /x\.offsets\[1\] is 9/);
+});
+
+test('more empty rows than can be numbered are refused at once', (t) => {
+  const vast = zeros([2 ** 40, 0]);
+  for (const call of [sortEach, argsortEach, (x) => concatenate([x, x], { axis: 1 })])
+    refuses(t, () => call(vast), 'LIMIT');
 });

@@ -72,6 +72,13 @@ pub fn batches(bounds: Bounds<'_>, count: usize, weight: usize) -> Vec<Range<usi
     batches
 }
 
+/// The numbers below `count`, taken in turn from eight stretches. Threads on neighbouring tasks would wait
+/// together for each new huge page of the result to be cleared; apart, each clears its own.
+fn spread(count: usize) -> impl ExactSizeIterator<Item = usize> + Send {
+    let stretch = count / 8;
+    (0..count).map(move |at| if at < 8 * stretch { at % 8 * stretch + at / 8 } else { at })
+}
+
 /// Counts the runs shorter than `short` that `runs` starts with, as far as they fit a block, and notes where
 /// each ends.
 #[inline(never)]
@@ -126,7 +133,7 @@ pub fn fold<F: Fold, T: Copy + Send>(
 
     let batches = batches(bounds, count, task_rows);
     let tiles = width.div_ceil(TILE);
-    let long = parallel::try_map(0..batches.len() * tiles, |task| {
+    let long = parallel::try_map(spread(batches.len() * tiles), |task| {
         let (mut runs, column) = (batches[task / tiles].clone(), task % tiles * TILE);
         let columns = column..width.min(column + TILE);
         let (mut reader, mut long) = (source(), Vec::new());
@@ -141,9 +148,12 @@ pub fn fold<F: Fold, T: Copy + Send>(
                 bundle_states.resize(count, F::State::zeroed());
                 let block = reader.get(at.row..at.row + ends[count] as usize);
                 fold.short_runs(&mut bundle_states, block, &ends[..=count], at);
-                for ((run, state), &start) in (run..).zip(&bundle_states).zip(&ends) {
-                    write(run, 0, state, rows.start + start as usize)?;
-                }
+                let finished = bundle_states
+                    .iter()
+                    .zip(&ends)
+                    .map(|(state, &start)| finish(state, at.row + start as usize));
+                // SAFETY: the runs of a batch belong to one task.
+                unsafe { results.set_all(run, finished) }?;
                 runs.start = run + count;
             } else if width == 1 && rows.len() <= BLOCK {
                 let (mut state, at) =

@@ -1,5 +1,6 @@
 //! What a reducer must say about itself, and how its values reach it.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -198,10 +199,13 @@ pub struct Job<'a, 'h> {
 
 /// The results of a job, as the threads write them.
 pub struct Results<'a, T> {
-    out: Scatter<'a, T>,
+    out: &'a [Cell<T>],
     empty: Scatter<'a, u8>,
     any_empty: &'a AtomicBool,
 }
+
+// SAFETY: the cells are written only through methods whose callers promise not to race.
+unsafe impl<T: Send> Sync for Results<'_, T> {}
 
 impl<T: Copy> Results<'_, T> {
     /// Writes a result, or marks it as the result of nothing.
@@ -211,16 +215,35 @@ impl<T: Copy> Results<'_, T> {
     #[inline(always)]
     pub unsafe fn set(&self, slot: usize, result: Option<T>) {
         match result {
-            // SAFETY: the caller owns the slot.
-            Some(value) => unsafe { self.out.set(slot, value) },
+            Some(value) => self.out[slot].set(value),
             None => {
-                // SAFETY: as above.
+                // SAFETY: the caller owns the slot.
                 unsafe { self.empty.set(slot, 1) };
                 if !self.any_empty.load(Ordering::Relaxed) {
                     self.any_empty.store(true, Ordering::Relaxed);
                 }
             }
         }
+    }
+
+    /// Writes the results of the slots from `first` on, in a loop that can be vectorised.
+    ///
+    /// # Safety
+    /// No other thread may write the same slots.
+    #[inline(always)]
+    pub unsafe fn set_all(
+        &self,
+        first: usize,
+        results: impl ExactSizeIterator<Item = Result<Option<T>>>,
+    ) -> Result<()> {
+        for (at, (cell, result)) in self.out[first..first + results.len()].iter().zip(results).enumerate() {
+            match result? {
+                Some(value) => cell.set(value),
+                // SAFETY: the caller owns the slot.
+                None => unsafe { self.set(first + at, None) },
+            }
+        }
+        Ok(())
     }
 }
 
@@ -238,7 +261,7 @@ impl<'h> Job<'_, 'h> {
         let data = converted(self.dtype, self.slots(), self.heap, |out| match out.len() {
             0 => Ok(()),
             _ => fill(&Results {
-                out: Scatter::new(out),
+                out: Cell::from_mut(out).as_slice_of_cells(),
                 empty: Scatter::new(&mut empty),
                 any_empty: &any_empty,
             }),

@@ -2,18 +2,20 @@
 import { ascontiguous } from '../arrays/making.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { isRowMajor } from '../arrays/shape.js';
+import { readPlain } from '../forms/plain.js';
 import { type Input, isPlain, read } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
 import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { type Layout, type Leaves, type Numbers, numbers } from '../layouts/layout.js';
-import { asComplex } from '../layouts/unify.js';
+import { asComplex, unify } from '../layouts/unify.js';
 import { native } from '../native.js';
 import { axisOf } from '../options.js';
 import { settleEmpty } from '../reduce/empty.js';
-import type { Reduction } from '../reduce/reducers.js';
+import { REDUCERS, type Reduction } from '../reduce/reducers.js';
 import { reduceLeaves } from '../reduce/run.js';
-import { writeRoot } from '../shaping/levels.js';
+import { adapted } from '../shaping/join.js';
+import { isBlank, writeRoot } from '../shaping/levels.js';
 import { type Cut, groupingOf, reducedRoot } from './axes.js';
 import { cutWeighed } from './weights.js';
 
@@ -21,6 +23,12 @@ import { cutWeighed } from './weights.js';
 function alongAxis({ levels, axis }: Cut, positions: Leaves): Leaves {
   const below = levels.slice(axis).map((level) => wire(level));
   return numbers('int32', native.itemCoordinates(below, 1, (positions as Numbers).data as Int32Array));
+}
+
+/** Plain lists with no value in them are of the kind of `empty`, so that the least of no strings can be a string. */
+function leavesFor({ name, empty }: Reduction, { leaves }: Cut, { form }: Input): Leaves {
+  if (!isPlain(form) || !isBlank(leaves) || REDUCERS[name].gives !== 'same') return leaves;
+  return adapted(leaves, unify(readPlain([empty], 'empty'), 'empty')) as Leaves;
 }
 
 /** The root of the result of each reduction. They differ only in their parameter. */
@@ -34,7 +42,7 @@ function roots(reductions: readonly Reduction[], input: Input, axis: unknown): L
       ? { count, size: groups.size }
       : { count, offsets: groups.offsets };
   return reductions.map((reduction) => {
-    const results = reduceLeaves(reduction, by, cut.leaves, width, weights);
+    const results = reduceLeaves(reduction, by, leavesFor(reduction, cut, input), width, weights);
     const placed = ids && reduction.name.startsWith('arg') ? alongAxis(cut, results) : results;
     return reducedRoot(
       cut,

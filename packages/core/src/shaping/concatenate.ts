@@ -1,14 +1,14 @@
 import { fail, show } from '../errors.js';
 import { itemsOfIterable } from '../forms/plain.js';
-import { type Form, type Input, read, readArray } from '../forms/read.js';
+import { type Form, type Input, isPlain, read, readArray } from '../forms/read.js';
 import type { Data } from '../forms/types.js';
 import { write } from '../forms/write.js';
 import { concatenate as chain } from '../layouts/concatenate.js';
-import { depthOf, type Layout, rows } from '../layouts/layout.js';
+import { depthOf, innermost, type Layout, rows } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';
 import { axisOf, integer, readOptions } from '../options.js';
-import { joinedLists, promoted, settled, withFieldsOf } from './join.js';
-import { asLevel, axisIn, latestForm, nest, reachOf, rooted, zipLevels } from './levels.js';
+import { adapted, joinedLists, promoted, settled, withFieldsOf } from './join.js';
+import { asLevel, axisIn, isBlank, latestForm, nest, reachOf, rooted, zipLevels } from './levels.js';
 import { rectangleOf } from './rectangles.js';
 import type { AxisOption, Joined, Stacked } from './types.js';
 
@@ -55,8 +55,12 @@ function deepest(inputs: readonly Input[]): Input {
 
 /** The layouts of the inputs, in kinds that the result's form can hold together. */
 function layoutsFor(inputs: readonly Input[], form: Form): readonly Layout[] {
+  const layouts = inputs.map(({ layout, name }) => settled(layout, form, name));
+  // Plain lists with no value in them have no dtype to bring.
+  const isOpen = (at: number): boolean => isPlain(inputs[at].form) && isBlank(innermost(layouts[at]));
+  const model = isPlain(form) ? undefined : layouts.find((_, at) => !isOpen(at));
   return promoted(
-    inputs.map(({ layout, name }) => settled(layout, form, name)),
+    layouts.map((layout, at) => (model && isOpen(at) ? adapted(layout, model) : layout)),
     form,
   );
 }

@@ -37,10 +37,11 @@ export function settled(layout: Layout, form: Form, name: string): Layout {
   };
 }
 
-/** Plain numbers in the dtype of `model`, if that is float32, or if they are all whole and fit it. */
+/** Plain numbers in the dtype of `model`, if that is float32, or if they are all whole and fit it, or all null. */
 export function adapted(plain: Layout, model: Layout): Layout {
   const target = innermost(model);
   return mapInnermost(plain, (leaves) => {
+    if (isBlank(leaves)) return take(target, sequence(leaves.length, -1, 0));
     if (leaves.kind === 'fields' && target.kind === 'fields')
       return { ...leaves, fields: leaves.fields.map((field, at) => adapted(field, target.fields[at])) };
     if (leaves.kind !== 'numbers' || target.kind !== 'numbers' || !/int|float/.test(target.dtype))

@@ -2,7 +2,7 @@
  * Reaching the lists along an axis. An array is first put in one list of its own, its root, so that axis 0 is
  * a level of lists like every other: the lists along axis `k` lie `k` levels below the root.
  */
-import { fail, MAX_DEPTH, show } from '../errors.js';
+import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
 import { type Form, type Input, isPlain } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
 import { write } from '../forms/write.js';
@@ -61,6 +61,8 @@ export function axisIn(input: Input, axis: unknown): number {
 
 /** The items of a level as lists, which each must be, unless it is null. */
 export function asLevel(layout: Layout, name: string): Level {
+  // Empty rows take no memory, so there can be more than any loop could visit.
+  checkRows(layout.length, name);
   if (isNested(layout)) return layout;
   if (isBlank(layout))
     return lists(allocate('int32', layout.length + 1), slice(layout, 0, 0), layout.validity);
@@ -168,7 +170,7 @@ export function levelsOf(root: Layout): { levels: Level[]; leaves: Layout } {
   const levels: Level[] = [];
   let leaves = root;
   while (isNested(leaves)) {
-    const level = emptied(leaves);
+    const level = emptied(asLevel(leaves, 'x'));
     leaves = itemsOf(level);
     levels.push(withItems(level, leaves));
   }

@@ -2,7 +2,7 @@
 //!
 //! One run at a time, most of the time goes to guessing wrongly where it ends. Here each run is read in masked
 //! vectors, as many of them as most runs need, and four runs share the steps that add up their lanes. On 2M
-//! runs of 0 to 20 values that took 15 ms on one core, against 38.
+//! runs of 0 to 20 values that took 14 ms on one core, against 38: as long as reading them.
 
 use super::Compensated;
 
@@ -36,7 +36,19 @@ mod avx2 {
     use super::Compensated;
 
     /// How far ahead of a run its values are asked for.
-    const AHEAD: usize = 192;
+    const AHEAD: usize = 256;
+    /// The most values of a run that are read without a loop.
+    const UNROLLED: usize = 32;
+    /// A window on this has as many set masks as a run has values.
+    static MASKS: [i64; 2 * UNROLLED] = {
+        let mut masks = [0; 2 * UNROLLED];
+        let mut at = 0;
+        while at < UNROLLED {
+            masks[at] = -1;
+            at += 1;
+        }
+        masks
+    };
 
     /// Four sums, and their errors.
     type Lanes = (__m256d, __m256d);
@@ -51,22 +63,34 @@ mod avx2 {
         (sum, _mm256_add_pd(error, lost))
     }
 
-    /// Sums a run into four lanes. It reads on to `least` values, as zeros, which change no sum.
+    /// Up to four values from the start of `run`, and zeros after them.
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn lanes(run: &[f64], least: usize) -> Lanes {
+    fn last(run: &[f64]) -> __m256d {
+        let inside = _mm256_sub_epi64(_mm256_setr_epi64x(0, 1, 2, 3), _mm256_set1_epi64x(run.len() as i64));
+        // SAFETY: a lane is read only if its mask is negative, which is where its position is in the run.
+        unsafe { _mm256_maskload_pd(run.as_ptr(), inside) }
+    }
+
+    /// Sums a run into four lanes. It always reads `STEPS` vectors, past its end as zeros, which change no sum.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn lanes<const STEPS: usize>(run: &[f64]) -> Lanes {
         simd::prefetch(run, AHEAD);
-        let load = |at: usize| {
-            let inside =
-                _mm256_add_epi64(_mm256_setr_epi64x(0, 1, 2, 3), _mm256_set1_epi64x(-(run.len() as i64)));
-            let inside = _mm256_add_epi64(inside, _mm256_set1_epi64x(at as i64));
+        let masks = &MASKS[UNROLLED - run.len().min(UNROLLED)..];
+        let load = |step: usize| {
+            let inside: [i64; 4] = *masks[4 * step..].first_chunk().expect("a mask for each step");
             // SAFETY: a lane is read only if its mask is negative, which is where its position is in the run.
-            unsafe { _mm256_maskload_pd(run.as_ptr().wrapping_add(at), inside) }
+            unsafe { _mm256_maskload_pd(run.as_ptr().wrapping_add(4 * step), cast(inside)) }
         };
-        let (mut total, mut at) = ((load(0), _mm256_setzero_pd()), 4);
-        while at < least.max(run.len()) {
-            total = add(total.0, load(at), total.1);
-            at += 4;
+        let mut total = (load(0), _mm256_set1_pd(-0.0));
+        for step in 1..STEPS {
+            total = add(total.0, load(step), total.1);
+        }
+        if run.len() > 4 * STEPS {
+            for values in run[4 * STEPS..].chunks(4) {
+                total = add(total.0, last(values), total.1);
+            }
         }
         total
     }
@@ -85,12 +109,12 @@ mod avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn four(values: &[f64], ends: &[u32; 5], least: usize) -> [Compensated; 4] {
-        let run = |at: usize| lanes(&values[ends[at] as usize..ends[at + 1] as usize], least);
+    fn four<const STEPS: usize>(values: &[f64], ends: &[u32; 5]) -> [Compensated; 4] {
+        let run = |at: usize| &values[ends[at] as usize..ends[at + 1] as usize];
         let pairs = |a, b| fold(a, b, |a, b| _mm256_unpacklo_pd(a, b), |a, b| _mm256_unpackhi_pd(a, b));
         let (sums, errors) = fold(
-            pairs(run(0), run(2)),
-            pairs(run(1), run(3)),
+            pairs(lanes::<STEPS>(run(0)), lanes::<STEPS>(run(2))),
+            pairs(lanes::<STEPS>(run(1)), lanes::<STEPS>(run(3))),
             |a, b| _mm256_permute2f128_pd::<0x20>(a, b),
             |a, b| _mm256_permute2f128_pd::<0x31>(a, b),
         );
@@ -102,15 +126,32 @@ mod avx2 {
     pub fn short_sums(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
         let longest =
             ends.iter().zip(&ends[1..]).fold(0, |most, (start, end)| most.max(end.wrapping_sub(*start)));
-        let least = (longest as usize).min(2 * values.len() / sums.len().max(1) + 2);
-        for (at, sums) in sums.chunks_mut(4).enumerate() {
-            let own = &ends[4 * at..=4 * at + sums.len()];
-            let own = own.try_into().unwrap_or_else(|_| std::array::from_fn(|at| own[at.min(sums.len())]));
-            let found = four(values, &own, least);
-            match sums.first_chunk_mut() {
-                Some(all) => *all = found,
-                None => sums.copy_from_slice(&found[..sums.len()]),
-            }
+        // Twice the mean covers most runs, unless a few long ones make up the mean.
+        let kernel: unsafe fn(&[f64], &[u32], &mut [[Compensated; 4]]) =
+            match (longest as usize).min(2 * values.len() / sums.len().max(1) + 2).div_ceil(4) {
+                0 | 1 => in_fours::<1>,
+                2 => in_fours::<2>,
+                3 => in_fours::<3>,
+                4 => in_fours::<4>,
+                5 => in_fours::<5>,
+                6 => in_fours::<6>,
+                _ => in_fours::<8>,
+            };
+        let (fours, rest) = sums.as_chunks_mut::<4>();
+        let last: [u32; 5] = std::array::from_fn(|at| ends[4 * fours.len() + at.min(rest.len())]);
+        let mut padded = [[Compensated::default(); 4]];
+        // SAFETY: this function has AVX2 too.
+        unsafe {
+            kernel(values, ends, fours);
+            kernel(values, &last, &mut padded[..rest.len().div_ceil(4)]);
+        }
+        rest.iter_mut().zip(padded[0]).for_each(|(sum, found)| *sum = found);
+    }
+
+    #[target_feature(enable = "avx2")]
+    fn in_fours<const STEPS: usize>(values: &[f64], ends: &[u32], sums: &mut [[Compensated; 4]]) {
+        for (at, sums) in sums.iter_mut().enumerate() {
+            *sums = four::<STEPS>(values, ends[4 * at..].first_chunk().expect("an end for each run"));
         }
     }
 }
