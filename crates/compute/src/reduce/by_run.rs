@@ -91,12 +91,18 @@ fn bundle(bounds: Bounds<'_>, runs: Range<usize>, short: usize, ends: &mut [u32;
         }
         Bounds::Offsets(offsets) => {
             let offsets = &offsets[runs.start..=runs.start + ends.len()];
-            let (origin, mut any_long) = (offsets[0], false);
-            let is_long = |start: &i32, end: &i32| end.wrapping_sub(*start) as u32 >= short as u32;
-            for ((noted, start), end) in ends.iter_mut().zip(offsets).zip(&offsets[1..]) {
-                *noted = end.wrapping_sub(origin) as u32;
-                any_long |= is_long(start, end);
-            }
+            let is_long = move |start: &i32, end: &i32| end.wrapping_sub(*start) as u32 >= short as u32;
+            let origin = offsets[0];
+            simd::map(&offsets[1..], ends, move |end| end.wrapping_sub(origin) as u32);
+            let any_long = simd::widest(
+                #[inline(always)]
+                move || {
+                    offsets
+                        .iter()
+                        .zip(&offsets[1..])
+                        .fold(false, |any, (start, end)| any | is_long(start, end))
+                },
+            );
             let first_long =
                 || offsets.iter().zip(&offsets[1..]).position(|(start, end)| is_long(start, end));
             let count = any_long.then(first_long).flatten().unwrap_or(ends.len());
@@ -152,8 +158,11 @@ pub fn fold<F: Fold, T: Copy + Send>(
                     .iter()
                     .zip(&ends)
                     .map(|(state, &start)| finish(state, at.row + start as usize));
-                // SAFETY: the runs of a batch belong to one task.
-                unsafe { results.set_all(run, finished) }?;
+                simd::widest(
+                    #[inline(always)]
+                    // SAFETY: the runs of a batch belong to one task.
+                    move || unsafe { results.set_all(run, finished) },
+                )?;
                 runs.start = run + count;
             } else if width == 1 && rows.len() <= BLOCK {
                 let (mut state, at) =

@@ -58,7 +58,7 @@ impl Compensated {
     /// The error term is NaN once the sum has met an infinity.
     #[inline(always)]
     pub fn total(&self) -> f64 {
-        if self.error.is_finite() { self.sum + self.error } else { self.sum }
+        self.sum + if self.error.is_finite() { self.error } else { 0.0 }
     }
 }
 

@@ -123,26 +123,19 @@ type Latest<Parts, Order extends unknown[] = [Ragged, NDArray, readonly unknown[
 
 type PartOf<Parts> = Parts extends Iterable<infer Part> ? Part : never;
 
+/** One member of a union: an intersection of functions is an overload, of which inference reads the last. */
+type OneOf<Union> = (Union extends unknown ? (each: () => Union) => void : never) extends (
+  each: infer All,
+) => void
+  ? All extends () => infer Last
+    ? Last
+    : never
+  : never;
+
 /** A Column of each of the dtypes, as a list of operands. */
-type Operands<
-  All,
-  Order = [
-    'bool',
-    'int8',
-    'uint8',
-    'int16',
-    'uint16',
-    'int32',
-    'uint32',
-    'int64',
-    'uint64',
-    'float32',
-    'float64',
-    'complex128',
-  ],
-> = Order extends [infer First extends DType, ...infer Rest]
-  ? [...(First extends All ? [Column<First>] : []), ...Operands<All, Rest>]
-  : [];
+type Operands<All, One = OneOf<All>> = [All] extends [never]
+  ? []
+  : [Column<One & DType>, ...Operands<Exclude<All, One>>];
 
 /** The dtype that the parts promote to. */
 type JoinedDType<Part, All extends ColumnDType = InferDType<Part>> = DType extends All
