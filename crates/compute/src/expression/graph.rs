@@ -108,6 +108,12 @@ impl Graph {
         self.bytes(id).map(bytemuck::pod_read_unaligned)
     }
 
+    /// The arguments of a node, if it is this kernel's.
+    pub fn arguments_of(&self, id: Id, kernel: Kernel) -> Option<[Id; 3]> {
+        let node = &self.nodes[id];
+        matches!(node.op, Op::Map(own) if std::ptr::fn_addr_eq(own, kernel)).then_some(node.arguments)
+    }
+
     pub fn map(&mut self, kernel: Kernel, arguments: &[Id], width: usize) -> Id {
         if !arguments.iter().all(|&id| self.is_constant(id)) {
             return self.add(Op::Map(kernel), arguments, width);

@@ -45,6 +45,8 @@ pub struct Plan {
     pub is_direct: bool,
     /// Whether the values are too many for the cache.
     pub is_streamed: bool,
+    /// The lanes of a block, divided among its kernels.
+    pub share: usize,
 }
 
 impl Plan {
@@ -89,8 +91,9 @@ impl Plan {
         let width = steps.iter().map(|step| step.out.width).max().unwrap_or(1);
         let is_streamed = len.saturating_mul(width) >= STREAMED_FROM_BYTES;
         let bytes = if is_streamed { STREAMED_BLOCK_BYTES } else { BLOCK_BYTES };
-        let block = 1 << (bytes.min(MEMORY_BYTES / registers.max(1)) / width).max(8).ilog2();
+        let block: usize = 1 << (bytes.min(MEMORY_BYTES / registers.max(1)) / width).max(8).ilog2();
         let pitch = ((len.min(block) + SLACK) * width).next_multiple_of(LINE);
+        let share = block.div_ceil(steps.iter().filter(|step| matches!(step.op, Op::Map(_))).count().max(1));
         let is_direct = stored == Some(last) && !kept.contains(&last);
         Self {
             stored: stored.map(|id| uses[id].0),
@@ -102,6 +105,7 @@ impl Plan {
             block,
             is_direct,
             is_streamed,
+            share,
         }
     }
 

@@ -18,22 +18,23 @@ interface Widens {
   complex128: 'complex128';
 }
 
-type Narrowest<
-  Among,
-  Order = [
-    'bool',
-    'int8',
-    'uint8',
-    'int16',
-    'uint16',
-    'int32',
-    'uint32',
-    'int64',
-    'uint64',
-    'float32',
-    'float64',
-  ],
-> = Order extends [infer First, ...infer Rest]
+/** The dtypes, each before any that it widens to. */
+export type NarrowestFirst = [
+  'bool',
+  'int8',
+  'uint8',
+  'int16',
+  'uint16',
+  'int32',
+  'uint32',
+  'int64',
+  'uint64',
+  'float32',
+  'float64',
+  'complex128',
+];
+
+type Narrowest<Among, Order = NarrowestFirst> = Order extends [infer First, ...infer Rest]
   ? First extends Among
     ? First
     : Narrowest<Among, Rest>

@@ -20,7 +20,6 @@ macro_rules! basic {
         Some(match $function {
             Add => kernel!(|a: $T, b: $T| a + b),
             Subtract => kernel!(|a: $T, b: $T| a - b),
-            Multiply => kernel!(|a: $T, b: $T| a * b),
             Divide => kernel!(|a: $T, b: $T| a / b),
             Minimum => kernel!(|a: $T, b: $T| {
                 let least = if (a < b) | a.is_nan() { a } else { b };
@@ -38,16 +37,22 @@ macro_rules! basic {
     };
 }
 
+/// A static has one address, by which a product is recognised.
+pub static MULTIPLY: Kernel = kernel!(|a: f64, b: f64| a * b);
 pub const IS_FINITE: Kernel = kernel!(|a: f64| u8::from(a.is_finite()));
 
 /// The `float32` kernel of a function, if it has one. The others are worked out in `float64` and rounded.
 pub fn single(function: Function) -> Option<Kernel> {
+    if function == Multiply {
+        return Some(kernel!(|a: f32, b: f32| a * b));
+    }
     basic!(f32, function)
 }
 
 /// The `float64` kernel of a function from numbers to a number.
 pub fn double(function: Function) -> Option<Kernel> {
     Some(match function {
+        Multiply => MULTIPLY,
         FloorDivide => patched!(|a, b| floor_divide(a, b, remainder(a, b)), floor_divide(a, b, a % b)),
         Mod => patched!(|a, b| modulo(b, remainder(a, b)), modulo(b, a % b)),
         Remainder => patched!(|a, b| remainder(a, b), a % b),
@@ -79,10 +84,20 @@ pub fn double(function: Function) -> Option<Kernel> {
     })
 }
 
+/// Adds or subtracts a product in one step, which saves a trip through a register. The product is still
+/// rounded, so the result is that of the two steps.
+pub fn with_product(function: Function, is_product_first: bool) -> Option<Kernel> {
+    Some(match function {
+        Add => kernel!(|a: f64, b: f64, c: f64| a * b + c),
+        Subtract if is_product_first => kernel!(|a: f64, b: f64, c: f64| a * b - c),
+        Subtract => kernel!(|a: f64, b: f64, c: f64| c - a * b),
+        _ => return None,
+    })
+}
+
 /// A quicker kernel for a fixed exponent, with the same results as the general one.
 pub fn fixed_power(exponent: f64) -> Option<Kernel> {
     Some(match exponent {
-        2.0 => kernel!(|a: f64| a * a),
         3.0 => patched!(|a| cube(a), a.powf(3.0)),
         4.0 => patched!(|a| fourth(a), a.powf(4.0)),
         0.5 => kernel!(|a: f64| root(a)),

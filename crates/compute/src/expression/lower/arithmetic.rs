@@ -19,15 +19,25 @@ impl Lowering<'_> {
         for (wide, &argument) in wide.iter_mut().zip(arguments) {
             *wide = self.cast(argument, ty.storage(), F64);
         }
-        let exponent = if function == Power { self.graph.value(wide[1]) } else { None };
-        let node = match exponent.and_then(floats::fixed_power) {
-            Some(kernel) => self.graph.map(kernel, &wide[..1], 8),
-            None => {
-                let kernel = floats::double(function).expect("a function of floats");
-                self.graph.map(kernel, &wide[..arguments.len()], 8)
-            }
-        };
+        let node = self.short_cut(function, wide).unwrap_or_else(|| {
+            let kernel = floats::double(function).expect("a function of floats");
+            self.graph.map(kernel, &wide[..arguments.len()], 8)
+        });
         self.cast(node, F64, ty.storage())
+    }
+
+    /// A quicker way to the same `float64`s, for a fixed exponent or a sum with a product in it.
+    fn short_cut(&mut self, function: Function, [a, b]: [Id; 2]) -> Option<Id> {
+        if function == Power {
+            return Some(match self.graph.value(b)? {
+                2.0 => self.graph.map(floats::MULTIPLY, &[a, a], 8),
+                exponent => self.graph.map(floats::fixed_power(exponent)?, &[a], 8),
+            });
+        }
+        let first = self.graph.arguments_of(a, floats::MULTIPLY);
+        let [x, y, _] = first.or_else(|| self.graph.arguments_of(b, floats::MULTIPLY))?;
+        let kernel = floats::with_product(function, first.is_some())?;
+        Some(self.graph.map(kernel, &[x, y, if first.is_some() { b } else { a }], 8))
     }
 
     fn no_minus(&self, value: Value) -> deckle_array::Error {
