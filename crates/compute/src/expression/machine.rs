@@ -105,11 +105,11 @@ impl<'p, 'a> Machine<'p, 'a> {
         let memory = &mut cast_slice_mut::<u64, u8>(&mut self.memory)[self.start..];
         let place = piece.walk.run(frame, &block).map(|position| position - piece.origin);
         let mut unstored = plan.stored;
-        // Memory would stand idle while most steps run, so each kernel asks for a share of a later block.
-        let mut later = 2 * plan.block..2 * plan.block;
+        // Memory would stand idle while most steps run, so each kernel asks for a share of the next block.
+        let mut later = plan.block..plan.block;
         for (at, step) in steps.iter().enumerate() {
             if plan.is_streamed && matches!(step.op, Op::Map(_)) {
-                later = later.end..(later.end + plan.share).min(3 * plan.block);
+                later = later.end..(later.end + plan.share).min(2 * plan.block);
                 for &(bytes, width) in &self.streams {
                     request(bytes, block.start, &later, width);
                 }

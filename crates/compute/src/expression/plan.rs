@@ -6,8 +6,8 @@ use super::walk::SLACK;
 /// The bytes of a block of the widest type. A handful of these fit the first-level cache.
 const BLOCK_BYTES: usize = 4096;
 /// The same for operands that the cache cannot hold. Short steps let the processor overlap one's wait for
-/// memory with the next one's work: nine steps on 20M `float64`s took 29 ms with this, and 35 with 4096.
-const STREAMED_BLOCK_BYTES: usize = 1024;
+/// memory with the next one's work: six kernels on 20M `float64`s took 30 ms with this, and 34 with 4096.
+const STREAMED_BLOCK_BYTES: usize = 2048;
 const STREAMED_FROM_BYTES: usize = 4 << 20;
 /// A graph with very many registers gets shorter blocks, to stay near this.
 const MEMORY_BYTES: usize = 512 << 10;
