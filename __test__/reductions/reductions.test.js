@@ -187,12 +187,7 @@ test('weights go with the values, or with the positions along the axis', (t) => 
   t.is(mean([1, 2, 9], { weights: [1, 1, null] }), 1.5);
   t.is(mean([1, 2], { weights: [0, 0] }), null);
   refuses(t, () => mean(x, { axis: 1, weights: [1, 1] }), 'SHAPE', /weights has 2 items, but x has 1/);
-  refuses(
-    t,
-    () => mean(x, { weights: [[1], [1], []] }),
-    'SHAPE',
-    /weights\[0\] has 1 items, but x\[0\] has 2/,
-  );
+  refuses(t, () => mean(x, { weights: [[1], [1], []] }), 'SHAPE', /weights\[0\] has 1 items?, x\[0\] has 2/);
   refuses(t, () => mean([1], { weights: [[1]] }), 'SHAPE', /2 levels/);
   refuses(t, () => mean([1], { weights: ['a'] }), 'TYPE', /weights must be real/);
 });

@@ -194,5 +194,5 @@ test('insert refuses an index outside a list, and an item of another kind or dep
   refuses(t, () => insert(Int8Array.of(1), 0, 'a'), 'TYPE', /'a'/);
   refuses(t, () => insert(int32Lists([[1]]), 0, 5), 'SHAPE', /one depth/);
   refuses(t, () => insert(int32Array([1]), 0, null), 'TYPE', /null/);
-  refuses(t, () => insert([[1], [2]], 0, [1, 2, 3], { axis: 1 }), 'SHAPE', /item has 3 items, but x has 2/);
+  refuses(t, () => insert([[1], [2]], 0, [1, 2, 3], { axis: 1 }), 'SHAPE', /item has 3 items?, x has 2/);
 });

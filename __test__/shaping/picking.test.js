@@ -105,7 +105,7 @@ test('take refuses positions that are outside, fractional, unpaired or not numbe
   );
   refuses(t, () => take([1, 2], [0.5]), 'RANGE', /positions\[0\].*0\.5/);
   refuses(t, () => take([1, 2], [2 ** 32]), 'RANGE', /4294967296/);
-  refuses(t, () => take(CUBE, [0], [0, 1]), 'SHAPE', /positions\[1\] has 2 items, but positions\[0\] has 1/);
+  refuses(t, () => take(CUBE, [0], [0, 1]), 'SHAPE', /positions\[1\] has 2 items?, positions\[0\] has 1/);
   refuses(t, () => take([1, 2], [true, false]), 'TYPE', /filter takes a mask/);
   refuses(t, () => take([1, 2], [0], [0]), 'RANGE', /too many/);
   refuses(t, () => take([1, 2]), 'TYPE', /needs positions/);
@@ -162,13 +162,13 @@ test('a nested mask filters inside lists', (t) => {
 });
 
 test('a mask of another outline is refused with the path', (t) => {
-  refuses(t, () => filter([1, 2], [true]), 'SHAPE', /mask has 1 items, but x has 2/);
+  refuses(t, () => filter([1, 2], [true]), 'SHAPE', /mask has 1 items?, x has 2/);
   const x = [[[1]], [[1, 2, 3], []]];
   refuses(
     t,
     () => filter(x, [[[1]], [[1, 1], []]]),
     'SHAPE',
-    /mask\[1\]\[0\] has 2 items, but x\[1\]\[0\] has 3/,
+    /mask\[1\]\[0\] has 2 items?, x\[1\]\[0\] has 3/,
   );
   refuses(t, () => filter([1], [[true]]), 'SHAPE', /mask has 2 levels, but x has 1/);
   refuses(t, () => filter([1], ['yes']), 'TYPE', /mask must hold booleans or numbers, but holds 'yes'/);

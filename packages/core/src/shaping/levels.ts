@@ -2,6 +2,7 @@
  * Reaching the lists along an axis. An array is first put in one list of its own, its root, so that axis 0 is
  * a level of lists like every other: the lists along axis `k` lie `k` levels below the root.
  */
+import { lengthsDiffer } from '../elementwise/broadcast-lists.js';
 import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
 import { type Form, type Input, isPlain } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
@@ -111,12 +112,8 @@ function aligned(parts: readonly Layout[], names: readonly string[], above: read
   for (const [at, level] of levels.entries()) {
     const isSame = at === 0 || (level.kind === 'rows' && model.kind === 'rows' && level.size === model.size);
     const odd = isSame ? -1 : native.firstUnequalList(wire(model), wire(level));
-    if (odd < 0) continue;
-    const path = pathTo(above, odd);
-    fail(
-      'SHAPE',
-      `${names[at]}${path} has ${sizeOf(level, odd)} items, but ${names[0]}${path} has ${sizeOf(model, odd)}`,
-    );
+    if (odd >= 0)
+      lengthsDiffer(pathTo(above, odd), names[at], sizeOf(level, odd), names[0], sizeOf(model, odd));
   }
   return levels;
 }
