@@ -27,6 +27,10 @@ test('batches of columns or records give columns, sorted or as first seen', (t) 
   t.deepEqual(first.update(batches[2]).finish().n.toArray(), [2, 1, 1]);
 });
 
+test('a field that a batch of records lacks is null', (t) => {
+  t.deepEqual(over({ m: 'mean(v)' }, [{ k: 1, v: 2 }], [{ k: 1 }], [{ v: 5 }]), { k: [1, null], m: [2, 5] });
+});
+
 test('no rows give no groups, or the one group of no keys', (t) => {
   const aggregates = {
     n: 'count()',

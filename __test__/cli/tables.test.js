@@ -27,6 +27,12 @@ test('group computes on numbers, and keeps keys as they were', async (t) => {
     ['k\ts', 'a\t4', 'b\t2'],
     gzipSync('k\tv\na\t1\nb\t2\na\t3\n'),
   );
+  await gives(
+    'group - --agg d=min(d) --to csv',
+    ['d', '2024-03-18'],
+    '[{"d":"02/04/2024"},{"d":"18/03/2024"}]',
+  );
+  await gives('group - --agg a=mode(a) --agg b=mode(b)', ['a,b', '007,9'], 'a,b\n007,10\n7,9\n007,\n');
   await gives('group - --by k --agg s=mean(v)', ['k,s'], 'k,v\n');
 });
 
@@ -180,6 +186,12 @@ test('a JSON field that appears or changes late is kept', async (t) => {
   t.is((await run('convert - a.parquet', lines)).status, 0);
   const { a, b } = await read(at('a.parquet'));
   t.deepEqual([a.at(0), a.at(-1), b.at(0), [...b.at(-1)]], ['1', 'x', null, [1]]);
+});
+
+test('records stay records from one columnar format to the other', async (t) => {
+  const { run, at } = shell(t);
+  await run(`convert ${fixture('plain.arrow')} a.parquet`);
+  t.deepEqual(plain(await read(at('a.parquet'))), plain(await read(fixture('plain.arrow'))));
 });
 
 test('convert goes between formats, and a pipe gets CSV for binary input', async (t) => {

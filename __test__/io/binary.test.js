@@ -173,6 +173,7 @@ test('a worksheet reads as the table that it shows', async (t) => {
     [plain(await read(book, { sheet: '2024' })), plain(await read(book, { sheet: 1 }))],
     [{ n: [5] }, { n: [5] }],
   );
+  t.deepEqual(plain(await read(book, { decimal: ',' })).price, [1.5, null]);
   await rejects(t, read(book, { sheet: 'May' }), 'KEY', /the sheets are 'Sales', '2024'/);
   await rejects(t, read(book, { types: { city: 'number' } }), 'PARSE', /row 5, column 'city'/);
   await rejects(t, write(folder(t)('a.xlsx'), [1]), 'UNSUPPORTED', /only read/);

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import { DataFile, read, readBatches } from 'deckle/io';
@@ -24,7 +25,7 @@ const SAVED = {
   'commas between thousands': CLEAN.replace('1234.5', '"1,234.50"'),
   'spaces between thousands': CLEAN.replace('1234.5', '"1\u00a0234,5"'),
   'a title': `Sales, by city\n\n${CLEAN}`,
-  'a padded title': `Sales,,\nExported:,today,\n,,\n${CLEAN}`.replace('Exported:,today,', 'March,,'),
+  'a padded title': `Sales,,\nMarch,,\n,,\n${CLEAN}`,
   'empty rows': CLEAN.replaceAll('\n', '\n,,\n  \n'),
   'spaces round cells': CLEAN.replaceAll(',', ' , ').replace('Oslo', '"Oslo"'),
   'every cell quoted': CLEAN.replace(/[^,\n]+|(?<=,)(?=\n)/g, '"$&"'),
@@ -113,6 +114,12 @@ test('names are kept apart, and can be absent', async (t) => {
   t.deepEqual(await parse('a,b\n'), { a: [], b: [] });
 });
 
+test('a title as wide as the table is found, and data is not taken for a title', async (t) => {
+  t.deepEqual(await parse('Sales, March\n\ncity,n\nOslo,1\n'), { city: ['Oslo'], n: [1] });
+  t.deepEqual(await parse('city,n\n\nLima,NA\nOslo,1\n'), { city: ['Lima', 'Oslo'], n: [null, 1] });
+  await rejects(t, parse('id\n1\n2\na,b\nc,d\ne,f\ng,h\n'), 'PARSE', /line 4/);
+});
+
 test('quotes inside an unquoted cell are text, and "" is an empty string', async (t) => {
   t.deepEqual(await parse('a,b\n5" nail,""\nx,\ny,z\n'), { a: ['5" nail', 'x', 'y'], b: ['', null, 'z'] });
   t.deepEqual((await parse('a\tb\n"Hi" she said\t1\n')).a, ['"Hi" she said']);
@@ -199,6 +206,15 @@ test('a scanned stream can be read again, in types that fit', async (t) => {
   await file.close();
 });
 
+test('a gzip that arrives slowly loses nothing to the passes that looked at its start', async (t) => {
+  const bytes = gzipSync(LATE.repeat(3).replaceAll('n,m', '1,1').replace('1,1', 'n,m'));
+  async function* slowly() {
+    for await (const chunk of streamOf(bytes, Math.ceil(bytes.length / 2.2)))
+      yield await setTimeout(100, chunk);
+  }
+  t.is((await read(slowly(), { columns: ['m'] })).m.length, 1_500_005);
+});
+
 test('a signal stops reading, even of a stream that has stalled', async (t) => {
   const [stopper, reason] = [new AbortController(), new Error('enough')];
   await t.throwsAsync(
@@ -207,7 +223,7 @@ test('a signal stops reading, even of a stream that has stalled', async (t) => {
   );
   const stalled = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
   const later = new AbortController();
-  setTimeout(() => later.abort(reason), 10);
+  setTimeout(10).then(() => later.abort(reason));
   await t.throwsAsync(read(stalled, { signal: later.signal }), { is: reason });
 });
 

@@ -66,6 +66,15 @@ for (const name of ['a.csv', 'a.tsv', 'a.csv.gz', 'a.json', 'a.jsonl.gz', 'a.par
   });
 }
 
+test('a column that starts with nulls takes the type of its first value', async (t) => {
+  const path = folder(t)('a.arrow');
+  await write(
+    path,
+    batches({ a: [], b: [] }, { a: [null], b: [{ x: null }] }, { a: ['x'], b: [{ x: [true] }] }),
+  );
+  t.deepEqual(plain(await read(path)), { a: [null, 'x'], b: [{ x: null }, { x: [true] }] });
+});
+
 test('batches are written in the columns and types of the first', async (t) => {
   const at = folder(t);
   await write(at('a.csv.gz'), batches({ a: [1], b: ['x'] }, [{ b: 'y' }]));

@@ -10,6 +10,8 @@ import { scaled } from '../harness/workload.js';
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
 const DUCKDB = fileURLToPath(new URL('../peers/duckdb-process.js', import.meta.url));
+const SHOW_STATUS = `data:text/javascript,import fs from 'node:fs';
+  process.on('exit', () => fs.writeSync(1, fs.readFileSync('/proc/self/status')))`;
 const KEYS = 100_000;
 const ROWS_AT_ONCE = 100_000;
 
@@ -32,6 +34,9 @@ function writeSales(rows) {
 function processTrial(args, result) {
   return {
     run: () => execFileSync(process.execPath, args),
+    peakBytes: () =>
+      1024 *
+      Number(/VmHWM:\s*(\d+)/.exec(execFileSync(process.execPath, ['--import', SHOW_STATUS, ...args]))[1]),
     answer() {
       const rows = readFileSync(result, 'utf8').trim().split('\n').slice(1).sort();
       const column = (at) => rows.map((row) => row.split(',')[at]);
@@ -44,11 +49,12 @@ function processTrial(args, result) {
 export const csv = {
   name: 'csv',
   target: 1.3,
+  processLimitMB: 250,
   input: (scale) => writeSales(scaled(1e7, scale)),
   deckle({ path, result }) {
     const aggregates = ['--agg', 'total=sum(qty)', '--agg', 'price=mean(price)'];
     const args = [COMMAND, 'group', path, '--by', 'key', ...aggregates, '-o', result];
-    return { ...processTrial([...args, '--threads', `${getThreads()}`], result), args };
+    return processTrial([...args, '--threads', `${getThreads()}`], result);
   },
   peers: {
     DuckDB: ({ path, result }) =>

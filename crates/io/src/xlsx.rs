@@ -45,8 +45,9 @@ fn push_moment(moment: ExcelDateTime, out: &mut Vec<u8>) {
     }
 }
 
-fn push_value(value: &DataRef<'_>, out: &mut Vec<u8>) {
+fn push_value(value: &DataRef<'_>, decimal_comma: bool, out: &mut Vec<u8>) {
     let text = match value {
+        DataRef::Float(value) if decimal_comma => &value.to_string().replace('.', ","),
         DataRef::Float(value) => return push_float(*value, out),
         DataRef::DateTime(moment) => return push_moment(*moment, out),
         DataRef::Int(value) => &value.to_string(),
@@ -63,13 +64,19 @@ fn push_value(value: &DataRef<'_>, out: &mut Vec<u8>) {
 }
 
 /// A line for each row, without the empty columns on either side. A formula gives its saved value.
-pub fn sheet_as_csv<'h>(bytes: &[u8], name: &str, heap: &'h dyn Heap) -> Result<&'h [u8]> {
+/// Where numbers that were typed as text have a `decimal_comma`, the others are given one too.
+pub fn sheet_as_csv<'h>(
+    bytes: &[u8],
+    name: &str,
+    decimal_comma: bool,
+    heap: &'h dyn Heap,
+) -> Result<&'h [u8]> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(malformed)?;
     let mut reader = book.worksheet_cells_reader(name).map_err(malformed)?;
     let (mut texts, mut cells) = (Vec::new(), Vec::new());
     while let Some(cell) = reader.next_cell().map_err(malformed)? {
         let (start, (row, column)) = (texts.len(), cell.get_position());
-        push_value(cell.get_value(), &mut texts);
+        push_value(cell.get_value(), decimal_comma, &mut texts);
         if row >= MOST_ROWS || column >= MOST_COLUMNS {
             fail!(Parse, "row {row}, column {column} lies outside any worksheet");
         }

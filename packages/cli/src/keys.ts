@@ -1,5 +1,5 @@
 /** Key columns: how they order, and how those of two files are matched. */
-import { Column, isNull, KeyIndex, Ragged } from '@deckle/core';
+import { any, Column, evaluate, isNull, KeyIndex, Ragged } from '@deckle/core';
 import type { ColumnType } from '@deckle/core/io';
 import { UsageError } from './errors.js';
 import type { Input } from './input.js';
@@ -48,7 +48,9 @@ export function meaningOf(
   );
   if (dates instanceof Column && dates.nullCount < dates.length) return [dates];
   const rounded = input.file.isText ? input.tryAs(cells, name, 'float64') : undefined;
-  return rounded && !input.tryAs(cells, name, 'number') ? [rounded, cells] : [cells];
+  if (!rounded) return [cells];
+  const arePadded = any(evaluate<Column<'bool'>>('cells >= "00" && cells < "0:"', { cells }));
+  return arePadded || input.tryAs(cells, name, 'number') ? [cells] : [rounded, cells];
 }
 
 /** The keys by which distinct rows are merged and ordered. What is in doubt stays text, with a warning if `sorted`. */

@@ -14,7 +14,7 @@ const SHOWN_ROWS = 5000;
 const TEXT: readonly (Format | undefined)[] = ['csv', 'tsv', 'json', 'ndjson'];
 
 function pathOf({ output }: Flags): string | undefined {
-  return output === '-' ? undefined : output;
+  return output === '-' || output === '/dev/stdout' ? undefined : output;
 }
 
 function namedFormat(flags: Flags): Format | undefined {

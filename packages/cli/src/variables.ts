@@ -5,18 +5,19 @@ import type { Input } from './input.js';
 import { familyOf } from './keys.js';
 import type { Table, Values } from './table.js';
 
-/** How a column is used: computed on, compared with a string, ordered, counted, or passed on as it is. */
-type Use = 'number' | 'text' | 'order' | 'count' | 'pick';
+/** How a column is used: computed on, compared with a string, ordered, tallied, counted, or passed on as it is. */
+type Use = 'number' | 'text' | 'order' | 'mode' | 'count' | 'pick';
 
 const TOKEN =
   /`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\d[\w.]*|[\p{ID_Start}_$][\p{ID_Continue}$]*|[=!<>]=*|\*\*|\S/gsu;
 const USES: Record<string, Use | undefined> = {
   ...Object.fromEntries(
-    ['min', 'max', 'argmin', 'argmax', 'mode', 'any', 'all'].map((name) => [name, 'order'] as const),
+    ['min', 'max', 'argmin', 'argmax', 'any', 'all'].map((name) => [name, 'order'] as const),
   ),
   ...Object.fromEntries(
     ['count', 'countValid', 'countDistinct', 'isNull'].map((name) => [name, 'count'] as const),
   ),
+  mode: 'mode',
   first: 'pick',
   last: 'pick',
 };
@@ -125,9 +126,17 @@ export class Variables {
             : 'number';
       return input.as(cells, name, variable.type);
     }
+    if (!input.file.isText && use === 'order' && familyOf(cells) === 'string') {
+      // JSON has no other way to hold a date.
+      variable.type ??= likelyType(input, cells, name) === 'date' ? 'date' : 'string';
+      return input.as(cells, name, variable.type);
+    }
     if (!input.file.isText)
       return Array.isArray(cells) && use !== 'pick' ? input.as(cells, name, 'string') : cells;
-    if (use === 'order') {
+    if (use === 'order' || use === 'mode') {
+      // The commonest of some codes, such as 007, is a code.
+      if (use === 'mode')
+        variable.type ??= familyOf(input.as(cells, name, 'auto')) === 'number' ? 'number' : 'string';
       variable.type ??= likelyType(input, cells, name);
       return input.as(cells, name, variable.type);
     }

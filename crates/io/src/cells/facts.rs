@@ -113,7 +113,7 @@ impl Facts {
         self.has(DIGITS) && !(self.has(OTHER) && self.has(OTHER << 8))
     }
 
-    /// Whether no more cells can change the verdict.
+    /// Whether there is text that is no number under either mark, so that no more cells can change the verdict.
     pub fn is_settled(self) -> bool {
         self.has(OTHER) && self.has(OTHER << 8)
     }

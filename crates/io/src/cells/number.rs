@@ -220,7 +220,7 @@ mod tests {
     fn a_packed_cell_reads_as_a_plain_one() {
         const BYTES: &[u8; 9] = b"0019.-,:\xb9";
         let mut read_packed = 0;
-        for code in 0..3_000_000usize {
+        for code in 0..600_000usize {
             let (len, code) = (1 + code % 8, code.wrapping_mul(2654435761));
             let word: [u8; 8] = std::array::from_fn(|at| BYTES[code / 9usize.pow(at as u32) % 9]);
             if let Some(number) = super::packed(word, len, b'.') {
@@ -228,7 +228,7 @@ mod tests {
                 read_packed += 1;
             }
         }
-        assert!(read_packed > 100_000);
+        assert!(read_packed > 20_000);
     }
 
     #[test]

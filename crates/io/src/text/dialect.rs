@@ -108,8 +108,18 @@ fn title_length(records: &[Record], width: usize, header: bool) -> usize {
         return records.iter().take_while(|record| record.cells.len() == 1).count();
     }
     let Some(at) = records.iter().take(MOST_TITLE_RECORDS).position(is_full) else { return 0 };
+    // A title with a comma in it can be just as wide as the table.
+    if let [_, names, data, ..] = records
+        && (names.follows_gap && !data.follows_gap && data.numbers() > 0)
+        && names.cells.iter().all(|cell| Facts::of(cell).is_settled())
+        && at == 0
+    {
+        return 1;
+    }
     let (above, names) = (&records[..at], &records[at]);
-    let is_remark = |record: &Record| record.reach() == 1 || record.cells[0].starts_with(b"#");
+    let is_remark = |record: &Record| {
+        (record.reach() == 1 && (at == 1 || record.numbers() == 0)) || record.cells[0].starts_with(b"#")
+    };
     let heads_numbers = names.numbers() == 0 && records.get(at + 1).is_some_and(|data| data.numbers() > 0);
     let is_set_apart = above.iter().all(is_remark) || (names.follows_gap && names.numbers() == 0);
     if (is_set_apart || heads_numbers) && names.numbers() < names.filled() { at } else { 0 }

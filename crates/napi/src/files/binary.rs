@@ -117,6 +117,11 @@ pub fn sheet_names(env: &Env, bytes: Bytes<'_>) -> Result<Vec<(String, bool)>> {
 }
 
 #[napi]
-pub fn sheet_as_csv<'env>(env: &'env Env, bytes: Bytes<'_>, name: String) -> Result<Bytes<'env>> {
-    call(env, |heap| heap.slice(xlsx::sheet_as_csv(&bytes, &name, heap)?))
+pub fn sheet_as_csv<'env>(
+    env: &'env Env,
+    bytes: Bytes<'_>,
+    name: String,
+    decimal_comma: bool,
+) -> Result<Bytes<'env>> {
+    call(env, |heap| heap.slice(xlsx::sheet_as_csv(&bytes, &name, decimal_comma, heap)?))
 }

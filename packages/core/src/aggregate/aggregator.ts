@@ -49,6 +49,8 @@ export class Aggregator<const Key extends string = string, Name extends string =
   readonly #known = new KnownKeys();
   /** The keys of no rows, in the dtypes of an empty batch if there was one. */
   #noKeys: Layout;
+  /** A field that some records had is null in those that lack it. One that none had is a mistake. */
+  readonly #seen = new Set<string>();
   #rows = 0;
 
   constructor(options: AggregatorOptions<Key, Name>) {
@@ -79,7 +81,7 @@ export class Aggregator<const Key extends string = string, Name extends string =
 
   /** Adds a batch of columns or of records. A batch that is refused changes nothing. */
   update(batch: object): this {
-    const { layout: table } = readArray(batch, 'batch');
+    const { layout: table, form: given } = readArray(batch, 'batch');
     if (table.kind !== 'fields' || table.names === null) {
       if (table.length === 0) return this;
       fail('TYPE', `batch must be columns or records, but is ${show(batch)}`);
@@ -88,6 +90,7 @@ export class Aggregator<const Key extends string = string, Name extends string =
     if (length === 0 && names.length === 0) return this;
     const column = (name: string): Layout =>
       table.fields[names.indexOf(name)] ??
+      (given === 'plain' && this.#seen.has(name) ? nulls(length) : undefined) ??
       fail('KEY', `batch has no column ${show(name)}; its columns are ${names.map(show).join(', ')}`);
     const argumentOf = ({ argument, column: name }: Call): Layout => {
       if (argument === undefined) return fields(length, [], []);
@@ -110,6 +113,7 @@ export class Aggregator<const Key extends string = string, Name extends string =
     for (const [at, { accumulator }] of calls.entries())
       accumulator.add(values[at], ids, this.#size, this.#rows);
     if (length === 0) this.#noKeys = take(keys, sequence(0));
+    for (const name of names) this.#seen.add(name);
     this.#rows += length;
     return this;
   }

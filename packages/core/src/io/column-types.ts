@@ -55,7 +55,11 @@ export function joinSignatures(a: Signature, b: Signature, clash: 'any' | 'strin
     return `${joinSignatures(a.slice(0, -2), b.slice(0, -2), clash)}[]`;
   const other = a === 'whole' ? b : b === 'whole' ? a : undefined;
   if (other === 'float64' || other === 'int64') return other;
-  return a.startsWith('{') || b.startsWith('{') ? 'any' : clash;
+  if (!a.endsWith('}') || !b.endsWith('}')) return a.startsWith('{') || b.startsWith('{') ? 'any' : clash;
+  const [left, right] = [a, b].map((it) => JSON.parse(it) as { names: string[]; types: Signature[] });
+  if (JSON.stringify(left.names) !== JSON.stringify(right.names)) return 'any';
+  const types = left.types.map((type, at) => joinSignatures(type, right.types[at], 'any'));
+  return types.some((type) => type.startsWith('any')) ? 'any' : JSON.stringify({ names: left.names, types });
 }
 
 export function typeOf(signature: Signature): ColumnType {

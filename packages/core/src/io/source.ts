@@ -30,6 +30,8 @@ export class Source {
   #destroy: (() => void) | undefined;
   /** What a stream has given, for as long as another pass may follow. */
   #kept: Buffer[] | undefined = [];
+  #pulling: Promise<boolean> | undefined;
+  #passes = 0;
   #copy: TemporaryFile | undefined;
 
   constructor(readonly signal: AbortSignal | undefined) {}
@@ -93,8 +95,10 @@ export class Source {
 
   async *#fromStream(): AsyncGenerator<Buffer> {
     const kept = this.#kept ?? fail('TYPE', 'a stream can be read only once, unless it is scanned first');
+    const pass = ++this.#passes;
     this.position = 0;
-    for (let at = 0; at < kept.length || (await this.#pull(kept)); ) {
+    // A decompressor may still be reading ahead for an earlier pass, which must take nothing from this one.
+    for (let at = 0; (at < kept.length || (await this.#pull(kept))) && pass === this.#passes; ) {
       const chunk = kept[at];
       if (this.#kept) at++;
       else at -= kept.splice(0, at + 1).length - 1;
@@ -115,8 +119,6 @@ export class Source {
     });
     return unlessAborted(this.#pulling, this.signal);
   }
-
-  #pulling: Promise<boolean> | undefined;
 
   /** Says that the pass under way is the last, so that a stream's chunks need not be kept. */
   release(): void {

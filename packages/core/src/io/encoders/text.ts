@@ -12,7 +12,8 @@ import { tabulate } from './tabulate.js';
 /** Values turned into text at a time, so that the text of a large array is never held whole. */
 const PART_VALUES = 1 << 19;
 
-function valuesIn(layout: Layout): number {
+/** Roughly how many values an array holds. */
+export function valuesIn(layout: Layout): number {
   if (layout.kind === 'fields')
     return layout.fields.reduce((sum, field) => sum + valuesIn(field), layout.length);
   if (layout.kind === 'strings')
@@ -65,7 +66,7 @@ export async function* encodeDelimited(
           fields(
             1,
             names,
-            names.map((name) => readPlain([name], 'a name')),
+            names.map((name) => readPlain([name || null], 'a name')),
           ),
         );
     }

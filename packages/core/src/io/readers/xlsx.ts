@@ -7,7 +7,7 @@ import { TextWindow } from '../window.js';
 import { openDelimited } from './delimited.js';
 import type { Reader } from './reader.js';
 
-function pickSheet(book: Buffer, { sheet, onWarning }: OpenOptions): [string, Buffer] {
+function pickSheet(book: Buffer, { sheet, decimal, onWarning }: OpenOptions): [string, Buffer] {
   const sheets = native.sheetNames(book);
   const names = sheets.map(([name]) => name);
   if (sheet !== undefined) {
@@ -15,11 +15,11 @@ function pickSheet(book: Buffer, { sheet, onWarning }: OpenOptions): [string, Bu
       typeof sheet === 'number' ? names[sheet] : names.find((it) => it.toLowerCase() === sheet.toLowerCase());
     if (name === undefined)
       fail('KEY', `there is no sheet ${show(sheet)}; the sheets are ${names.map(show).join(', ')}`);
-    return [name, bufferOver(native.sheetAsCsv(book, name))];
+    return [name, bufferOver(native.sheetAsCsv(book, name, decimal === ','))];
   }
   const visible = sheets.filter(([, isShown]) => isShown).map(([name]) => name);
   for (const name of visible) {
-    const text = bufferOver(native.sheetAsCsv(book, name));
+    const text = bufferOver(native.sheetAsCsv(book, name, decimal === ','));
     if (text.length === 0) continue;
     if (visible.length > 1)
       onWarning?.(
