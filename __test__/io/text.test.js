@@ -177,6 +177,26 @@ test('random cells with quotes and line breaks survive every boundary of tasks a
   );
 });
 
+test('long runs of plain rows read alike with any line end, and with the odd irregular row among them', async (t) => {
+  const draw = draws(7);
+  const cell = () => ['', 'x', 'two words', 'voilà', 'a cell of more than sixteen bytes'][draw(5)];
+  const rows = Array.from({ length: 60_000 }, () => [cell(), cell(), cell()]).filter((row) => row.join(''));
+  const ODD = [
+    (row) => ` ${row}`,
+    (row) => `${row}\u00a0`,
+    (row) => `${row},`,
+    (row) => `,,\n${row}`,
+    (row) => `${row}\r`,
+  ];
+  for (const ending of ['\n', '\r\n']) {
+    const lines = rows.map((row) => (draw(5000) ? row : ODD[draw(ODD.length)](row)) + ending);
+    const { a, c } = await parse(`a,b,c\n${lines.join('')}`, { columns: ['a', 'c'] });
+    t.true(JSON.stringify([a, c]) === JSON.stringify([0, 2].map((at) => rows.map((row) => row[at] || null))));
+    lines.splice(40_000, 2, `x,x${ending}`, `x,x,x,x${ending}`);
+    await rejects(t, parse(`a,b,c\n${lines.join('')}`), 'PARSE', /found 2/);
+  }
+});
+
 test('random numbers read as JavaScript reads them', async (t) => {
   const draw = draws(2);
   const digits = (count) => Array.from({ length: count }, () => draw(10)).join('');

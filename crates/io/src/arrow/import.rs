@@ -16,11 +16,7 @@ pub fn values<T: arrow_buffer::ArrowNativeType>(array: &dyn Array) -> arrow_buff
     arrow_buffer::ScalarBuffer::new(data.buffers()[0].clone(), data.offset(), data.len())
 }
 
-pub fn computed<'h, T: Element>(
-    len: usize,
-    heap: &'h dyn Heap,
-    value: impl Fn(usize) -> T,
-) -> Result<&'h [T]> {
+pub fn computed<T: Element>(len: usize, heap: &dyn Heap, value: impl Fn(usize) -> T) -> Result<&[T]> {
     let out = heap.zeroed(len)?;
     out.iter_mut().enumerate().for_each(|(at, out)| *out = value(at));
     Ok(out)

@@ -3,7 +3,7 @@
 use deckle_array::{Element, Heap, Result, bits, parallel};
 
 use super::number::{self, Decimal, Reading};
-use super::{DayOrder, Facts, Formatter, date, push_date, push_float};
+use super::{DayOrder, Facts, Formatter, date, packed, push_date, push_float};
 use crate::tree::Texts;
 use crate::{Node, Tree};
 
@@ -41,24 +41,40 @@ pub fn survey(cells: &Tree<'_>, thorough: bool) -> Result<Facts> {
     Ok(parts.into_iter().fold(Facts::default(), |all, facts| all | facts))
 }
 
-/// `value` gives `None` for a cell that is missing or that does not fit. It also gets the bytes up to its end.
+/// Fills a block with the values of the cells from some row on, where that is quick, and otherwise with NaN.
+type Shortcut<'a, T> = Option<&'a (dyn Fn(usize, &mut [T]) + Sync)>;
+
+/// `value` gives `None` for a cell that is missing or that does not fit.
 fn parse<'h, T: Element>(
     cells: &Tree<'_>,
     heap: &'h dyn Heap,
     node: fn(&'h [T]) -> Node<'h>,
-    value: impl Fn(&[u8], &[u8]) -> Option<T> + Sync,
+    shortcut: Shortcut<'_, T>,
+    value: impl Fn(&[u8]) -> Option<T> + Sync,
 ) -> Result<Parsed<'h>> {
     let strings = cells.strings()?;
     let (values, validity) = (heap.zeroed::<T>(cells.len)?, heap.zeroed::<u8>(cells.len.div_ceil(8))?);
     let tasks = parallel::chunks(values, TASK).zip(validity.chunks_mut(TASK / 8));
     let misfits = parallel::map(tasks, |((start, values), validity)| {
         validity.fill(u8::MAX);
-        for (at, out) in values.iter_mut().enumerate() {
-            let cell = if cells.is_valid(start + at) { strings.get(start + at) } else { b"" };
-            match value(cell, &strings.bytes[..strings.offsets[start + at + 1] as usize]) {
-                Some(value) => *out = value,
-                None if number::is_missing(cell.trim_ascii()) => validity[at / 8] &= !(1 << (at % 8)),
-                None => return Some(start + at),
+        for (first, block) in parallel::chunks(values, packed::BLOCK) {
+            let is_open = |value: &T| shortcut.is_none() | value.number().is_nan();
+            shortcut.inspect(|fill| fill(start + first, block));
+            if cells.validity.is_none() && !block.iter().fold(false, |any, value| any | is_open(value)) {
+                continue;
+            }
+            for (at, out) in
+                (first..).zip(block).filter(|(at, out)| is_open(out) || !cells.is_valid(start + at))
+            {
+                let cell = if cells.is_valid(start + at) { strings.get(start + at) } else { b"" };
+                match value(cell) {
+                    Some(value) => *out = value,
+                    None if number::is_missing(cell.trim_ascii()) => {
+                        *out = T::default();
+                        validity[at / 8] &= !(1 << (at % 8));
+                    }
+                    None => return Some(start + at),
+                }
             }
         }
         None
@@ -87,19 +103,10 @@ pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<
         Reading::Special(value) => Some(value),
         _ => None,
     };
-    parse(
-        cells,
-        heap,
-        |values| Node::Numbers(f64::data(values)),
-        #[inline(always)]
-        move |cell, before| match (cell.len(), before.last_chunk()) {
-            (len @ 1..=8, Some(&word)) => match number::packed(word, len, mark) {
-                Some(number) => rules.allow(&number).then_some(number.value),
-                None => general(cell),
-            },
-            _ => general(cell),
-        },
-    )
+    let (strings, allowed) =
+        (cells.strings()?, packed::Allowed { mark: rules.decimal, padded: rules.padded });
+    let shortcut = |start, out: &mut [f64]| packed::parse(strings, start, allowed, out);
+    parse(cells, heap, |values| Node::Numbers(f64::data(values)), Some(&shortcut), general)
 }
 
 pub fn integers<'h, T: Element + TryFrom<i128>>(
@@ -107,30 +114,28 @@ pub fn integers<'h, T: Element + TryFrom<i128>>(
     rules: Rules,
     heap: &'h dyn Heap,
 ) -> Result<Parsed<'h>> {
-    let value = |cell: &[u8], _: &[u8]| match number::read(cell, rules.decimal.unwrap_or(b'.')) {
+    let value = |cell: &[u8]| match number::read(cell, rules.decimal.unwrap_or(b'.')) {
         Reading::Number(number) if rules.allow(&number) => T::try_from(number.integer()?).ok(),
         _ => None,
     };
-    parse(cells, heap, |values| Node::Numbers(T::data(values)), value)
+    parse(cells, heap, |values| Node::Numbers(T::data(values)), None, value)
 }
 
 pub fn bools<'h>(cells: &Tree<'_>, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     const WORDS: [&[u8]; 10] = [b"false", b"true", b"0", b"1", b"no", b"yes", b"f", b"t", b"n", b"y"];
-    parse(cells, heap, Node::Bools, |cell, _| {
+    parse(cells, heap, Node::Bools, None, |cell| {
         WORDS.iter().position(|word| word.eq_ignore_ascii_case(cell.trim_ascii())).map(|at| at as u8 % 2)
     })
 }
 
 pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
-    parse(cells, heap, Node::Dates, |cell, _| date::read(cell, order))
+    parse(cells, heap, Node::Dates, None, |cell| date::read(cell, order))
 }
 
-/// `push` adds the text of a row, or gives false for null. It is lent a spare buffer.
-pub(crate) fn spelled<'h>(
-    len: usize,
-    heap: &'h dyn Heap,
-    push: &(dyn Fn(usize, &mut Vec<u8>, &mut Vec<u8>) -> bool + Sync),
-) -> Result<Tree<'h>> {
+/// Adds the text of a row, or gives false for null. It is lent a spare buffer.
+type Push<'a> = &'a (dyn Fn(usize, &mut Vec<u8>, &mut Vec<u8>) -> bool + Sync);
+
+pub(crate) fn spelled<'h>(len: usize, heap: &'h dyn Heap, push: Push<'_>) -> Result<Tree<'h>> {
     let validity = heap.zeroed::<u8>(len.div_ceil(8))?;
     let parts =
         parallel::map(parallel::ranges(len, TASK).zip(validity.chunks_mut(TASK / 8)), |(rows, validity)| {

@@ -5,6 +5,7 @@ mod date;
 mod facts;
 mod format;
 mod number;
+mod packed;
 
 pub use date::{DayOrder, push_date};
 pub use facts::{Facts, Kind, Verdict};

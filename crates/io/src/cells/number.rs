@@ -65,39 +65,6 @@ pub fn plain(cell: &[u8], mark: u8) -> Option<Decimal> {
     })
 }
 
-/// As [`plain`], with no branch on the digits, for a cell that is the last `len` bytes of `word`, from 1 to 8.
-/// It leaves to `plain` a cell that starts with its mark.
-#[inline(always)]
-pub fn packed(word: [u8; 8], len: usize, mark: u8) -> Option<Decimal> {
-    const ONES: u64 = u64::MAX / 255;
-    let word = u64::from_le_bytes(word);
-    let negative = (word >> (64 - 8 * len)) as u8 == b'-';
-    let size = len - usize::from(negative);
-    // Digits become their values, and whatever comes before them zeros.
-    let digits = (word ^ (ONES * u64::from(b'0'))) & !(u64::MAX.checked_shr(8 * size as u32).unwrap_or(0));
-    let odd = (digits | ((digits & (ONES * 0x7F)) + ONES * 0x76)) & (ONES * 0x80);
-    let has_mark = odd != 0;
-    let place = (odd.trailing_zeros() / 8) as usize % 8;
-    let is_marked =
-        odd.is_power_of_two() & ((digits >> (8 * place)) as u8 == mark ^ b'0') & (place + size > 8);
-    if (has_mark & !is_marked) | (size == 0) {
-        return None;
-    }
-    let before = (odd >> 7).wrapping_sub(1);
-    let joined = if has_mark { (digits & before) << 8 | digits & !before << 8 } else { digits };
-    let pairs = (joined.wrapping_mul(2561) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_FFFF_0000_FFFF;
-    let value = (fours.wrapping_mul(42_949_672_960_001) >> 32) as i64;
-    let (scale, lead) = if has_mark { (7 - place, place + size - 8) } else { (0, size) };
-    Some(Decimal {
-        value: f64::from_bits((value as f64 / POWERS[scale]).to_bits() | u64::from(negative) << 63),
-        whole: (!has_mark).then_some(if negative { -value } else { value }.into()),
-        padded: (lead > 1) & ((digits >> (64 - 8 * size)) as u8 == 0),
-        has_mark,
-        grouped: false,
-    })
-}
-
 fn leading_digits(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
 }
@@ -214,21 +181,6 @@ mod tests {
             cell.insert((state >> 32) as usize % cell.len(), '.');
             assert_eq!(value(&cell, b'.'), cell.parse().ok(), "{cell}");
         }
-    }
-
-    #[test]
-    fn a_packed_cell_reads_as_a_plain_one() {
-        const BYTES: &[u8; 9] = b"0019.-,:\xb9";
-        let mut read_packed = 0;
-        for code in 0..600_000usize {
-            let (len, code) = (1 + code % 8, code.wrapping_mul(2654435761));
-            let word: [u8; 8] = std::array::from_fn(|at| BYTES[code / 9usize.pow(at as u32) % 9]);
-            if let Some(number) = super::packed(word, len, b'.') {
-                assert_eq!(Some(number), super::plain(&word[8 - len..], b'.'), "{word:?} {len}");
-                read_packed += 1;
-            }
-        }
-        assert!(read_packed > 20_000);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 pub mod decoder;
 pub mod dialect;
+mod regular;
 mod scanner;
 pub mod split;
 pub mod write;

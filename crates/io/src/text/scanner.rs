@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-const BLOCK: usize = 64;
+pub const BLOCK: usize = 64;
 
 pub struct Scanner<'a> {
     text: &'a [u8],
@@ -33,16 +33,17 @@ pub enum Stop {
     Stray(usize),
 }
 
+/// A bit for each delimiter, quote, line feed and `other` byte.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn marks_of(block: &[u8; BLOCK], delimiter: u8) -> u64 {
+pub fn marks_of(block: &[u8; BLOCK], delimiter: u8, other: u8) -> u64 {
     use std::arch::x86_64::{__m128i, _mm_cmpeq_epi8, _mm_movemask_epi8, _mm_or_si128, _mm_set1_epi8};
     let lanes: [__m128i; 4] = bytemuck::cast(*block);
     lanes.into_iter().rev().fold(0, |marks, lane| {
         // SAFETY: these touch only registers, and SSE2 is part of x86-64.
         let found = unsafe {
             let [a, b, c, d] =
-                [delimiter, b'"', b'\n', b'\r'].map(|byte| _mm_cmpeq_epi8(lane, _mm_set1_epi8(byte as i8)));
+                [delimiter, b'"', b'\n', other].map(|byte| _mm_cmpeq_epi8(lane, _mm_set1_epi8(byte as i8)));
             _mm_movemask_epi8(_mm_or_si128(_mm_or_si128(a, b), _mm_or_si128(c, d)))
         };
         marks << 16 | u64::from(found as u16)
@@ -51,8 +52,9 @@ fn marks_of(block: &[u8; BLOCK], delimiter: u8) -> u64 {
 
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-fn marks_of(block: &[u8; BLOCK], delimiter: u8) -> u64 {
-    let flags = block.map(|byte| u8::from((byte == delimiter) | matches!(byte, b'"' | b'\n' | b'\r')));
+pub fn marks_of(block: &[u8; BLOCK], delimiter: u8, other: u8) -> u64 {
+    let flags =
+        block.map(|byte| u8::from((byte == delimiter) | (byte == other) | matches!(byte, b'"' | b'\n')));
     // The product gathers the low bit of each of eight bytes in its top byte.
     let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     flags.as_chunks::<8>().0.iter().rev().fold(0, |marks, word| marks << 8 | gather(word))
@@ -117,8 +119,8 @@ impl<'a> Scanner<'a> {
     fn load(&mut self) {
         let rest = &self.text[self.block..];
         self.marks = match rest.first_chunk() {
-            Some(block) => marks_of(block, self.delimiter),
-            None => tail_marks(rest, self.delimiter),
+            Some(block) => marks_of(block, self.delimiter, b'\r'),
+            None => tail_marks(rest, self.delimiter, b'\r'),
         };
     }
 
@@ -196,8 +198,8 @@ impl<'a> Scanner<'a> {
 }
 
 #[cold]
-fn tail_marks(rest: &[u8], delimiter: u8) -> u64 {
+pub fn tail_marks(rest: &[u8], delimiter: u8, other: u8) -> u64 {
     let mut block = [0; BLOCK];
     block[..rest.len()].copy_from_slice(rest);
-    marks_of(&block, delimiter) & ((1 << rest.len()) - 1)
+    marks_of(&block, delimiter, other) & ((1 << rest.len()) - 1)
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use deckle_array::{Heap, Result, bits, fail, parallel};
 
+use super::regular::{Index, RUN};
 use super::scanner::{Scanner, Stop};
 use super::{PIECE, Window};
 use crate::tree::Texts;
@@ -78,18 +79,43 @@ fn record(
     Ok(filled > 0)
 }
 
+/// Reads runs of lines from the start of `span` for as long as they are regular. Gives their rows and end.
+fn regular_lines(
+    text: &[u8],
+    layout: &Layout<'_>,
+    span: Range<usize>,
+    columns: &mut [Cells],
+) -> (usize, usize) {
+    let (mut index, mut spare, width) = (Index::default(), Vec::new(), layout.wanted.len());
+    let (mut total, mut end) = (0, span.start);
+    while end < span.end && width > 0 {
+        let rest = &text[end..];
+        let Some(last) = memchr::memrchr(b'\n', &rest[..RUN.min(span.end - end)]) else { break };
+        let Some(rows) = index.build(rest, last + 1, layout.delimiter, width) else { break };
+        if index.is_padded(rest, last + 1, layout.delimiter, width, rows) {
+            break;
+        }
+        for (at, column) in (0..width).filter(|&at| layout.wanted[at] == 1).zip(&mut *columns) {
+            index.copy(rest, [at, width, rows], &mut spare, &mut column.texts);
+        }
+        (total, end) = (total + rows, end + last + 1);
+    }
+    (total, end)
+}
+
 /// Reads the records that start within `span`, up to `limit` of them.
 fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usize) -> Piece {
     let mut columns: Vec<Cells> =
         layout.wanted.iter().filter(|&&is| is == 1).map(|_| Cells::default()).collect();
-    let mut scanner = Scanner::new(window.text, span.start, layout.delimiter, window.is_last);
-    let (mut rows, mut end, mut fault) = (0, span.start, None);
     // Room for an even share of the text spares most of the growing.
     let share = span.len() / layout.wanted.len().max(1);
     for column in &mut columns {
         column.texts.bytes.reserve(share);
         column.texts.ends.reserve(share / 5);
     }
+    let quick = if limit == usize::MAX { span.clone() } else { span.start..span.start };
+    let (mut rows, mut end) = regular_lines(window.text, layout, quick, &mut columns);
+    let (mut scanner, mut fault) = (Scanner::new(window.text, end, layout.delimiter, window.is_last), None);
     while end < span.end && fault.is_none() {
         match record(&mut scanner, window.text, layout, &mut columns) {
             Ok(true) if rows == limit => break,
