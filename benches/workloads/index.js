@@ -10,6 +10,7 @@ import { raggedSum } from './ragged-sum.js';
 import { rows } from './rows.js';
 import { sample } from './sample.js';
 import { search } from './search.js';
+import { tv } from './tv.js';
 import { unique } from './unique.js';
 
 const ALL = [
@@ -28,6 +29,7 @@ const ALL = [
   csv,
   interpolate,
   sample,
+  tv,
 ];
 
 /** Every workload by its name, in the order of the report. */
