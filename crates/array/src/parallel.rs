@@ -3,7 +3,9 @@
 //! The calling thread works beside the pool's, so a job of one task never wakes it, and a kernel is
 //! back on the JavaScript thread between its passes, where it may allocate results.
 
+use std::cell::Cell;
 use std::ops::Range;
+use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -20,6 +22,20 @@ struct Threads {
 }
 
 static THREADS: Mutex<Threads> = Mutex::new(Threads { count: 0, pool: None });
+
+thread_local! {
+    static STOP: Cell<Option<&'static AtomicI32>> = const { Cell::new(None) };
+}
+
+/// Makes this thread's jobs fail at their next task once `flag` is not zero.
+pub fn watch(flag: Option<&'static AtomicI32>) {
+    STOP.set(flag);
+}
+
+#[inline]
+fn is_set(flag: Option<&AtomicI32>) -> bool {
+    flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -87,7 +103,8 @@ pub fn try_map_with<T, S: Default, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     f: impl Fn(&mut S, T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let count = tasks.len();
+    let (count, stop) = (tasks.len(), STOP.get());
+    let f = |state: &mut S, task: T| if is_set(stop) { fail!(Internal, "the call was aborted") } else { f(state, task) };
     if count <= 1 {
         return tasks.map(|task| f(&mut S::default(), task)).collect();
     }
@@ -141,6 +158,9 @@ pub fn fill<T: Send>(out: &mut [T], f: impl Fn(usize) -> T + Sync) -> Result<()>
 /// Sorts without allocating. Only a large slice goes to the pool.
 pub fn sort<T: Send>(items: &mut [T], compare: impl Fn(&T, &T) -> std::cmp::Ordering + Sync) {
     use rayon::slice::ParallelSliceMut;
+    let stop = STOP.get();
+    // A sort has no tasks to stop between, so it unwinds.
+    let compare = |a: &T, b: &T| if is_set(stop) { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) };
     match (items.len() > CHUNK / 4).then(pool).flatten() {
         Some(pool) => pool.install(|| items.par_sort_unstable_by(&compare)),
         None => items.sort_unstable_by(compare),
@@ -181,14 +201,14 @@ pub fn split<T>(
 }
 
 /// A slice that several threads write at scattered positions.
-pub struct Scatter<'a, T>(&'a [std::cell::Cell<T>]);
+pub struct Scatter<'a, T>(&'a [Cell<T>]);
 
 // SAFETY: the only access is `set`, whose callers promise not to race.
 unsafe impl<T: Send> Sync for Scatter<'_, T> {}
 
 impl<'a, T: Copy> Scatter<'a, T> {
     pub fn new(items: &'a mut [T]) -> Self {
-        Self(std::cell::Cell::from_mut(items).as_slice_of_cells())
+        Self(Cell::from_mut(items).as_slice_of_cells())
     }
 
     /// Asks for the cache line of a position that is about to be written.

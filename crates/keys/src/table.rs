@@ -7,10 +7,12 @@ use deckle_array::{Result, Scratch, simd};
 
 use crate::words::{BLOCK, Word};
 
-/// A table up to this size is found in cache without being asked for ahead.
+/// A table that uses up to this much of the cache is found there without being asked for ahead.
 const CACHED_BYTES: usize = 256 << 10;
 /// Up to here a table is kept a third full, which spares mispredicted branches; past it, memory counts.
 const SPARSE_UP_TO: usize = 1 << 16;
+/// A table with this many words is taken to be on its way to all that it expects.
+const JUMP_FROM: usize = 1 << 13;
 /// How far ahead of a probe its slot is asked for.
 const AHEAD: usize = 24;
 
@@ -98,29 +100,32 @@ impl<W: Word> Table<W> {
         mut visit: impl FnMut(usize, u32),
     ) -> Result<()> {
         self.reserve(self.len + words.len())?;
-        let (mut homes, far) = ([0; BLOCK + AHEAD], self.bytes() > CACHED_BYTES);
+        let (mut homes, far) = ([0; BLOCK + AHEAD], self.len * 64 > CACHED_BYTES);
         let slots = &mut self.slots[..];
         Self::homes(self.spread, slots.len(), words, &mut homes);
-        if far {
-            homes[..AHEAD.min(words.len())].iter().for_each(|&home| simd::prefetch(slots, home as usize));
-        }
-        for (place, (&word, (&home, &later))) in
-            words.iter().zip(homes.iter().zip(&homes[AHEAD..])).enumerate()
-        {
-            if far {
-                simd::prefetch(slots, later as usize);
-            }
-            let mut slot = slots[home as usize];
-            if (slot[0] != word) | (slot[1] == W::default()) {
+        let mut added = 0;
+        let mut intern = |slots: &mut [[W; 2]], place: usize, word: W, home: u32| {
+            let [held, mut value] = slots[home as usize];
+            if held != word || value == W::default() {
                 let at = seek(slots, word, home as usize);
                 if slots[at][1] == W::default() {
                     slots[at] = [word, W::new(u64::from(new(place)) + 1)];
-                    self.len += 1;
+                    added += 1;
                 }
-                slot = slots[at];
+                value = slots[at][1];
             }
-            visit(place, slot[1].low() as u32 - 1);
+            visit(place, value.low() as u32 - 1);
+        };
+        if far {
+            homes[..AHEAD].iter().for_each(|&home| simd::prefetch(slots, home as usize));
+            for (place, (&word, (&home, &later))) in words.iter().zip(homes.iter().zip(&homes[AHEAD..])).enumerate() {
+                simd::prefetch(slots, later as usize);
+                intern(slots, place, word, home);
+            }
+        } else {
+            words.iter().zip(&homes).enumerate().for_each(|(place, (&word, &home))| intern(slots, place, word, home));
         }
+        self.len += added;
         Ok(())
     }
 
@@ -159,8 +164,8 @@ impl<W: Word> Table<W> {
 
     fn grow(&mut self, len: usize) -> Result<()> {
         let size = match len {
-            ..=SPARSE_UP_TO => 6 * len,
-            _ if len <= self.expected => (2 * self.expected).max(6 * SPARSE_UP_TO),
+            ..=SPARSE_UP_TO if len < JUMP_FROM || self.expected <= 3 * SPARSE_UP_TO => 6 * len,
+            _ if len <= self.expected => 2 * self.expected,
             _ => 3 * len,
         };
         let mut grown = Scratch::zeroed(size.min(u32::MAX as usize))?;

@@ -72,6 +72,16 @@ fn tree<T: Key>(keys: &[T]) -> Result<Vec<Scratch<T>>> {
     }
 }
 
+/// Bisects without a branch. Comparing all the keys at once compiles to a slow count of mask bits.
+#[inline(always)]
+fn count_up_to<T: Key>(node: &[T; FAN], threshold: T) -> usize {
+    let count = |from: usize, step: usize, keys: usize| -> usize {
+        (1..=keys).map(|at| usize::from(node[(from + at * step - 1) % FAN] <= threshold)).sum()
+    };
+    let quarter = 4 * count(0, 4, 3);
+    quarter + count(quarter, 1, 4)
+}
+
 /// Moves each point from a node of `level` to the number of its values that are at most the threshold.
 #[inline(always)]
 fn descend<T: Key>(level: &[T], next: &[T], thresholds: &[T], points: &mut [i32]) {
@@ -79,7 +89,7 @@ fn descend<T: Key>(level: &[T], next: &[T], thresholds: &[T], points: &mut [i32]
         // The values before a node all precede the query, so the last node may start early.
         let start = (*point as usize * FAN).min(level.len() - FAN);
         let node: &[T; FAN] = level[start..].first_chunk().expect("a level holds a whole node");
-        let reached = start + node.iter().map(|&key| u32::from(key <= threshold)).sum::<u32>() as usize;
+        let reached = start + count_up_to(node, threshold);
         *point = reached as i32;
         for offset in [0, FAN / 2, FAN - 1] {
             simd::prefetch(next, reached * FAN + offset);

@@ -14,6 +14,8 @@ pub const NULL: u8 = 2;
 pub const MISFIT: u8 = 3;
 
 const SIGN: u64 = 1 << 63;
+/// A mask for each number of leading bytes.
+const LEADING: [u64; 9] = [0, !0 << 56, !0 << 48, !0 << 40, !0 << 32, !0 << 24, !0 << 16, !0 << 8, !0];
 
 /// The set of numbers that ordinals count through.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,7 +156,13 @@ impl Domain {
     }
 }
 
-impl Field<'_> {
+impl<'a> Field<'a> {
+    /// The values, if they are integers that lie together, with no nulls.
+    pub fn integers(&self) -> Option<Data<'a>> {
+        let Source::Numbers(data) = self.source else { return None };
+        (self.stride == 1 && self.validity.is_none() && !data.dtype().is_float()).then_some(data)
+    }
+
     /// The domain to try first.
     pub fn domain(&self) -> Domain {
         match self.source {
@@ -168,7 +176,6 @@ impl Field<'_> {
     /// not when all are [`VALUE`].
     pub fn read(&self, domain: Domain, start: usize, out: &mut [u64], classes: &mut [u8]) -> bool {
         let (first, stride) = (start * self.stride + self.offset, self.stride);
-        let places = (first..).step_by(stride);
         let classes = &mut classes[..out.len()];
         let mut classed = false;
         match self.source {
@@ -188,18 +195,12 @@ impl Field<'_> {
                 }
             }
             Source::Bytes { bytes, offsets, from } => {
-                for (out, at) in out.iter_mut().zip(places.clone()) {
-                    *out = eight_bytes(bytes, offsets[at] as usize + from, offsets[at + 1] as usize);
-                }
+                spans(&offsets[first..], stride, out, |start, end| eight_bytes(bytes, start + from, end));
             }
-            Source::Length { offsets, .. } => {
-                out.iter_mut()
-                    .zip(places.clone())
-                    .for_each(|(out, at)| *out = (offsets[at + 1] - offsets[at]) as u64);
-            }
+            Source::Length { offsets, .. } => spans(&offsets[first..], stride, out, |start, end| end.wrapping_sub(start) as u64),
         }
         let Some(validity) = self.validity else { return classed };
-        for (class, at) in classes.iter_mut().zip(places) {
+        for (class, at) in classes.iter_mut().zip((first..).step_by(stride)) {
             *class = if !bits::get(validity, at) {
                 NULL
             } else if classed {
@@ -212,16 +213,18 @@ impl Field<'_> {
     }
 }
 
-/// Every `stride`th value: an integer as its ordinal in its own domain, and a float as its bits.
-fn gather<T: Element>(values: &[T], stride: usize, out: &mut [u64]) {
-    #[inline(always)]
-    fn raw<T: Element>(value: T) -> u64 {
-        match value.number() {
-            Number::Int(value) => value as u64 ^ SIGN,
-            Number::Uint(value) => value,
-            Number::Float(value) => value.to_bits(),
-        }
+/// An integer as its ordinal in its own domain, and a float as its bits.
+#[inline(always)]
+pub fn raw<T: Element>(value: T) -> u64 {
+    match value.number() {
+        Number::Int(value) => value as u64 ^ SIGN,
+        Number::Uint(value) => value,
+        Number::Float(value) => value.to_bits(),
     }
+}
+
+/// Every `stride`th value, [`raw`].
+fn gather<T: Element>(values: &[T], stride: usize, out: &mut [u64]) {
     #[inline(always)]
     fn every<T: Element, const STRIDE: usize>(values: &[T], out: &mut [u64]) {
         out.iter_mut().zip(values.as_chunks::<STRIDE>().0).for_each(|(out, row)| *out = raw(row[0]));
@@ -265,11 +268,22 @@ fn floats(domain: Domain, values: &mut [u64], classes: &mut [u8]) -> bool {
     )
 }
 
+/// Writes `f` of where every `stride`th string starts and ends.
+#[inline(always)]
+fn spans(offsets: &[i32], stride: usize, out: &mut [u64], f: impl Fn(usize, usize) -> u64) {
+    let offsets = &offsets[..(out.len() - 1) * stride + 2];
+    let write = |(out, ends): (&mut u64, &[i32])| *out = f(ends[0] as u32 as usize, ends[1] as u32 as usize);
+    match stride {
+        1 => out.iter_mut().zip(offsets.windows(2)).for_each(write),
+        _ => out.iter_mut().zip(offsets.windows(2).step_by(stride)).for_each(write),
+    }
+}
+
 #[inline(always)]
 fn eight_bytes(bytes: &[u8], start: usize, end: usize) -> u64 {
     let len = end.saturating_sub(start).min(8);
     match bytes.get(start..).and_then(<[u8]>::first_chunk) {
-        Some(&word) => u64::from_be_bytes(word) & !((u128::from(u64::MAX) >> (8 * len)) as u64),
+        Some(&word) => u64::from_be_bytes(word) & LEADING[len],
         None => (0..len).fold(0, |word, at| word | u64::from(bytes[start + at]) << (56 - 8 * at)),
     }
 }

@@ -1,9 +1,9 @@
 //! Packing the fields of each key into one word.
 
 use deckle_array::parallel::CHUNK;
-use deckle_array::{Array, simd};
+use deckle_array::{Array, simd, with_data};
 
-use super::fields::{Field, Fields, NAN, VALUE};
+use super::fields::{Field, Fields, NAN, VALUE, raw};
 use super::plan::{Code, Plan};
 use super::{BLOCK, Word, Words};
 
@@ -59,6 +59,15 @@ impl<W: Word> Words<W> for Packed<'_> {
     }
 
     fn fill(&self, start: usize, out: &mut [W], mut misses: Option<&mut [bool]>) {
+        if let ([field], [code], None, false) = (&self.fields[..], &self.plan.codes[..], &misses, self.plan.descending)
+            && let Some(data) = field.integers()
+        {
+            // The commonest key needs no buffer in between.
+            let (code, data) = (*code, data.slice(start..start + out.len()));
+            return with_data!(Data, data, values => {
+                simd::map(values, out, move |value| W::new(code.of(raw(value)).min(code.top)))
+            });
+        }
         let (mut ordinals, mut classes) = ([0; BLOCK], [0; BLOCK]);
         let (ordinals, descending) = (&mut ordinals[..out.len()], self.plan.descending);
         out.fill(W::default());

@@ -25,6 +25,8 @@ import {
 } from '../reduce/reducers.js';
 import type { PerGroup, Split } from './types.js';
 
+type Source = Pick<Keys, 'form' | 'axis'>;
+
 /** Items that are sorted by group, as a list for each group. Columns are split field by field. */
 function listed(offsets: Int32Array, items: Layout, form: Form): unknown {
   if (typeof form === 'string' || items.kind !== 'fields') return write(lists(offsets, items), form);
@@ -41,19 +43,35 @@ export class GroupBy<K extends Data = Data> {
   /** The number of groups. */
   readonly size: number;
   readonly #grouping: Grouping;
-  readonly #source: Pick<Keys, 'form' | 'axis'>;
+  readonly #source: Source;
   /** What the getters have handed out. Nothing is computed from these, since users may change them. */
   readonly #parts: Partial<Record<'keys' | 'counts' | 'inverse' | 'firstIndex', unknown>> = {};
 
-  private constructor(keys: Keys, sorted: boolean) {
-    this.#grouping = groupLayout(keys.layout, sorted, keys.split);
-    this.#source = { form: keys.form, axis: keys.axis };
+  private constructor(grouping: Grouping, { form, axis }: Source) {
+    this.#grouping = grouping;
+    this.#source = { form, axis };
     this.size = this.#grouping.count;
   }
 
   /** @internal */
-  static of(keys: Keys, sorted: boolean): GroupBy {
-    return new GroupBy(keys, sorted);
+  static of(grouping: Grouping, source: Source): GroupBy {
+    return new GroupBy(grouping, source);
+  }
+
+  /** @internal */
+  static stateOf(groups: GroupBy): [Grouping, Source] {
+    return [groups.#grouping, groups.#source];
+  }
+
+  /** @internal The values in the order of their groups, and where each group starts. */
+  static sortByGroup(groups: GroupBy, values: unknown): { offsets: Int32Array; layout: Layout; form: Form } {
+    const [{ layout, form }, [offsets, rows]] = [groups.#values(values), groups.#rows()];
+    return { offsets, layout: take(layout, rows), form };
+  }
+
+  /** @internal Reads single keys, from a copy that the caller may change. */
+  static keyReader(groups: GroupBy): (at: number) => unknown {
+    return keyReader(clone(groups.#grouping.keys), groups.#source);
   }
 
   /** The key of each group. */
@@ -88,13 +106,13 @@ export class GroupBy<K extends Data = Data> {
 
   /** The values of each group, in their original order. */
   split<V extends Data>(values: V): Split<V> {
-    const [{ layout, form }, [offsets, rows]] = [this.#values(values), this.#rows()];
-    return listed(offsets, take(layout, rows), form) as never;
+    const { offsets, layout, form } = GroupBy.sortByGroup(this as never, values);
+    return listed(offsets, layout, form) as never;
   }
 
   /** Each key, with the rows of its group. */
   *[Symbol.iterator](): IterableIterator<[ItemOf<K>, Positions<K>]> {
-    const [[offsets, rows], keyAt] = [this.#rows(), this.#keyReader()];
+    const [[offsets, rows], keyAt] = [this.#rows(), GroupBy.keyReader(this as never)];
     for (let at = 0; at < this.size; at++) {
       yield [keyAt(at), writeInts(rows.subarray(offsets[at], offsets[at + 1]), this.#source)] as never;
     }
@@ -103,14 +121,10 @@ export class GroupBy<K extends Data = Data> {
   /** Calls a function on the values of each group, and gives a plain array of what it returns. */
   reduce<V extends Data, R>(values: V, reducer: (group: Same<V>, key: ItemOf<K>) => R): R[] {
     checkFunction(reducer, 'reducer');
-    const [{ layout, form }, [offsets, rows], keyAt] = [
-      this.#values(values),
-      this.#rows(),
-      this.#keyReader(),
-    ];
-    const sorted = take(layout, rows);
+    const { offsets, layout, form } = GroupBy.sortByGroup(this as never, values);
+    const keyAt = GroupBy.keyReader(this as never);
     return Array.from({ length: this.size }, (_, at) =>
-      reducer(write(slice(sorted, offsets[at], offsets[at + 1]), form) as never, keyAt(at) as never),
+      reducer(write(slice(layout, offsets[at], offsets[at + 1]), form) as never, keyAt(at) as never),
     );
   }
 
@@ -215,15 +229,11 @@ export class GroupBy<K extends Data = Data> {
   /** @internal */
   [INSPECT](depth: number, options: InspectOptions): string {
     const title = `GroupBy(${this.#grouping.ids.length} rows in ${this.size} groups)`;
-    return display(title, () => ({ length: this.size, at: this.#keyReader() }), depth, options);
+    return display(title, () => ({ length: this.size, at: GroupBy.keyReader(this as never) }), depth, options);
   }
 
   #rows(): [Int32Array, Int32Array] {
     return native.groupRows(this.#grouping.ids, this.size);
-  }
-
-  #keyReader(): (at: number) => unknown {
-    return keyReader(clone(this.#grouping.keys), this.#source);
   }
 
   #values(values: unknown): Input {
@@ -244,5 +254,6 @@ export class GroupBy<K extends Data = Data> {
  * @example groupBy(['b', 'a', 'b']).sum([1, 2, 4]) // [2, 5]
  */
 export function groupBy<K extends Data>(keys: K, options?: OrderOptions): GroupBy<K> {
-  return GroupBy.of(...readOrdered(keys, options)) as never;
+  const [input, sorted] = readOrdered(keys, options);
+  return GroupBy.of(groupLayout(input.layout, sorted, input.split), input) as never;
 }

@@ -24,8 +24,15 @@ export interface CrosstabOptions<V, R> {
   empty?: number | bigint | boolean;
 }
 
-type Named = Exclude<ReducerName, 'quantile'>;
-const NAMES = Object.keys(REDUCERS).filter((name) => name !== 'quantile') as Named[];
+export type CellReducer = Exclude<ReducerName, 'quantile'>;
+
+export interface Crosstab<K, V, R extends CellReducer> {
+  /** The sorted keys along each axis. */
+  labels: { -readonly [Axis in keyof K]: Same<K[Axis]> };
+  table: NDArray<[V] extends [never] ? 'int32' : ReducedDType<R, InferDType<V>> & DType>;
+}
+
+const NAMES = Object.keys(REDUCERS).filter((name) => name !== 'quantile') as CellReducer[];
 
 /** The row-major cell of each row. */
 function cellsOf(axes: readonly Grouping[], shape: number[]): Int32Array {
@@ -43,14 +50,11 @@ function cellsOf(axes: readonly Grouping[], shape: number[]): Int32Array {
 export function crosstab<
   K extends readonly Data[] | [],
   V extends ArrayLike = never,
-  R extends Named = 'sum',
+  R extends CellReducer = 'sum',
 >(
   keyArrays: K,
   options?: CrosstabOptions<V, R>,
-): {
-  labels: { -readonly [Axis in keyof K]: Same<K[Axis]> };
-  table: NDArray<[V] extends [never] ? 'int32' : ReducedDType<R, InferDType<V>> & DType>;
-} {
+): Crosstab<K, V, R> {
   const { values, reduce, empty } = readOptions(options, ['values', 'reduce', 'empty']);
   const reduction = readReduction(
     oneOf(reduce, 'reduce', NAMES),

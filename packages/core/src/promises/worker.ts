@@ -1,0 +1,66 @@
+/** A background thread. It runs the synchronous API, so both read their arguments in the same way. */
+import { MessageChannel, type MessagePort, parentPort } from 'node:worker_threads';
+import { type ErrorCode, fail } from '../errors.js';
+import { GroupBy } from '../groups/group-by.js';
+import * as deckle from '../index.js';
+import { native } from '../native.js';
+import { type GroupState, restoreGroups, storeGroups } from './group-state.js';
+import { atOnce } from './pace.js';
+import { Packer } from './pack.js';
+import { Bare, unpack } from './parcel.js';
+import type { Reply, Request } from './protocol.js';
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+const port = parentPort as MessagePort;
+const indexes = new Map<number, deckle.KeyIndex>();
+
+const operations = {
+  groupBy: (keys: object, options?: object) => storeGroups(deckle.groupBy(keys, options)),
+  askGroups: (state: GroupState, method: string, ...args: unknown[]) => (restoreGroups(state) as unknown as Methods)[method](...args),
+  sortByGroup(state: GroupState, values: unknown) {
+    const { offsets, layout, form } = GroupBy.sortByGroup(restoreGroups(state), values);
+    return { offsets, items: new Bare(layout), form };
+  },
+  buildIndex(handle: number, keys: object, options?: object) {
+    const index = new deckle.KeyIndex(keys, options);
+    indexes.set(handle, index);
+    return index.length;
+  },
+  askIndex(handle: number, method: string, ...args: unknown[]) {
+    const index = indexes.get(handle) ?? fail('TYPE', 'the KeyIndex has been disposed');
+    return (index as unknown as Methods)[method](...args);
+  },
+  dropIndex(handle: number) {
+    indexes.get(handle)?.dispose();
+    indexes.delete(handle);
+  },
+};
+const functions = { ...deckle, ...operations } as unknown as Methods;
+
+/** Transferring to a closed port frees a buffer now. An idle thread would never collect it. */
+const { port1: drain } = new MessageChannel();
+drain.close();
+
+function answer({ id, name, args, stop }: Request): void {
+  try {
+    if (stop && Atomics.load(stop, 0) !== 0) fail('INTERNAL', 'the call was aborted');
+    native.watch(stop);
+    const packer = new Packer(true);
+    const value = functions[name](...args.map((arg) => atOnce(unpack(arg))));
+    const reply: Reply = { id, result: atOnce(packer.pack(value, 'the result')) };
+    port.postMessage(reply, [...packer.transfer]);
+  } catch (error) {
+    const { code, message } = error as { code?: unknown; message: string };
+    const own = typeof code === 'string' && /^ERR_DECKLE_(.+)$/.exec(code)?.[1];
+    port.postMessage({ id, code: (own || 'INTERNAL') as ErrorCode, message } satisfies Reply);
+  } finally {
+    native.watch(undefined);
+  }
+}
+
+port.on('message', (request: Request) => {
+  answer(request);
+  const large = request.buffers.filter((buffer) => buffer.byteLength >= 1 << 16);
+  if (large.length > 0) drain.postMessage(null, large);
+});
