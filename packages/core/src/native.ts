@@ -1,7 +1,20 @@
 import { CONSTRUCTORS, TYPED_DTYPES } from './dtypes.js';
 import { type ErrorCode, fail } from './errors.js';
 
-import native = require('@deckle/bindings');
+function load(): typeof import('@deckle/bindings') {
+  try {
+    return require('@deckle/bindings');
+  } catch (error) {
+    const cause = error instanceof Error && error.cause instanceof Error ? error.cause : (error as Error);
+    return fail(
+      'UNSUPPORTED',
+      `deckle has no addon that loads on ${process.platform}-${process.arch} (${cause.message.split('\n')[0]}). ` +
+        'To build one, install Rust from https://rustup.rs, run "npm pack" in a clone of deckle, and install that tarball.',
+    );
+  }
+}
+
+const native = load();
 
 const BY_CODE = TYPED_DTYPES.map((dtype) => CONSTRUCTORS[dtype]);
 

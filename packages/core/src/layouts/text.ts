@@ -6,6 +6,10 @@ import { type Strings, strings } from './layout.js';
 
 /** From this length the engine's encoder beats a loop over characters, despite the cost of calling it. */
 const BULK_FROM = 48;
+/** The engine joins and encodes this many strings faster than a loop copies them, a batch at a time. */
+const JOINED_FROM = 32;
+const BATCH_UNITS = 1 << 14;
+const SAMPLE = 128;
 /** Strings cut from one decoded block keep all of it alive, so blocks are small. */
 const BLOCK_BYTES = 1 << 14;
 
@@ -23,16 +27,42 @@ export class TextBuilder {
   addRun(items: ArrayLike<unknown>, start: number, end: number): number {
     this.#offsets = grown(this.#offsets, this.length + end - start + 1);
     const offsets = this.#offsets;
-    let [at, count] = [start, this.length];
-    let size = offsets[count];
-    for (; at < end; at++) {
-      const text = items[at];
-      if (typeof text !== 'string') break;
-      size = this.#write(text, size);
-      offsets[++count] = size;
+    for (let at = start; ; ) {
+      const [from, first] = [at, this.length];
+      let [count, size] = [first, offsets[first]];
+      for (const limit = size + BATCH_UNITS; at < end && size < limit; at++) {
+        const text = items[at];
+        if (typeof text !== 'string') break;
+        size += text.length;
+        offsets[++count] = size;
+      }
+      if (at === from) return at;
+      if (at - from < JOINED_FROM || !this.#writeAscii(items, from, at, size - offsets[first])) {
+        for (let i = first; i < count; i++) offsets[i + 1] = this.#write(String(items[from + i - first]), offsets[i]);
+      }
+      this.length = count;
+      if (from === start && at - from >= JOINED_FROM) this.#expect(items, at, end);
     }
-    this.length = count;
-    return at;
+  }
+
+  /** Makes room for the rest of a long list, judged by a sample, so that the bytes are not copied as they grow. */
+  #expect(items: ArrayLike<unknown>, start: number, end: number): void {
+    if (end - start < SAMPLE * SAMPLE) return;
+    let units = 0;
+    for (let i = 0; i < SAMPLE; i++) {
+      const text = items[start + Math.floor(((end - start) * i) / SAMPLE)];
+      if (typeof text === 'string') units += Math.min(text.length, BULK_FROM);
+    }
+    const expected = this.#offsets[this.length] + 3 * BATCH_UNITS + Math.ceil((1.05 * units * (end - start)) / SAMPLE);
+    this.#bytes = grown(this.#bytes, Math.min(expected, MAX_ROWS));
+  }
+
+  /** Writes strings in one go, unless one is not ASCII: only then are their lengths also their sizes. */
+  #writeAscii(items: ArrayLike<unknown>, from: number, to: number, units: number): boolean {
+    const start = this.#offsets[this.length];
+    if (units > 2 * BATCH_UNITS || start + 3 * units > MAX_ROWS || !Array.isArray(items)) return false;
+    this.#bytes = grown(this.#bytes, start + 3 * units);
+    return bufferOver(this.#bytes).write(items.slice(from, to).join(''), start, 3 * units) === units;
   }
 
   add(text: string): void {
