@@ -4,13 +4,14 @@ import * as deckle from 'deckle';
 import { workloads } from './workloads/index.js';
 
 /** @typedef {{ label: string, name: string, shape?: string, scale: number }} Job One row of a report. */
-/** @typedef {(jobs: Job[], withPeers: boolean) => Promise<void>} Report */
+/** @typedef {(jobs: Job[], withPeers: boolean, chartPath?: string) => Promise<void>} Report */
 
-const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small'];
+const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
   shapes: { type: 'boolean' },
   scale: { type: 'string', default: '1' },
+  chart: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 };
 const USAGE = `Usage: npm run bench -- [report…] [workload[:shape]…] [options]
@@ -20,7 +21,8 @@ Workloads (all by default): ${[...workloads.keys()].join(', ')}
 
   --no-peers  time deckle alone, and check no answers
   --shapes    run the other shapes of each workload
-  --scale N   multiply the size of every input by N`;
+  --scale N   multiply the size of every input by N
+  --chart F   draw the ratios of the speed report in the SVG file F`;
 
 const { values: flags, positionals } = readArguments();
 if (flags.help) {
@@ -40,7 +42,7 @@ console.log(
 );
 for (const name of reports.length > 0 ? reports : ['speed']) {
   const { report } = await import(`./reports/${name}.js`);
-  await report(jobs, !flags['no-peers']);
+  await report(jobs, !flags['no-peers'], flags.chart);
 }
 
 function readArguments() {

@@ -7,13 +7,17 @@ const weightedTotal = (values, weights) => total(values.map((value, i) => Number
 const mean = (values, weights) => weightedTotal(values, weights) / total(weights);
 const exactly = (values) => values.map((value) => (typeof value === 'bigint' ? value : Number(value)));
 
-function variance(values, weights) {
+function variance(given, weights) {
+  const values = given.map((value) => (typeof value === 'bigint' ? value - given[0] : value));
   const centre = mean(values, weights);
   return mean(
     values.map((value) => (Number(value) - centre) ** 2),
     weights,
   );
 }
+
+/** As in NumPy, NaN is not zero. */
+const isTrue = (value) => Number(value) !== 0;
 
 function quantile(values, q) {
   if (values.some(Number.isNaN)) return NaN;
@@ -54,8 +58,8 @@ const REDUCERS = {
   mode: { of: mode },
   first: { of: (values) => values[0] },
   last: { of: (values) => values.at(-1) },
-  any: { of: (values) => values.some(Boolean), empty: false },
-  all: { of: (values) => values.every(Boolean), empty: true },
+  any: { of: (values) => values.some(isTrue), empty: false },
+  all: { of: (values) => values.every(isTrue), empty: true },
   countValid: { of: (values) => values.length, empty: 0 },
   countDistinct: { of: (values) => new NaiveKeys(values).first.length, empty: 0 },
 };

@@ -123,3 +123,16 @@ test('a disposed index refuses lookups', async (t) => {
   index.dispose();
   await t.throwsAsync(index.indices(1), { code: 'ERR_DECKLE_TYPE', message: /disposed/ });
 });
+
+test('the reductions give what the synchronous ones give', async (t) => {
+  const names = 'sum prod mean variance std min max argmin argmax median any all countValid cumsum'.split(' ');
+  for (const x of [Ragged.from([[1, null, 4], [], [2]]), asarray([[1, 5], [2, 0]]).transpose(), [[1, 2], [3]]]) {
+    for (const options of [undefined, { axis: 1 }]) {
+      for (const name of names) same(t, await promises[name](x, options), deckle[name](x, options), name);
+      same(t, await promises.quantile(x, [0.25, 1], options), deckle.quantile(x, [0.25, 1], options));
+    }
+  }
+  const out = new Float64Array(2);
+  t.is(await promises.dot([[1, 2], [3, 4]], [1, 1], { out }), out);
+  same(t, out, Float64Array.of(3, 7));
+});

@@ -1,6 +1,8 @@
 // deckle beside its peers, each of whose answers must equal deckle's.
+import { writeFileSync } from 'node:fs';
 import * as deckle from 'deckle';
 import { checkAnswer } from '../harness/answers.js';
+import { chart } from '../harness/chart.js';
 import { isolate } from '../harness/isolate.js';
 import { figure, printTable, verdict } from '../harness/table.js';
 import { time } from '../harness/timing.js';
@@ -13,7 +15,7 @@ import { workloads } from '../workloads/index.js';
 const SHAPE_TARGET = 1;
 
 /** @type {import('../run.js').Report} */
-export async function report(jobs, withPeers) {
+export async function report(jobs, withPeers, chartPath) {
   if (!withPeers) {
     return printTable(['Workload', 'deckle, ms'], jobs, async (job) => [figure(await timeDeckle(job))]);
   }
@@ -27,6 +29,7 @@ export async function report(jobs, withPeers) {
     'Target',
     'Met',
   ];
+  const charted = [];
   await printTable(headings, jobs, async (job) => {
     const peers = peersOf(job).filter((peer) => versions.get(peer));
     const missing = peersOf(job).flatMap((peer) => (versions.get(peer) ? [] : `${peer} missing`));
@@ -38,6 +41,7 @@ export async function report(jobs, withPeers) {
     const [fastest, ...others] = theirs.map(({ peer, ms }) => `${peer} ${figure(ms)}`);
     const ratio = theirs[0].ms / ours;
     const target = job.shape ? SHAPE_TARGET : workloads.get(job.name).target;
+    charted.push({ label: job.label, peer: theirs[0].peer, ratio, target });
     const met = ratio >= target && missing.length > 0 ? 'unknown' : verdict(ratio >= target);
     return [
       figure(ours),
@@ -48,6 +52,7 @@ export async function report(jobs, withPeers) {
       met,
     ];
   });
+  if (chartPath) writeFileSync(chartPath, chart(charted));
   console.log(`\nPeers: ${[...versions].map(([peer, v]) => `${peer} ${v ?? 'missing'}`).join(', ')}.`);
 }
 

@@ -1,7 +1,5 @@
-import { native } from './native.js';
+import { MAX_THREADS, native } from './native.js';
 import { integer } from './options.js';
-
-const MAX_THREADS = 1024;
 
 /**
  * Sets how many threads heavy work uses, for the whole process. Results do not depend on it.
@@ -16,8 +14,3 @@ export function getThreads(): number {
   return native.getThreads();
 }
 
-const configured = process.env.DECKLE_THREADS?.trim();
-if (configured) {
-  const count = /^\d+$/.test(configured) ? Number(configured) : configured;
-  native.setDefaultThreads(integer(count, 'DECKLE_THREADS', 1, MAX_THREADS));
-}

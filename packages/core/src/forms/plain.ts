@@ -181,7 +181,8 @@ class Level {
     checkRows(this.length + end, reading.name);
     spend(reading, end, depth);
     for (let at = 0; at < end; ) {
-      const item = items[at];
+      // An indexed read that met both lists and numbers would make V8 box the numbers in the caller's arrays.
+      const item: unknown = at === 0 ? Reflect.get(items, 0) : items[at];
       const kind = typeof item === 'number' ? NUMBER : typeof item === 'string' ? STRING : NULL;
       const reached =
         kind === NULL ? at : (this.#builder(kind, end - at) as Values | TextBuilder).addRun(items, at, end);

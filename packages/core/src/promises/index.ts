@@ -3,3 +3,4 @@ export { evaluate } from './evaluate.js';
 export { GroupBy, groupBy } from './group-by.js';
 export { KeyIndex } from './key-index.js';
 export * from './keys.js';
+export * from './reductions.js';

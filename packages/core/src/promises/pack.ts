@@ -66,7 +66,7 @@ export class Packer {
   *#list(items: readonly unknown[], name: string, depth: number): Steps<Parcel> {
     const length = checkRows(items.length, name);
     const parts: Extract<Parcel, { is: 'list' }>['parts'][number][] = [];
-    const keepsForms = length <= SHORT_LIST && depth === 0;
+    const keepsForms = length <= SHORT_LIST && depth < 2 && items.some((item) => typeof item === 'object' && !Array.isArray(item));
     for (let start = 0, end = 0; start < length; start = end) {
       if (start > 0 && !keepsForms) yield;
       for (let weight = 0; end < length && !keepsForms; end++) {
