@@ -81,11 +81,9 @@ fn tree<T: Key>(keys: &[T]) -> Result<Vec<Scratch<T>>> {
 /// Bisects without a branch. Comparing all the keys at once compiles to a slow count of mask bits.
 #[inline(always)]
 fn count_up_to<T: Key>(node: &[T; FAN], threshold: T) -> usize {
-    let count = |from: usize, step: usize, keys: usize| -> usize {
-        (1..=keys).map(|at| usize::from(node[(from + at * step - 1) % FAN] <= threshold)).sum()
-    };
-    let quarter = 4 * count(0, 4, 3);
-    quarter + count(quarter, 1, 4)
+    let before = |at: usize| usize::from(node[at % FAN] <= threshold);
+    let from = 4 * (before(3) + before(7) + before(11));
+    from + before(from) + before(from + 1) + before(from + 2) + before(from + 3)
 }
 
 /// Moves each point from a node of `level` to the number of its values that are at most the threshold.
@@ -105,7 +103,9 @@ fn descend<T: Key>(level: &[T], next: Option<&[T]>, thresholds: &[T], points: &m
 
 #[inline(always)]
 fn prefetch_node<T>(level: &[T], node: usize) {
-    [0, FAN / 2, FAN - 1].into_iter().for_each(|offset| simd::prefetch(level, node * FAN + offset));
+    for offset in [0, FAN / 2, FAN - 1] {
+ simd::prefetch(level, node * FAN + offset);
+ }
 }
 
 /// Takes a batch of queries down some levels, from the top of the tree if `from_top`.
