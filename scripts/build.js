@@ -1,7 +1,8 @@
 // Installs and builds whatever is missing or stale. It needs only Node and Rust.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
+import { bundleCore } from './bundle.js';
 import { writeEntryPoints } from './entry-points.js';
 
 const root = resolve(import.meta.dirname, '..');
@@ -29,13 +30,14 @@ function isStale(/** @type {string} */ output, /** @type {string[]} */ inputs) {
   return changed(output) < Math.max(...inputs.map(changed));
 }
 
+const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const bindings = 'packages/bindings/index.d.ts';
 const needsAddon = isStale(bindings, ['crates', 'Cargo.toml', 'Cargo.lock']);
 if (needsAddon && spawnSync('cargo', ['--version']).status !== 0) {
   console.error('deckle needs Rust to build, and found no working cargo: install it from https://rustup.rs');
   process.exit(1);
 }
-if (!existsSync('node_modules/@napi-rs/cli') || !existsSync('node_modules/@deckle/core')) {
+if (!Object.keys({ ...dependencies, ...devDependencies }).every((name) => existsSync(`node_modules/${name}`))) {
   run('npm ci --ignore-scripts --include=dev --no-audit --no-fund --no-dry-run --loglevel=error');
 }
 if (needsAddon) {
@@ -56,6 +58,7 @@ if (
   for (const output of ['dist', 'packages/core/dist', 'packages/cli/dist'])
     rmSync(output, { recursive: true, force: true });
   run('tsc -p packages/core');
+  bundleCore();
   run('tsc -p packages/cli');
   writeEntryPoints();
 }

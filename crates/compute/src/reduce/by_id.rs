@@ -15,6 +15,7 @@ const ROWS_PER_GROUP: usize = 16;
 const MOST_TABLES: usize = 64;
 /// How far ahead of an update its state is asked for.
 const AHEAD: usize = 32;
+const STREAM_AHEAD: usize = 256;
 
 /// Adds the rows to `states`, which hold a row of states for each of `count` groups.
 pub fn fold<F: Fold>(
@@ -93,18 +94,35 @@ fn scan<F: Fold>(
                 }
             }
         } else {
-            let pairs = ids.iter().zip(reader.get(rows.clone())).enumerate();
-            let mut push = |(row, (id, &value)): (usize, (&i32, &F::In))| {
-                if let Some(state) = states.get_mut(id.index()) {
-                    fold.push(state, value, at(row, id.index()));
+            let block = reader.get(rows.clone());
+            if values.skips_any() {
+                for (row, (id, &value)) in ids.iter().zip(block).enumerate() {
+                    if let Some(state) = states.get_mut(id.index()).filter(|_| values.keeps(value, rows.start + row)) {
+                        fold.push(state, value, at(row, id.index()));
+                    }
                 }
-            };
-            match values.skips_any() {
-                true => {
-                    pairs.filter(|(row, pair)| values.keeps(*pair.1, rows.start + row)).for_each(&mut push)
-                }
-                false => pairs.for_each(&mut push),
+            } else {
+                push_each(fold, states, ids, block, rows.start);
             }
         }
     }
+}
+
+/// The loop that few groups spend their time in. On its own, it keeps everything in registers.
+#[inline(never)]
+fn push_each<F: Fold>(fold: F, states: &mut [F::State], ids: &[i32], block: &[F::In], start: usize) {
+    let mut push = |row: usize, id: i32, value: F::In| {
+        if let Some(state) = states.get_mut(id.index()) {
+            fold.push(state, value, At { row: start + row, index: start + row, slot: id.index() });
+        }
+    };
+    let (lines, _) = block.as_chunks::<8>();
+    for (line, (ids, values)) in ids.as_chunks::<8>().0.iter().zip(lines).enumerate() {
+        // The processor's own prefetching stops at the end of each page.
+        simd::prefetch(block, 8 * line + STREAM_AHEAD);
+        for lane in 0..8 {
+            push(8 * line + lane, ids[lane], values[lane]);
+        }
+    }
+    (8 * lines.len()..block.len()).for_each(|row| push(row, ids[row], block[row]));
 }
