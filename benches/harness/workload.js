@@ -8,6 +8,7 @@
  * @property {(scale: number, shape?: string) => any} input Seeded, and the same for every contender.
  * @property {() => string | undefined} [missing] Names any data that `input` needs and cannot find.
  * @property {(input: any) => number} [keyCount] Keyed work has its memory judged by the key.
+ * @property {number} [processLimitMB] For a command, the most memory that its whole process may take.
  * @property {Prepare} deckle
  * @property {Record<string, Prepare>} peers By their names in peers/install.js, if they need installing.
  * @property {string[]} [slowPeers] Left out of the other shapes.
@@ -20,6 +21,7 @@
  * @property {() => any} run The timed call. It leaves a whole result in the contender's own format.
  * @property {(result: any) => Answer | Promise<Answer>} answer Puts a result in the form that is compared.
  * @property {(result: any) => number} [elapsed] Milliseconds, from a contender that keeps its own clock.
+ * @property {() => number} [peakBytes] Runs a command, and gives the peak memory of its process.
  * @property {() => void} [close]
  */
 

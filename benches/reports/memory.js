@@ -19,7 +19,9 @@ export async function report(jobs) {
   if (process.platform !== 'linux') return console.log('\nMemory is measured on Linux only.');
   const headings = ['Workload', 'Peak beyond inputs, MB', 'Result, MB', 'Beyond both', 'Limit', 'Met'];
   await printTable(headings, jobs, async (job) => {
-    const { peak, result, keys } = await isolate(import.meta.url, job, RETURN_FREED_MEMORY);
+    const { peak, result, keys, whole } = await isolate(import.meta.url, job, RETURN_FREED_MEMORY);
+    const { processLimitMB } = workloads.get(job.name);
+    if (whole) return [figure(whole / MB), '', 'whole process', `${processLimitMB} MB`, verdict(whole / MB < processLimitMB)];
     const [divisor, unit, limit] = keys ? [keys, 'bytes a key', KEYED_LIMIT] : [MB, 'MB', ELEMENTWISE_LIMIT];
     const extra = Math.max(0, peak - result) / divisor;
     const sizes = [figure(peak / MB), figure(result / MB)];
@@ -33,6 +35,7 @@ export async function measure({ name, shape, scale }) {
   await (await workload.deckle(workload.input(scale * WARM_UP_SCALE, shape))).run();
   const input = workload.input(scale, shape);
   const trial = await workload.deckle(input);
+  if (trial.peakBytes) return { whole: await trial.peakBytes() };
   await settle();
 
   const heapBefore = process.memoryUsage().heapUsed;

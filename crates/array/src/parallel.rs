@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -96,10 +96,34 @@ fn fan_out(workers: usize, worker: &(dyn Fn() + Sync)) {
     });
 }
 
+/// Tasks waiting for a thread. Each thread works through a stretch of its own, and then takes half of the
+/// longest one left. Threads on neighbouring tasks would fault in the same huge page, and both clear it.
+struct Queue<T> {
+    tasks: Vec<Option<T>>,
+    stretches: Vec<Range<usize>>,
+}
+
+impl<T> Queue<T> {
+    fn next(&mut self, own: usize) -> Option<(usize, T)> {
+        if self.stretches[own].is_empty() {
+            let longest = self.stretches.iter_mut().max_by_key(|stretch| stretch.len())?;
+            let middle = longest.start + longest.len() / 2;
+            self.stretches[own] = middle..std::mem::replace(&mut longest.end, middle);
+        }
+        let at = self.stretches[own].next()?;
+        Some((at, self.tasks[at].take()?))
+    }
+
+    /// Drops the tasks after one that failed. Those before it still run, since they may fail too.
+    fn cut(&mut self, end: usize) {
+        self.stretches.iter_mut().for_each(|stretch| *stretch = stretch.start.min(end)..stretch.end.min(end));
+    }
+}
+
 /// Gives `f` of each task, in order, or the error of the first task that fails.
 ///
 /// Each thread makes one `S` and lends it to all the tasks that it runs.
-pub fn try_map_with<T, S: Default, R: Send>(
+pub fn try_map_with<T: Send, S: Default, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     f: impl Fn(&mut S, T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
@@ -108,25 +132,26 @@ pub fn try_map_with<T, S: Default, R: Send>(
     if count <= 1 {
         return tasks.map(|task| f(&mut S::default(), task)).collect();
     }
-    let queue = Mutex::new(Some(tasks.enumerate()));
-    let results = Mutex::new((0..count).map(|_| None).collect::<Vec<_>>());
-    fan_out(count, &|| {
-        let mut state = S::default();
-        let next = || lock(&queue).as_mut()?.next();
+    let workers = threads().min(count);
+    let stretches = (0..workers).map(|at| count * at / workers..count * (at + 1) / workers).collect();
+    let queue = Mutex::new(Queue { tasks: tasks.map(Some).collect(), stretches });
+    let (results, joined) = (Mutex::new((0..count).map(|_| None).collect::<Vec<_>>()), AtomicUsize::new(0));
+    fan_out(workers, &|| {
+        let (mut state, own) = (S::default(), joined.fetch_add(1, Ordering::Relaxed));
+        let next = || lock(&queue).next(own);
         while let Some((at, task)) = next() {
             let result = f(&mut state, task);
             if result.is_err() {
-                *lock(&queue) = None;
+                lock(&queue).cut(at);
             }
             lock(&results)[at] = Some(result);
         }
     });
-    // Tasks start in order, so any that never ran come after an error.
     results.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().flatten().collect()
 }
 
 /// Gives `f` of each task, in order, or the error of the first task that fails.
-pub fn try_map<T, R: Send>(
+pub fn try_map<T: Send, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     f: impl Fn(T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
@@ -134,7 +159,7 @@ pub fn try_map<T, R: Send>(
 }
 
 /// Gives `f` of each task, in order.
-pub fn map<T, R: Send>(
+pub fn map<T: Send, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     f: impl Fn(T) -> R + Sync,
 ) -> Result<Vec<R>> {
@@ -142,7 +167,7 @@ pub fn map<T, R: Send>(
 }
 
 /// Runs `f` on each task.
-pub fn each<T>(tasks: impl ExactSizeIterator<Item = T> + Send, f: impl Fn(T) + Sync) -> Result<()> {
+pub fn each<T: Send>(tasks: impl ExactSizeIterator<Item = T> + Send, f: impl Fn(T) + Sync) -> Result<()> {
     map(tasks, f).map(drop)
 }
 

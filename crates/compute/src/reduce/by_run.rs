@@ -72,13 +72,6 @@ pub fn batches(bounds: Bounds<'_>, count: usize, weight: usize) -> Vec<Range<usi
     batches
 }
 
-/// The numbers below `count`, taken in turn from eight stretches. Threads on neighbouring tasks would wait
-/// together for each new huge page of the result to be cleared; apart, each clears its own.
-fn spread(count: usize) -> impl ExactSizeIterator<Item = usize> + Send {
-    let stretch = count / 8;
-    (0..count).map(move |at| if at < 8 * stretch { at % 8 * stretch + at / 8 } else { at })
-}
-
 /// Counts the runs shorter than `short` that `runs` starts with, as far as they fit a block, and notes where
 /// each ends.
 #[inline(never)]
@@ -139,7 +132,7 @@ pub fn fold<F: Fold, T: Copy + Send>(
 
     let batches = batches(bounds, count, task_rows);
     let tiles = width.div_ceil(TILE);
-    let long = parallel::try_map(spread(batches.len() * tiles), |task| {
+    let long = parallel::try_map(0..batches.len() * tiles, |task| {
         let (mut runs, column) = (batches[task / tiles].clone(), task % tiles * TILE);
         let columns = column..width.min(column + TILE);
         let (mut reader, mut long) = (source(), Vec::new());
