@@ -27,7 +27,8 @@ async function readJson(request) {
 
 async function answer(request, response) {
   const [path, query] = request.url.split('?');
-  if (path === '/voxel') return [200, await index.indices((new URLSearchParams(query).get('at') ?? '').split(',').map(Number))];
+  if (path === '/voxel')
+    return [200, await index.indices((new URLSearchParams(query).get('at') ?? '').split(',').map(Number))];
   if (path !== '/voxels') return [404, { error: 'try /voxel?at=1,2,3' }];
   // A client that hangs up stops its own lookup.
   const hangUp = new AbortController();
@@ -37,7 +38,8 @@ async function answer(request, response) {
 
 const server = createServer(async (request, response) => {
   const [status, body] = await answer(request, response).catch((error) => {
-    const isBadInput = error instanceof SyntaxError || /^ERR_DECKLE_(TYPE|SHAPE|RANGE|LIMIT)$/.test(error.code);
+    const isBadInput =
+      error instanceof SyntaxError || /^ERR_DECKLE_(TYPE|SHAPE|RANGE|LIMIT)$/.test(error.code);
     return [isBadInput ? 400 : 500, { error: error.message }];
   });
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));

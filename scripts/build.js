@@ -37,7 +37,9 @@ if (needsAddon && spawnSync('cargo', ['--version']).status !== 0) {
   console.error('deckle needs Rust to build, and found no working cargo: install it from https://rustup.rs');
   process.exit(1);
 }
-if (!Object.keys({ ...dependencies, ...devDependencies }).every((name) => existsSync(`node_modules/${name}`))) {
+if (
+  !Object.keys({ ...dependencies, ...devDependencies }).every((name) => existsSync(`node_modules/${name}`))
+) {
   run('npm ci --ignore-scripts --include=dev --no-audit --no-fund --no-dry-run --loglevel=error');
 }
 if (needsAddon) {

@@ -37,7 +37,12 @@ function wrap(/** @type {string} */ name) {
  */
 export function bundleCore() {
   const names = readdirSync(DIST, { recursive: true }).map((name) => name.replaceAll('\\', '/'));
-  const modules = new Map(names.filter((name) => name.endsWith('.js')).sort().map((name) => [name, wrap(name)]));
+  const modules = new Map(
+    names
+      .filter((name) => name.endsWith('.js'))
+      .sort()
+      .map((name) => [name, wrap(name)]),
+  );
   const main = new Set(['index.js']);
   for (const name of main) for (const target of modules.get(name).imports) main.add(target);
 
@@ -49,7 +54,8 @@ export function bundleCore() {
     writeFileSync(`${DIST}/${name}`, `module.exports = require('./${loader}')('${name}');\n`);
   }
   for (const [bundle, methods] of bundles) {
-    const text = bundle === 'main' ? `const MAIN = {\n${methods}};\n${LOADER}` : `module.exports = {\n${methods}};\n`;
+    const text =
+      bundle === 'main' ? `const MAIN = {\n${methods}};\n${LOADER}` : `module.exports = {\n${methods}};\n`;
     writeFileSync(`${DIST}/${bundle}.bundle.js`, text);
   }
 }

@@ -4,7 +4,16 @@
 import { deepStrictEqual, match, ok, strictEqual } from 'node:assert';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
@@ -19,14 +28,22 @@ const work = mkdtempSync(join(tmpdir(), 'deckle-installs-'));
 process.on('exit', () => rmSync(work, { recursive: true, force: true }));
 
 /** The environment of a user's shell: `npm run` adds settings that belong to this checkout. */
-const userEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_(local_prefix|omit_lockfile))/i.test(name)));
+const userEnv = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|omit_lockfile))/i.test(name),
+  ),
+);
 const folders = process.env.PATH.split(delimiter).filter((folder) => !folder.startsWith(root));
 const withRust = { ...userEnv, PATH: folders.join(delimiter) };
-const withoutRust = { ...userEnv, PATH: folders.filter((folder) => !existsSync(join(folder, 'cargo'))).join(delimiter) };
+const withoutRust = {
+  ...userEnv,
+  PATH: folders.filter((folder) => !existsSync(join(folder, 'cargo'))).join(delimiter),
+};
 ok(spawnSync('cargo', ['--version'], { env: withoutRust }).error, 'cargo is still on the PATH');
 
 /** @type {(cwd: string, env: object, command: string, ...args: string[]) => string} */
-const run = (cwd, env, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+const run = (cwd, env, command, ...args) =>
+  execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 
 /** @type {(name: string, env: object, ...what: string[]) => string} A new project with something installed. */
 function install(name, env, ...what) {
@@ -46,11 +63,27 @@ function tool(/** @type {string} */ name) {
 /** Checks the types, and runs the library by `import` and by `require`, and the command. */
 function use(/** @type {string} */ folder) {
   cpSync(join(import.meta.dirname, 'consumer'), folder, { recursive: true });
-  const types = ['--strict', '--module', 'node20', '--lib', 'es2023,esnext.disposable', '--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
-  execFileSync(join(root, 'node_modules/.bin/tsc'), [...types, 'use.mts', 'use.cts'], { cwd: folder, stdio: 'inherit' });
+  const types = [
+    '--strict',
+    '--module',
+    'node20',
+    '--lib',
+    'es2023,esnext.disposable',
+    '--types',
+    'node',
+    '--typeRoots',
+    join(root, 'node_modules/@types'),
+  ];
+  execFileSync(join(root, 'node_modules/.bin/tsc'), [...types, 'use.mts', 'use.cts'], {
+    cwd: folder,
+    stdio: 'inherit',
+  });
   for (const program of ['use.mjs', 'use.cjs']) run(folder, withoutRust, process.execPath, program);
   const command = ['group', 'sales.csv', '--by', 'shop', '--agg', 'total=sum(price)'];
-  strictEqual(run(folder, withoutRust, join(folder, 'node_modules/.bin/deckle'), ...command), 'shop,total\neast,3\nwest,6\n');
+  strictEqual(
+    run(folder, withoutRust, join(folder, 'node_modules/.bin/deckle'), ...command),
+    'shop,total\neast,3\nwest,6\n',
+  );
 }
 
 async function freePort() {
@@ -64,7 +97,12 @@ async function freePort() {
 /** Starts a registry on loopback that has no uplink, and gives the flags that point npm at it. */
 async function startRegistry() {
   const [host, config] = [`127.0.0.1:${await freePort()}`, join(work, 'verdaccio.yaml')];
-  const rules = { storage: join(work, 'storage'), max_body_size: '200mb', packages: { '**': { access: '$all', publish: '$all' } }, log: { level: 'error' } };
+  const rules = {
+    storage: join(work, 'storage'),
+    max_body_size: '200mb',
+    packages: { '**': { access: '$all', publish: '$all' } },
+    log: { level: 'error' },
+  };
   writeFileSync(config, JSON.stringify(rules));
   const server = spawn(tool('verdaccio'), ['--config', config, '--listen', host], { stdio: 'ignore' });
   process.on('exit', () => server.kill());
@@ -73,12 +111,20 @@ async function startRegistry() {
     ok(tries < 240, 'the registry did not start');
     await sleep(250);
   }
-  return [`--registry=http://${host}/`, `--@deckle:registry=http://${host}/`, `--//${host}/:_authToken=anonymous`, '--noproxy=127.0.0.1', `--cache=${join(work, 'cache')}`];
+  return [
+    `--registry=http://${host}/`,
+    `--@deckle:registry=http://${host}/`,
+    `--//${host}/:_authToken=anonymous`,
+    '--noproxy=127.0.0.1',
+    `--cache=${join(work, 'cache')}`,
+  ];
 }
 
 const CHECKS = {
   tarball() {
-    const [{ filename }] = JSON.parse(run(root, withRust, 'npm', 'pack', '--json', '--pack-destination', work));
+    const [{ filename }] = JSON.parse(
+      run(root, withRust, 'npm', 'pack', '--json', '--pack-destination', work),
+    );
     const tarball = join(work, filename);
     use(install('tarball', withoutRust, tarball));
     console.log(run(work, withoutRust, tool('publint'), 'run', '--strict', tarball));
@@ -86,21 +132,35 @@ const CHECKS = {
   },
 
   async release() {
-    const packages = run(root, withRust, process.execPath, 'scripts/release.js', join(work, 'staged')).trim().split('\n');
+    const packages = run(root, withRust, process.execPath, 'scripts/release.js', join(work, 'staged'))
+      .trim()
+      .split('\n');
     const registry = await startRegistry();
     for (const folder of packages) run(folder, withoutRust, 'npm', 'publish', ...QUIET, ...registry);
     const folder = install('release', withoutRust, ...registry, 'deckle');
     const main = join(folder, 'node_modules/deckle');
     strictEqual(JSON.parse(readFileSync(join(main, 'package.json'), 'utf8')).scripts, undefined);
-    deepStrictEqual(readdirSync(main, { recursive: true }).filter((name) => name.endsWith('.node')), []);
+    deepStrictEqual(
+      readdirSync(main, { recursive: true }).filter((name) => name.endsWith('.node')),
+      [],
+    );
     use(folder);
 
     const bare = install('no-addon', withoutRust, ...registry, '--omit=optional', 'deckle');
-    match(spawnSync(process.execPath, ['--eval', "require('deckle')"], { cwd: bare, encoding: 'utf8' }).stderr, /no addon.*install Rust/);
+    match(
+      spawnSync(process.execPath, ['--eval', "require('deckle')"], { cwd: bare, encoding: 'utf8' }).stderr,
+      /no addon.*install Rust/,
+    );
   },
 
   git() {
-    use(install('git', withRust, `git+${pathToFileURL(root)}#${run(root, withRust, 'git', 'rev-parse', 'HEAD').trim()}`));
+    use(
+      install(
+        'git',
+        withRust,
+        `git+${pathToFileURL(root)}#${run(root, withRust, 'git', 'rev-parse', 'HEAD').trim()}`,
+      ),
+    );
   },
 };
 

@@ -3,7 +3,16 @@
 //
 //   npm run release -- FOLDER
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { NapiCli } from '@napi-rs/cli';
 
@@ -23,7 +32,10 @@ rmSync(join(folder, filename));
 const main = join(folder, 'deckle');
 renameSync(join(folder, 'package'), main);
 
-await new NapiCli().createNpmDirs({ cwd: join(root, 'packages/bindings'), npmDir: join(folder, 'platforms') });
+await new NapiCli().createNpmDirs({
+  cwd: join(root, 'packages/bindings'),
+  npmDir: join(folder, 'platforms'),
+});
 const optionalDependencies = {};
 for (const platform of readdirSync(join(folder, 'platforms'))) {
   const target = join(folder, 'platforms', platform);
@@ -39,5 +51,8 @@ for (const platform of readdirSync(join(folder, 'platforms'))) {
 
 // Platform packages are named only here: unpublished ones in the committed manifest would break `npm ci`.
 const { scripts, workspaces, devDependencies, ava, ...manifest } = readManifest(main);
-writeFileSync(join(main, 'package.json'), `${JSON.stringify({ ...manifest, optionalDependencies }, null, 2)}\n`);
+writeFileSync(
+  join(main, 'package.json'),
+  `${JSON.stringify({ ...manifest, optionalDependencies }, null, 2)}\n`,
+);
 console.log(main);

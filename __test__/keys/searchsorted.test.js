@@ -94,10 +94,17 @@ test('columns are searched with the first field of the keys as the major one', (
 test('many queries in keys too large for the cache agree with arithmetic', (t) => {
   const length = 1_200_007;
   const keys = new Float64Array(length).map((_, i) => Math.floor(i / 3));
-  const queries = new Float64Array(150_000).map((_, i) => ((Math.imul(i, 0x9e3779b1) >>> 0) % 800_020) / 2 - 2);
+  const queries = new Float64Array(150_000).map(
+    (_, i) => ((Math.imul(i, 0x9e3779b1) >>> 0) % 800_020) / 2 - 2,
+  );
   queries.set([NaN, -Infinity, Infinity]);
   for (const [side, count] of Object.entries({ left: Math.ceil, right: (q) => Math.floor(q) + 1 })) {
     const points = searchsorted(keys, queries, { side });
-    t.is(queries.findIndex((q, i) => points[i] !== (i === 0 ? length : Math.min(Math.max(3 * count(q), 0), length))), -1);
+    t.is(
+      queries.findIndex(
+        (q, i) => points[i] !== (i === 0 ? length : Math.min(Math.max(3 * count(q), 0), length)),
+      ),
+      -1,
+    );
   }
 });

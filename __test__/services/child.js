@@ -24,7 +24,12 @@ const inWorker = (action, workerData) =>
 export async function inChild(action, { limitKiB, flags = [] } = {}) {
   const program = `${PRELUDE}\nconsole.log(JSON.stringify((await (${action})()) ?? null));`;
   const node = [process.execPath, ...flags, '--input-type=module', '--eval', program];
-  const [command, ...args] = limitKiB ? ['sh', '-c', `ulimit -d ${limitKiB} && exec "$@"`, 'sh', ...node] : node;
-  const { stdout } = await promisify(execFile)(command, args, { cwd: new URL('../..', import.meta.url), timeout: 240_000 });
+  const [command, ...args] = limitKiB
+    ? ['sh', '-c', `ulimit -d ${limitKiB} && exec "$@"`, 'sh', ...node]
+    : node;
+  const { stdout } = await promisify(execFile)(command, args, {
+    cwd: new URL('../..', import.meta.url),
+    timeout: 240_000,
+  });
   return JSON.parse(stdout);
 }

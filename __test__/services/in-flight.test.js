@@ -2,23 +2,32 @@
 import test from 'ava';
 import { inChild } from './child.js';
 
-test.serial('an input that is transferred or shrunk in flight gives the right result or a coded error', async (t) => {
-  const outcomes = await inChild(async () => {
-    const seen = [];
-    for (const delay of [-1, 0, 2, 30]) {
-      for (const lose of [(buffer) => structuredClone(buffer, { transfer: [buffer] }), (buffer) => buffer.resize(8)]) {
-        const keys = scattered(2e6, new ArrayBuffer(8e6, { maxByteLength: 8e6 }));
-        const pending = promises.indices(keys, [keys[2e6 - 1]]).then(String, (error) => error.code);
-        if (delay >= 0) await sleep(delay);
-        lose(keys.buffer);
-        seen.push(await pending);
+test.serial(
+  'an input that is transferred or shrunk in flight gives the right result or a coded error',
+  async (t) => {
+    const outcomes = await inChild(async () => {
+      const seen = [];
+      for (const delay of [-1, 0, 2, 30]) {
+        for (const lose of [
+          (buffer) => structuredClone(buffer, { transfer: [buffer] }),
+          (buffer) => buffer.resize(8),
+        ]) {
+          const keys = scattered(2e6, new ArrayBuffer(8e6, { maxByteLength: 8e6 }));
+          const pending = promises.indices(keys, [keys[2e6 - 1]]).then(String, (error) => error.code);
+          if (delay >= 0) await sleep(delay);
+          lose(keys.buffer);
+          seen.push(await pending);
+        }
       }
-    }
-    return seen;
-  });
-  t.deepEqual(outcomes.filter((outcome) => outcome !== '1999999' && outcome !== 'ERR_DECKLE_TYPE'), []);
-  t.is(outcomes[0], 'ERR_DECKLE_TYPE');
-});
+      return seen;
+    });
+    t.deepEqual(
+      outcomes.filter((outcome) => outcome !== '1999999' && outcome !== 'ERR_DECKLE_TYPE'),
+      [],
+    );
+    t.is(outcomes[0], 'ERR_DECKLE_TYPE');
+  },
+);
 
 test.serial('an input that changes in flight gives some result', async (t) => {
   const length = await inChild(async () => {
@@ -54,64 +63,73 @@ test.serial('an index disposed with lookups pending answers each or refuses it',
     const keys = scattered(1e6);
     const index = await promises.KeyIndex.build(keys);
     const pending = [keys.subarray(0, 9), keys, keys].map((queries) =>
-      index.indices(queries).then((found) => found.every((at, i) => at === i), (error) => error.code),
+      index.indices(queries).then(
+        (found) => found.every((at, i) => at === i),
+        (error) => error.code,
+      ),
     );
     await sleep(0);
     index.dispose();
     return Promise.all(pending);
   });
   t.true(outcomes[0]);
-  t.deepEqual(outcomes.filter((outcome) => outcome !== true && outcome !== 'ERR_DECKLE_TYPE'), []);
+  t.deepEqual(
+    outcomes.filter((outcome) => outcome !== true && outcome !== 'ERR_DECKLE_TYPE'),
+    [],
+  );
 });
 
-test.serial('shared memory that another thread writes during a call gives a result or a coded error', async (t) => {
-  const calls = await inChild(async () => {
-    const [values, offsets] = [6e5, 1e5].map((length) => new Int32Array(new SharedArrayBuffer(4 * length)));
-    offsets.forEach((_, i) => offsets.fill(6 * i, i, i + 1));
-    const [lists, rows] = [deckle.Ragged.fromOffsets(values, offsets), deckle.ndarray(values, [-1, 12])];
-    const floats = new Float64Array(values.buffer);
-    const writer = inWorker(
-      (_sync, _background, { workerData: [values, offsets], parentPort }) => {
-        parentPort.postMessage('writing');
-        for (let i = 1; ; i++) {
-          const at = Math.imul(i, 0x9e3779b1) >>> 0;
-          Atomics.store(values, at % values.length, i % 1000 === 0 ? at : i & 3);
-          const old = Atomics.exchange(offsets, at % offsets.length, at);
-          Atomics.store(offsets, at % offsets.length, old);
+test.serial(
+  'shared memory that another thread writes during a call gives a result or a coded error',
+  async (t) => {
+    const calls = await inChild(async () => {
+      const [values, offsets] = [6e5, 1e5].map((length) => new Int32Array(new SharedArrayBuffer(4 * length)));
+      offsets.forEach((_, i) => offsets.fill(6 * i, i, i + 1));
+      const [lists, rows] = [deckle.Ragged.fromOffsets(values, offsets), deckle.ndarray(values, [-1, 12])];
+      const floats = new Float64Array(values.buffer);
+      const writer = inWorker(
+        (_sync, _background, { workerData: [values, offsets], parentPort }) => {
+          parentPort.postMessage('writing');
+          for (let i = 1; ; i++) {
+            const at = Math.imul(i, 0x9e3779b1) >>> 0;
+            Atomics.store(values, at % values.length, i % 1000 === 0 ? at : i & 3);
+            const old = Atomics.exchange(offsets, at % offsets.length, at);
+            Atomics.store(offsets, at % offsets.length, old);
+          }
+        },
+        [values, offsets],
+      );
+      await once(writer, 'message');
+      let count = 0;
+      for (const keys of [values, floats, rows, lists, values, lists]) {
+        for (const action of [
+          () => deckle.count(keys),
+          () => deckle.rank(keys),
+          () => deckle.indices(keys, keys),
+          () => deckle.searchsorted(keys, keys),
+          () => deckle.groupBy(keys).indices(),
+          () => new deckle.KeyIndex(keys).contains(keys),
+          () => deckle.add(keys, keys),
+          () => deckle.median(keys, { axis: -1 }),
+          () => deckle.sum(keys, { axis: -1 }),
+          () => deckle.sortEach(keys),
+          () => deckle.take(keys, offsets),
+          () => deckle.filter(keys, deckle.greater(keys, 1)),
+        ]) {
+          try {
+            action();
+          } catch (error) {
+            assert.match(String(error.code), /^ERR_DECKLE_/, error.stack);
+          }
+          count++;
         }
-      },
-      [values, offsets],
-    );
-    await once(writer, 'message');
-    let count = 0;
-    for (const keys of [values, floats, rows, lists, values, lists]) {
-      for (const action of [
-        () => deckle.count(keys),
-        () => deckle.rank(keys),
-        () => deckle.indices(keys, keys),
-        () => deckle.searchsorted(keys, keys),
-        () => deckle.groupBy(keys).indices(),
-        () => new deckle.KeyIndex(keys).contains(keys),
-        () => deckle.add(keys, keys),
-        () => deckle.median(keys, { axis: -1 }),
-        () => deckle.sum(keys, { axis: -1 }),
-        () => deckle.sortEach(keys),
-        () => deckle.take(keys, offsets),
-        () => deckle.filter(keys, deckle.greater(keys, 1)),
-      ]) {
-        try {
-          action();
-        } catch (error) {
-          assert.match(String(error.code), /^ERR_DECKLE_/, error.stack);
-        }
-        count++;
       }
-    }
-    await writer.terminate();
-    return count;
-  });
-  t.is(calls, 72);
-});
+      await writer.terminate();
+      return count;
+    });
+    t.is(calls, 72);
+  },
+);
 
 test.serial('an abort stops the work, and not only the wait for it', async (t) => {
   const { whole, aborted } = await inChild(async () => {

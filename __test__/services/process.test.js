@@ -38,9 +38,12 @@ test('arrays, dates and records from another realm work', async (t) => {
   same(t, await unique(dates), [new Date(1)]);
 });
 
-test.serial('the process exits when its work is done, even with an index that was never disposed', async (t) => {
-  t.is(await inChild(async () => (await promises.KeyIndex.build(['a', 'b'])).indices('b')), 1);
-});
+test.serial(
+  'the process exits when its work is done, even with an index that was never disposed',
+  async (t) => {
+    t.is(await inChild(async () => (await promises.KeyIndex.build(['a', 'b'])).indices('b')), 1);
+  },
+);
 
 test.serial('a synchronous loop of 200 calls with 40 MB results stays under 800 MB', async (t) => {
   const peak = await inChild(() => {
@@ -74,7 +77,12 @@ test.serial('under a memory cap, a result or a table that is too large is a MEMO
         () => deckle.unique([2, 1, 2]),
       ];
       const seen = [];
-      for (const attempt of attempts) seen.push(await Promise.resolve().then(attempt).catch((error) => error.code));
+      for (const attempt of attempts)
+        seen.push(
+          await Promise.resolve()
+            .then(attempt)
+            .catch((error) => error.code),
+        );
       return seen;
     },
     { limitKiB: 1_200_000 },
@@ -86,7 +94,9 @@ test('a panic, on the calling thread or in the pool, is an INTERNAL error', (t) 
   // No public call is known to panic, so the addon is given positions that it trusts.
   const addon = createRequire(import.meta.url)('@deckle/bindings');
   for (const length of [1, 1e6]) {
-    t.throws(() => addon.takeRows(new Int32Array(1), 1, new Int32Array(length).fill(9)), { code: 'ERR_DECKLE_INTERNAL' });
+    t.throws(() => addon.takeRows(new Int32Array(1), 1, new Int32Array(length).fill(9)), {
+      code: 'ERR_DECKLE_INTERNAL',
+    });
   }
   t.is(indices([4, 5], 5), 1);
 });

@@ -14,12 +14,22 @@ const FORMS = {
   typed: Int16Array.from(long),
   Buffer: Buffer.from('abracadabra').subarray(2),
   'a sliced Column': Column.from(['x', 'bb', null, 'a', 'bb', 'y']).slice(1, 5),
-  'a reversed NDArray': asarray([[1, 2], [3, 4], [1, 2], [0, 0]]).view('2::-1', '::-1'),
-  'a complex NDArray': asarray([{ re: 1, im: 2 }, { re: 0, im: 1 }, { re: 1, im: 2 }]).slice(1),
+  'a reversed NDArray': asarray([
+    [1, 2],
+    [3, 4],
+    [1, 2],
+    [0, 0],
+  ]).view('2::-1', '::-1'),
+  'a complex NDArray': asarray([
+    { re: 1, im: 2 },
+    { re: 0, im: 1 },
+    { re: 1, im: 2 },
+  ]).slice(1),
   'a sliced Ragged': Ragged.from([[[9]], [[1], []], null, [[1], []], [[2, 3]]]).slice(1),
   columns: { a: Uint8Array.of(2, 1, 2), b: ['x', 'y', 'x'] },
 };
-const OF_ONE = 'unique count multiplicity mode sort argsort rank allUnique anyUnique allEqual equalCounts'.split(' ');
+const OF_ONE =
+  'unique count multiplicity mode sort argsort rank allUnique anyUnique allEqual equalCounts'.split(' ');
 const OF_TWO = 'indices contains searchsorted union intersection difference exclusive'.split(' ');
 
 for (const [form, keys] of Object.entries(FORMS)) {
@@ -27,23 +37,30 @@ for (const [form, keys] of Object.entries(FORMS)) {
     const agree = (actual, expected, name) => same(t, [actual], [expected], name);
     for (const name of OF_ONE) agree(await promises[name](keys), deckle[name](keys), name);
     const distinct = deckle.unique(keys);
-    for (const name of [...OF_TWO, 'findAll', 'join']) agree(await promises[name](keys, distinct), deckle[name](keys, distinct), name);
+    for (const name of [...OF_TWO, 'findAll', 'join'])
+      agree(await promises[name](keys, distinct), deckle[name](keys, distinct), name);
     agree(await promises.crosstab([keys]), deckle.crosstab([keys]));
     const [groups, expected] = [await promises.groupBy(keys), deckle.groupBy(keys)];
-    for (const part of ['size', 'keys', 'counts', 'inverse', 'firstIndex']) agree(groups[part], expected[part], part);
+    for (const part of ['size', 'keys', 'counts', 'inverse', 'firstIndex'])
+      agree(groups[part], expected[part], part);
     agree(await groups.indices(), expected.indices());
     agree(await groups.broadcast(distinct), expected.broadcast(distinct));
     agree(await groups.split(keys), expected.split(keys));
     const index = await promises.KeyIndex.build(keys);
-    for (const name of ['indices', 'contains', 'findAll']) agree(await index[name](distinct), deckle[name](keys, distinct), name);
+    for (const name of ['indices', 'contains', 'findAll'])
+      agree(await index[name](distinct), deckle[name](keys, distinct), name);
     index.dispose();
   });
 }
 
 test('every reducer of a GroupBy gives a promise of the synchronous result', async (t) => {
   const [keys, values] = [['b', 'a', 'b'], Float32Array.of(1, 2, 4)];
-  const [groups, expected] = [await promises.groupBy(keys, { order: 'first' }), deckle.groupBy(keys, { order: 'first' })];
-  const names = 'sum prod mean variance std min max argmin argmax median mode first last any all countValid countDistinct';
+  const [groups, expected] = [
+    await promises.groupBy(keys, { order: 'first' }),
+    deckle.groupBy(keys, { order: 'first' }),
+  ];
+  const names =
+    'sum prod mean variance std min max argmin argmax median mode first last any all countValid countDistinct';
   for (const name of names.split(' ')) same(t, await groups[name](values), expected[name](values), name);
   same(t, await groups.quantile(values, 0.25), Float32Array.of(1.75, 2));
   same(t, await groups.mean(values, { weights: [2, 1, 1] }), Float32Array.of(2, 2));
@@ -61,14 +78,21 @@ test('scalars, iterables and options arrive as they were given', async (t) => {
 });
 
 test('evaluate takes every form, and ignores the variables that it does not use', async (t) => {
-  same(t, await promises.evaluate('x + y', { x: Ragged.from([[1], []]), y: [10, 20], unused: () => 0 }), Ragged.from([[11], []]));
+  same(
+    t,
+    await promises.evaluate('x + y', { x: Ragged.from([[1], []]), y: [10, 20], unused: () => 0 }),
+    Ragged.from([[11], []]),
+  );
   t.is(await promises.evaluate('2 * pi'), 2 * Math.PI);
 });
 
 test('evaluate writes out in place, and calls that fill neighbouring views keep both results', async (t) => {
   const [table, x] = [deckle.zeros([200_000, 2]), deckle.arange(200_000)];
   const [left, right] = [table.view(':', 0), table.view(':', 1)];
-  const results = await Promise.all([promises.evaluate('x + 1', { x }, { out: left }), promises.evaluate('-x', { x }, { out: right })]);
+  const results = await Promise.all([
+    promises.evaluate('x + 1', { x }, { out: left }),
+    promises.evaluate('-x', { x }, { out: right }),
+  ]);
   t.true(results[0] === left && results[1] === right);
   t.true(x.every((value) => table.get(value, 0) === value + 1 && table.get(value, 1) === -value));
   t.is(await promises.evaluate('2 * x', { x }, { out: x }), x);
@@ -96,7 +120,10 @@ test('bad input rejects with the error that the synchronous call throws', async 
     const { code, message, constructor: instanceOf } = t.throws(() => deckle[name](...args));
     await t.throwsAsync(promises[name](...args), { code, message, instanceOf });
   }
-  await t.throwsAsync(promises.unique([1], { signal: true }), { code: 'ERR_DECKLE_TYPE', message: /AbortSignal/ });
+  await t.throwsAsync(promises.unique([1], { signal: true }), {
+    code: 'ERR_DECKLE_TYPE',
+    message: /AbortSignal/,
+  });
 });
 
 test('a signal that is aborted before or during a call rejects it with its reason', async (t) => {
@@ -125,14 +152,33 @@ test('a disposed index refuses lookups', async (t) => {
 });
 
 test('the reductions give what the synchronous ones give', async (t) => {
-  const names = 'sum prod mean variance std min max argmin argmax median any all countValid cumsum'.split(' ');
-  for (const x of [Ragged.from([[1, null, 4], [], [2]]), asarray([[1, 5], [2, 0]]).transpose(), [[1, 2], [3]]]) {
+  const names = 'sum prod mean variance std min max argmin argmax median any all countValid cumsum'.split(
+    ' ',
+  );
+  for (const x of [
+    Ragged.from([[1, null, 4], [], [2]]),
+    asarray([
+      [1, 5],
+      [2, 0],
+    ]).transpose(),
+    [[1, 2], [3]],
+  ]) {
     for (const options of [undefined, { axis: 1 }]) {
       for (const name of names) same(t, await promises[name](x, options), deckle[name](x, options), name);
       same(t, await promises.quantile(x, [0.25, 1], options), deckle.quantile(x, [0.25, 1], options));
     }
   }
   const out = new Float64Array(2);
-  t.is(await promises.dot([[1, 2], [3, 4]], [1, 1], { out }), out);
+  t.is(
+    await promises.dot(
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      [1, 1],
+      { out },
+    ),
+    out,
+  );
   same(t, out, Float64Array.of(3, 7));
 });

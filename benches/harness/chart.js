@@ -10,7 +10,8 @@ const TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500];
 export function chart(rows) {
   const most = Math.max(...rows.flatMap(({ ratio, target }) => [ratio, target]), 2);
   const least = Math.min(...rows.map(({ ratio }) => ratio), 1);
-  const x = (ratio) => Math.round(LEFT + ((WIDTH - LEFT - RIGHT) * Math.log(ratio / least)) / Math.log(most / least));
+  const x = (ratio) =>
+    Math.round(LEFT + ((WIDTH - LEFT - RIGHT) * Math.log(ratio / least)) / Math.log(most / least));
   const height = TOP + ROW * rows.length + 12;
   const axis = TICKS.filter((tick) => tick >= least && tick <= most).map(
     (tick) =>

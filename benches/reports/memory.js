@@ -21,7 +21,14 @@ export async function report(jobs) {
   await printTable(headings, jobs, async (job) => {
     const { peak, result, keys, whole } = await isolate(import.meta.url, job, RETURN_FREED_MEMORY);
     const { processLimitMB } = workloads.get(job.name);
-    if (whole) return [figure(whole / MB), '', 'whole process', `${processLimitMB} MB`, verdict(whole / MB < processLimitMB)];
+    if (whole)
+      return [
+        figure(whole / MB),
+        '',
+        'whole process',
+        `${processLimitMB} MB`,
+        verdict(whole / MB < processLimitMB),
+      ];
     const [divisor, unit, limit] = keys ? [keys, 'bytes a key', KEYED_LIMIT] : [MB, 'MB', ELEMENTWISE_LIMIT];
     const extra = Math.max(0, peak - result) / divisor;
     const sizes = [figure(peak / MB), figure(result / MB)];

@@ -6,7 +6,11 @@ import { isolate } from '../harness/isolate.js';
 import { figure, printTable } from '../harness/table.js';
 
 const [KEYS, QUERIES, CALLS] = [2e7, 2e6, 7];
-const INPUTS = [{ label: '20M int32', width: 1 }, { label: '20M rows of 3 int32', width: 3 }, { label: 'The same, in shared memory', width: 3, shared: true }];
+const INPUTS = [
+  { label: '20M int32', width: 1 },
+  { label: '20M rows of 3 int32', width: 3 },
+  { label: 'The same, in shared memory', width: 3, shared: true },
+];
 
 /** @type {import('../run.js').Report} */
 export function report() {

@@ -128,7 +128,9 @@ pub fn try_map_with<T: Send, S: Default, R: Send>(
     f: impl Fn(&mut S, T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let (count, stop) = (tasks.len(), STOP.get());
-    let f = |state: &mut S, task: T| if is_set(stop) { fail!(Internal, "the call was aborted") } else { f(state, task) };
+    let f = |state: &mut S, task: T| {
+        if is_set(stop) { fail!(Internal, "the call was aborted") } else { f(state, task) }
+    };
     if count <= 1 {
         return tasks.map(|task| f(&mut S::default(), task)).collect();
     }
@@ -185,7 +187,9 @@ pub fn sort<T: Send>(items: &mut [T], compare: impl Fn(&T, &T) -> std::cmp::Orde
     use rayon::slice::ParallelSliceMut;
     let stop = STOP.get();
     // A sort has no tasks to stop between, so it unwinds.
-    let compare = |a: &T, b: &T| if is_set(stop) { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) };
+    let compare = |a: &T, b: &T| {
+        if is_set(stop) { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) }
+    };
     match (items.len() > CHUNK / 4).then(pool).flatten() {
         Some(pool) => pool.install(|| items.par_sort_unstable_by(&compare)),
         None => items.sort_unstable_by(compare),

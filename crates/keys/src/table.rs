@@ -118,12 +118,18 @@ impl<W: Word> Table<W> {
         };
         if far {
             homes[..AHEAD].iter().for_each(|&home| simd::prefetch(slots, home as usize));
-            for (place, (&word, (&home, &later))) in words.iter().zip(homes.iter().zip(&homes[AHEAD..])).enumerate() {
+            for (place, (&word, (&home, &later))) in
+                words.iter().zip(homes.iter().zip(&homes[AHEAD..])).enumerate()
+            {
                 simd::prefetch(slots, later as usize);
                 intern(slots, place, word, home);
             }
         } else {
-            words.iter().zip(&homes).enumerate().for_each(|(place, (&word, &home))| intern(slots, place, word, home));
+            words
+                .iter()
+                .zip(&homes)
+                .enumerate()
+                .for_each(|(place, (&word, &home))| intern(slots, place, word, home));
         }
         self.len += added;
         Ok(())

@@ -29,13 +29,9 @@ pub fn group<'env>(env: &'env Env, keys: Wire<'_>) -> Result<(Typed<'env>, Int32
 
 /// Renumbers ids in place. They must be those that `group` made, and still private.
 #[napi]
-pub fn relabel(
-    env: &Env,
-    #[napi(ts_arg_type = "Typed")] ids: napi::Unknown<'_>,
-    labels: Int32s<'_>,
-) -> Result<()> {
+pub fn relabel(env: &Env, ids: Typed<'_>, labels: Int32s<'_>) -> Result<()> {
     // SAFETY: the ids have a buffer of their own, which no other argument borrows.
-    let ids = unsafe { typed::borrow_mut(env.raw(), napi::JsValue::raw(&ids)) }?;
+    let ids = unsafe { typed::borrow_mut(env.raw(), ids.handle) }?;
     call(env, |_| keys::relabel(ids, &labels))
 }
 

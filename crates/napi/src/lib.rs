@@ -2,7 +2,7 @@
 //! hands back the typed arrays that the kernel filled. No algorithm lives here.
 
 pub mod arrays;
-mod call;
+pub mod call;
 pub mod expression;
 pub mod files;
 pub mod grid;

@@ -65,19 +65,20 @@ pub(crate) unsafe fn elements(env: sys::napi_env, value: sys::napi_value) -> Res
 pub(crate) unsafe fn borrow_mut<'env>(env: sys::napi_env, value: sys::napi_value) -> Result<DataMut<'env>> {
     // SAFETY: the caller's promise.
     let (dtype, start, len) = unsafe { elements(env, value) }?;
-    // SAFETY: `elements` gives `len` aligned values of this dtype.
-    Ok(
-        with_dtype!(dtype, T => T::data_mut(unsafe { std::slice::from_raw_parts_mut(start.cast::<T>(), len) })),
-    )
+    with_dtype!(dtype, T => {
+        // SAFETY: `elements` gives `len` aligned values of this dtype.
+        Ok(T::data_mut(unsafe { std::slice::from_raw_parts_mut(start.cast::<T>(), len) }))
+    })
 }
 
 impl FromNapiValue for Typed<'_> {
     unsafe fn from_napi_value(env: sys::napi_env, handle: sys::napi_value) -> Result<Self> {
         // SAFETY: napi-rs passes a handle of the current call, and this borrow only reads.
         let (dtype, start, len) = unsafe { elements(env, handle) }?;
-        // SAFETY: `elements` gives `len` aligned values of this dtype.
-        let data =
-            with_dtype!(dtype, T => T::data(unsafe { std::slice::from_raw_parts(start.cast::<T>(), len) }));
+        let data = with_dtype!(dtype, T => {
+            // SAFETY: `elements` gives `len` aligned values of this dtype.
+            T::data(unsafe { std::slice::from_raw_parts(start.cast::<T>(), len) })
+        });
         Ok(Self { data, handle })
     }
 }

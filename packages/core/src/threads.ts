@@ -13,4 +13,3 @@ export function setThreads(count: number): void {
 export function getThreads(): number {
   return native.getThreads();
 }
-

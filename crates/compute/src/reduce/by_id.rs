@@ -97,7 +97,9 @@ fn scan<F: Fold>(
             let block = reader.get(rows.clone());
             if values.skips_any() {
                 for (row, (id, &value)) in ids.iter().zip(block).enumerate() {
-                    if let Some(state) = states.get_mut(id.index()).filter(|_| values.keeps(value, rows.start + row)) {
+                    if let Some(state) =
+                        states.get_mut(id.index()).filter(|_| values.keeps(value, rows.start + row))
+                    {
                         fold.push(state, value, at(row, id.index()));
                     }
                 }

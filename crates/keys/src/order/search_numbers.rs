@@ -104,8 +104,8 @@ fn descend<T: Key>(level: &[T], next: Option<&[T]>, thresholds: &[T], points: &m
 #[inline(always)]
 fn prefetch_node<T>(level: &[T], node: usize) {
     for offset in [0, FAN / 2, FAN - 1] {
- simd::prefetch(level, node * FAN + offset);
- }
+        simd::prefetch(level, node * FAN + offset);
+    }
 }
 
 /// Takes a batch of queries down some levels, from the top of the tree if `from_top`.
@@ -118,13 +118,26 @@ fn walk<T: Key>(levels: &[&[T]], from_top: bool, thresholds: &[T], points: &mut 
                 points.iter().for_each(|&point| prefetch_node(top, point as usize));
             } else if top.len() < 2 * FAN {
                 for &key in top {
-                    points.iter_mut().zip(thresholds).for_each(|(point, &limit)| *point += i32::from(key <= limit));
+                    points
+                        .iter_mut()
+                        .zip(thresholds)
+                        .for_each(|(point, &limit)| *point += i32::from(key <= limit));
                 }
             } else {
-                bisect(top.len(), points, |at, query| top[at] <= thresholds[query], |at| simd::prefetch(top, at));
+                bisect(
+                    top.len(),
+                    points,
+                    |at, query| top[at] <= thresholds[query],
+                    |at| simd::prefetch(top, at),
+                );
             }
             for (depth, level) in levels.iter().enumerate().skip(usize::from(from_top)) {
-                descend(level, levels.get(depth + 1).copied().filter(|next| size_of_val(*next) > NEAR_BYTES), thresholds, points);
+                descend(
+                    level,
+                    levels.get(depth + 1).copied().filter(|next| size_of_val(*next) > NEAR_BYTES),
+                    thresholds,
+                    points,
+                );
             }
         },
     );
@@ -164,28 +177,35 @@ pub fn search<T: Key>(keys: &[T], queries: Data<'_>, right: bool, out: &mut [i32
     let tree = if out.len() >= keys.len() / KEYS_PER_QUERY + BATCH { tree(keys)? } else { Vec::new() };
     let levels: Vec<&[T]> = tree.iter().rev().map(|level| &level[..]).chain([keys]).collect();
     let is_far = size_of_val(keys) > FAR_BYTES && !tree.is_empty();
-    let (near, far) = levels.split_at(levels.partition_point(|level| !is_far || size_of_val(*level) <= CACHED_BYTES));
-    let task = if is_far { out.len().div_ceil(parallel::threads()).clamp(CHUNK, 4 * CHUNK) } else { CHUNK / 8 };
-    let done = parallel::try_map_with(parallel::chunks(out, task), |buffers: &mut Buffers<T>, (start, out)| {
-        buffers.thresholds.reserve(out.len())?;
-        let (thresholds, mut settled) = (&mut buffers.thresholds[..out.len()], Vec::new());
-        for ((first, points), thresholds) in parallel::chunks(out, BATCH).zip(thresholds.chunks_mut(BATCH)) {
-            with_data!(Data, queries, queries => {
-                for (at, (query, limit)) in queries[start + first..].iter().zip(&mut *thresholds).enumerate() {
-                    match threshold(query.number(), right, keys.len()) {
-                        Ok(value) => *limit = value,
-                        Err(point) => settled.push((first + at, point)),
+    let (near, far) =
+        levels.split_at(levels.partition_point(|level| !is_far || size_of_val(*level) <= CACHED_BYTES));
+    let task =
+        if is_far { out.len().div_ceil(parallel::threads()).clamp(CHUNK, 4 * CHUNK) } else { CHUNK / 8 };
+    let done = parallel::try_map_with(
+        parallel::chunks(out, task),
+        |buffers: &mut Buffers<T>, (start, out)| {
+            buffers.thresholds.reserve(out.len())?;
+            let (thresholds, mut settled) = (&mut buffers.thresholds[..out.len()], Vec::new());
+            for ((first, points), thresholds) in
+                parallel::chunks(out, BATCH).zip(thresholds.chunks_mut(BATCH))
+            {
+                with_data!(Data, queries, queries => {
+                    for (at, (query, limit)) in queries[start + first..].iter().zip(&mut *thresholds).enumerate() {
+                        match threshold(query.number(), right, keys.len()) {
+                            Ok(value) => *limit = value,
+                            Err(point) => settled.push((first + at, point)),
+                        }
                     }
-                }
-            });
-            walk(near, true, thresholds, points);
-        }
-        if is_far {
-            buffers.order.reserve(out.len())?;
-            walk_by_region(far, thresholds, out, &mut buffers.order);
-        }
-        settled.into_iter().for_each(|(at, point)| out[at] = point);
-        Ok(())
-    });
+                });
+                walk(near, true, thresholds, points);
+            }
+            if is_far {
+                buffers.order.reserve(out.len())?;
+                walk_by_region(far, thresholds, out, &mut buffers.order);
+            }
+            settled.into_iter().for_each(|(at, point)| out[at] = point);
+            Ok(())
+        },
+    );
     done.map(drop)
 }

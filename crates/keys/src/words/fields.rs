@@ -197,7 +197,9 @@ impl<'a> Field<'a> {
             Source::Bytes { bytes, offsets, from } => {
                 spans(&offsets[first..], stride, out, |start, end| eight_bytes(bytes, start + from, end));
             }
-            Source::Length { offsets, .. } => spans(&offsets[first..], stride, out, |start, end| end.wrapping_sub(start) as u64),
+            Source::Length { offsets, .. } => {
+                spans(&offsets[first..], stride, out, |start, end| end.wrapping_sub(start) as u64)
+            }
         }
         let Some(validity) = self.validity else { return classed };
         for (class, at) in classes.iter_mut().zip((first..).step_by(stride)) {

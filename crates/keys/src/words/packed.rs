@@ -59,7 +59,8 @@ impl<W: Word> Words<W> for Packed<'_> {
     }
 
     fn fill(&self, start: usize, out: &mut [W], mut misses: Option<&mut [bool]>) {
-        if let ([field], [code], None, false) = (&self.fields[..], &self.plan.codes[..], &misses, self.plan.descending)
+        if let ([field], [code], None, false) =
+            (&self.fields[..], &self.plan.codes[..], &misses, self.plan.descending)
             && let Some(data) = field.integers()
         {
             // The commonest key needs no buffer in between.

@@ -229,7 +229,12 @@ export class GroupBy<K extends Data = Data> {
   /** @internal */
   [INSPECT](depth: number, options: InspectOptions): string {
     const title = `GroupBy(${this.#grouping.ids.length} rows in ${this.size} groups)`;
-    return display(title, () => ({ length: this.size, at: GroupBy.keyReader(this as never) }), depth, options);
+    return display(
+      title,
+      () => ({ length: this.size, at: GroupBy.keyReader(this as never) }),
+      depth,
+      options,
+    );
   }
 
   #rows(): [Int32Array, Int32Array] {

@@ -51,10 +51,7 @@ export function crosstab<
   K extends readonly Data[] | [],
   V extends ArrayLike = never,
   R extends CellReducer = 'sum',
->(
-  keyArrays: K,
-  options?: CrosstabOptions<V, R>,
-): Crosstab<K, V, R> {
+>(keyArrays: K, options?: CrosstabOptions<V, R>): Crosstab<K, V, R> {
   const { values, reduce, empty } = readOptions(options, ['values', 'reduce', 'empty']);
   const reduction = readReduction(
     oneOf(reduce, 'reduce', NAMES),

@@ -38,7 +38,8 @@ export class TextBuilder {
       }
       if (at === from) return at;
       if (at - from < JOINED_FROM || !this.#writeAscii(items, from, at, size - offsets[first])) {
-        for (let i = first; i < count; i++) offsets[i + 1] = this.#write(String(items[from + i - first]), offsets[i]);
+        for (let i = first; i < count; i++)
+          offsets[i + 1] = this.#write(String(items[from + i - first]), offsets[i]);
       }
       this.length = count;
       if (from === start && at - from >= JOINED_FROM) this.#expect(items, at, end);
@@ -53,7 +54,8 @@ export class TextBuilder {
       const text = items[start + Math.floor(((end - start) * i) / SAMPLE)];
       if (typeof text === 'string') units += Math.min(text.length, BULK_FROM);
     }
-    const expected = this.#offsets[this.length] + 3 * BATCH_UNITS + Math.ceil((1.05 * units * (end - start)) / SAMPLE);
+    const expected =
+      this.#offsets[this.length] + 3 * BATCH_UNITS + Math.ceil((1.05 * units * (end - start)) / SAMPLE);
     this.#bytes = grown(this.#bytes, Math.min(expected, MAX_ROWS));
   }
 

@@ -17,7 +17,10 @@ export interface SignalOption {
 export function splitSignal(options: unknown): [unknown, AbortSignal | undefined] {
   if (!isRecord(options) || !('signal' in options)) return [options, undefined];
   const { signal, ...rest } = options as SignalOption;
-  if (signal !== undefined && !(typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function')) {
+  if (
+    signal !== undefined &&
+    !(typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function')
+  ) {
     fail('TYPE', `signal must be an AbortSignal, but is ${show(signal)}`);
   }
   return [rest, signal];
@@ -42,7 +45,12 @@ function abortable(reply: Promise<Reply>, signal: AbortSignal, stop: Int32Array)
 }
 
 /** Calls a function by name. `args` are in order, under the names that errors give them. */
-export async function call<R>(name: string, args: Record<string, unknown>, signal?: AbortSignal, thread?: Thread): Promise<R> {
+export async function call<R>(
+  name: string,
+  args: Record<string, unknown>,
+  signal?: AbortSignal,
+  thread?: Thread,
+): Promise<R> {
   const packer = new Packer(false);
   const parcels = await paced(packAll(packer, args), signal);
   if (signal?.aborted) throw signal.reason;
@@ -54,12 +62,22 @@ export async function call<R>(name: string, args: Record<string, unknown>, signa
 }
 
 /** As `call`, for a function whose last argument is its options. */
-export async function callWith<R>(name: string, args: Record<string, unknown>, given: unknown, thread?: Thread): Promise<R> {
+export async function callWith<R>(
+  name: string,
+  args: Record<string, unknown>,
+  given: unknown,
+  thread?: Thread,
+): Promise<R> {
   const [options, signal] = splitSignal(given);
   return call(name, { ...args, options }, signal, thread);
 }
 
 /** As `call`, for a function that takes no options of its own. */
-export async function callWithSignal<R>(name: string, args: Record<string, unknown>, options: SignalOption | undefined, thread?: Thread): Promise<R> {
+export async function callWithSignal<R>(
+  name: string,
+  args: Record<string, unknown>,
+  options: SignalOption | undefined,
+  thread?: Thread,
+): Promise<R> {
   return call(name, args, splitSignal(readOptions(options, ['signal']))[1], thread);
 }

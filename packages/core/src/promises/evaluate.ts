@@ -9,7 +9,9 @@ import { into } from './out.js';
 function used(text: string, variables: Variables | undefined): unknown {
   const names = variablesOf(text);
   if (typeof variables !== 'object' || variables === null || Symbol.iterator in variables) return variables;
-  return Object.fromEntries(Object.keys(variables).map((name) => [name, names.includes(name) ? Reflect.get(variables, name) : null]));
+  return Object.fromEntries(
+    Object.keys(variables).map((name) => [name, names.includes(name) ? Reflect.get(variables, name) : null]),
+  );
 }
 
 /** Computes an expression in one fused, parallel pass, on a background thread. `out` is written last. */
@@ -28,4 +30,3 @@ export async function evaluate(text: string, variables?: Variables, given?: obje
   const result = await call('evaluate', { text, variables: used(text, variables), options }, signal);
   return into(isRecord(options) ? options.out : undefined, result, signal);
 }
-

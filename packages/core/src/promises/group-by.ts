@@ -73,15 +73,28 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** Calls a function on the values of each group, letting the event loop turn between calls. */
-  async reduce<V extends Data, R>(values: V, reducer: (group: Same<V>, key: ItemOf<K>) => R, options?: SignalOption): Promise<R[]> {
+  async reduce<V extends Data, R>(
+    values: V,
+    reducer: (group: Same<V>, key: ItemOf<K>) => R,
+    options?: SignalOption,
+  ): Promise<R[]> {
     checkFunction(reducer, 'reducer');
-    const { offsets, items, form } = await callWithSignal<{ offsets: Int32Array; items: Bare; form: Form }>('sortByGroup', { groups: this.#state, values }, options);
+    const { offsets, items, form } = await callWithSignal<{ offsets: Int32Array; items: Bare; form: Form }>(
+      'sortByGroup',
+      { groups: this.#state, values },
+      options,
+    );
     const keyAt = Groups.keyReader(this.#groups as never);
     function* steps(): Steps<R[]> {
       const results: R[] = [];
       for (let at = 0; at + 1 < offsets.length; at++) {
         yield;
-        results.push(reducer(write(slice(items.layout, offsets[at], offsets[at + 1]), form) as never, keyAt(at) as never));
+        results.push(
+          reducer(
+            write(slice(items.layout, offsets[at], offsets[at + 1]), form) as never,
+            keyAt(at) as never,
+          ),
+        );
       }
       return results;
     }
@@ -104,7 +117,10 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** The variance of each group. */
-  variance<V extends Data>(values: V, options?: SpreadOptions & SignalOption): Promise<PerGroup<'variance', V>> {
+  variance<V extends Data>(
+    values: V,
+    options?: SpreadOptions & SignalOption,
+  ): Promise<PerGroup<'variance', V>> {
     return this.#ask('variance', { values }, options);
   }
 
@@ -164,26 +180,44 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** How many values of each group are not null. */
-  countValid<V extends Data>(values: V, options?: SkipOption & SignalOption): Promise<PerGroup<'countValid', V>> {
+  countValid<V extends Data>(
+    values: V,
+    options?: SkipOption & SignalOption,
+  ): Promise<PerGroup<'countValid', V>> {
     return this.#ask('countValid', { values }, options);
   }
 
   /** How many distinct values, null aside, each group has. */
-  countDistinct<V extends Data>(values: V, options?: SkipOption & SignalOption): Promise<PerGroup<'countDistinct', V>> {
+  countDistinct<V extends Data>(
+    values: V,
+    options?: SkipOption & SignalOption,
+  ): Promise<PerGroup<'countDistinct', V>> {
     return this.#ask('countDistinct', { values }, options);
   }
 
   /** The value below which the fraction `q` of each group lies, interpolated linearly. */
-  quantile<V extends Data>(values: V, q: number, options?: EmptyOptions & SignalOption): Promise<PerGroup<'quantile', V>> {
+  quantile<V extends Data>(
+    values: V,
+    q: number,
+    options?: EmptyOptions & SignalOption,
+  ): Promise<PerGroup<'quantile', V>> {
     return this.#ask('quantile', { values, q }, options);
   }
 
-  #ask(method: string, args: Record<string, unknown>, options: SignalOption | undefined, send: typeof callWithSignal = callWith): Promise<never> {
+  #ask(
+    method: string,
+    args: Record<string, unknown>,
+    options: SignalOption | undefined,
+    send: typeof callWithSignal = callWith,
+  ): Promise<never> {
     return send('askGroups', { groups: this.#state, method, ...args }, options);
   }
 }
 
 /** Groups rows by their keys, on a background thread. */
-export async function groupBy<K extends Data>(keys: K, options?: OrderOptions & SignalOption): Promise<GroupBy<K>> {
+export async function groupBy<K extends Data>(
+  keys: K,
+  options?: OrderOptions & SignalOption,
+): Promise<GroupBy<K>> {
   return GroupBy.of(await callWith('groupBy', { keys }, options)) as never;
 }

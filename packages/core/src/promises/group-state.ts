@@ -19,5 +19,8 @@ export function storeGroups(groups: GroupBy): GroupState {
 }
 
 export function restoreGroups({ ids, count, source, distinct }: GroupState): GroupBy {
-  return GroupBy.of({ ids, count, keys: distinct?.keys.layout ?? nulls(0), first: distinct?.first ?? new Int32Array(0) }, source);
+  return GroupBy.of(
+    { ids, count, keys: distinct?.keys.layout ?? nulls(0), first: distinct?.first ?? new Int32Array(0) },
+    source,
+  );
 }

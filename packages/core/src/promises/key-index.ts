@@ -39,7 +39,8 @@ export class KeyIndex<K extends Data = Data> {
     /** The number of keys, repeats included. */
     readonly length: number,
   ) {
-    if (!(remote?.thread instanceof Thread)) fail('TYPE', 'make this KeyIndex with await KeyIndex.build(keys)');
+    if (!(remote?.thread instanceof Thread))
+      fail('TYPE', 'make this KeyIndex with await KeyIndex.build(keys)');
     this.#remote = remote;
     remote.bytes = length * BYTES_PER_KEY;
     native.reportMemory(remote.bytes);
@@ -51,7 +52,10 @@ export class KeyIndex<K extends Data = Data> {
     const remote = { thread: Thread.pick(), handle: ++lastHandle, bytes: 0 };
     remote.thread.indexes++;
     try {
-      return new KeyIndex(remote, await callWith<number>('buildIndex', { handle: remote.handle, keys }, options, remote.thread));
+      return new KeyIndex(
+        remote,
+        await callWith<number>('buildIndex', { handle: remote.handle, keys }, options, remote.thread),
+      );
     } catch (error) {
       release(remote);
       throw error;
@@ -85,7 +89,12 @@ export class KeyIndex<K extends Data = Data> {
     this.dispose();
   }
 
-  async #ask(send: typeof callWithSignal, method: string, queries: unknown, options: SignalOption | undefined): Promise<never> {
+  async #ask(
+    send: typeof callWithSignal,
+    method: string,
+    queries: unknown,
+    options: SignalOption | undefined,
+  ): Promise<never> {
     const { handle, thread } = this.#remote ?? fail('TYPE', 'the KeyIndex has been disposed');
     inUse.set(this, (inUse.get(this) ?? 0) + 1);
     try {

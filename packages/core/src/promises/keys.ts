@@ -7,7 +7,7 @@ import type { JoinOptions } from '../keys/join.js';
 import type { MissingOption, SearchOptions } from '../keys/lookup.js';
 import type * as sync from '../keys/multi-index.js';
 import type { AxisOption } from '../keys/read.js';
-import type { Remapped, RemapOptions } from '../keys/remap.js';
+import type { RemapOptions, Remapped } from '../keys/remap.js';
 import type { SortOptions } from '../keys/sorting.js';
 import type { AllFound, Contained, Found } from '../keys/types.js';
 import { isRecord } from '../options.js';
@@ -15,32 +15,57 @@ import type { WeightedOptions } from '../reduce/reducers.js';
 import { call, callWith, callWithSignal, type SignalOption, splitSignal } from './call.js';
 
 /** The first position of each query among the keys, or -1. */
-export function indices<K extends Data, Q>(keys: K, queries: Q, options?: MissingOption & AxisOption & SignalOption): Promise<Found<K, Q>> {
+export function indices<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options?: MissingOption & AxisOption & SignalOption,
+): Promise<Found<K, Q>> {
   return callWith('indices', { keys, queries }, options);
 }
 
 /** Every position of each query among the keys, ascending. */
-export function findAll<K extends Data, Q>(keys: K, queries: Q, options?: AxisOption & SignalOption): Promise<AllFound<K, Q>> {
+export function findAll<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options?: AxisOption & SignalOption,
+): Promise<AllFound<K, Q>> {
   return callWith('findAll', { keys, queries }, options);
 }
 
 /** Whether each query is among the keys. */
-export function contains<K extends Data, Q>(keys: K, queries: Q, options?: AxisOption & SignalOption): Promise<Contained<K, Q>> {
+export function contains<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options?: AxisOption & SignalOption,
+): Promise<Contained<K, Q>> {
   return callWith('contains', { keys, queries }, options);
 }
 
 /** Where each query would be inserted to keep the keys sorted. */
-export function searchsorted<K extends Data, Q>(sorted: K, queries: Q, options?: SearchOptions & SignalOption): Promise<Found<K, Q>> {
+export function searchsorted<K extends Data, Q>(
+  sorted: K,
+  queries: Q,
+  options?: SearchOptions & SignalOption,
+): Promise<Found<K, Q>> {
   return callWith('searchsorted', { sorted, queries }, options);
 }
 
 /** The input with each key that is in `from` replaced by the one at the same position in `to`. */
-export function remap<I, F extends Data, T extends Data>(input: I, from: F, to: T, options?: RemapOptions & SignalOption): Promise<Remapped<I, F, T>> {
+export function remap<I, F extends Data, T extends Data>(
+  input: I,
+  from: F,
+  to: T,
+  options?: RemapOptions & SignalOption,
+): Promise<Remapped<I, F, T>> {
   return callWith('remap', { input, from, to }, options);
 }
 
 /** The positions of each pair of equal keys, with -1 for no partner. */
-export function join<L extends Data>(left: L, right: Data, options?: JoinOptions & SignalOption): Promise<{ left: Positions<L>; right: Positions<L> }> {
+export function join<L extends Data>(
+  left: L,
+  right: Data,
+  options?: JoinOptions & SignalOption,
+): Promise<{ left: Positions<L>; right: Positions<L> }> {
   return callWith('join', { left, right }, options);
 }
 
@@ -50,17 +75,26 @@ export function unique<K extends Data>(keys: K, options?: OrderOptions & SignalO
 }
 
 /** The distinct keys, and how often each occurs. */
-export function count<K extends Data>(keys: K, options?: OrderOptions & SignalOption): Promise<{ keys: Same<K>; counts: Positions<K> }> {
+export function count<K extends Data>(
+  keys: K,
+  options?: OrderOptions & SignalOption,
+): Promise<{ keys: Same<K>; counts: Positions<K> }> {
   return callWith('count', { keys }, options);
 }
 
 /** For each key, how often it occurs. */
-export function multiplicity<K extends Data>(keys: K, options?: AxisOption & SignalOption): Promise<Positions<K>> {
+export function multiplicity<K extends Data>(
+  keys: K,
+  options?: AxisOption & SignalOption,
+): Promise<Positions<K>> {
   return callWith('multiplicity', { keys }, options);
 }
 
 /** The most frequent key, the smallest on a tie. */
-export function mode<K extends Data>(keys: K, options?: AxisOption & Pick<WeightedOptions, 'weights'> & SignalOption): Promise<ItemOf<K> | null> {
+export function mode<K extends Data>(
+  keys: K,
+  options?: AxisOption & Pick<WeightedOptions, 'weights'> & SignalOption,
+): Promise<ItemOf<K> | null> {
   return callWith('mode', { keys }, options);
 }
 
@@ -70,7 +104,10 @@ export function sort<K extends Data>(keys: K, options?: SortOptions & SignalOpti
 }
 
 /** The positions that sort the keys. */
-export function argsort<K extends Data>(keys: K, options?: SortOptions & SignalOption): Promise<Positions<K>> {
+export function argsort<K extends Data>(
+  keys: K,
+  options?: SortOptions & SignalOption,
+): Promise<Positions<K>> {
   return callWith('argsort', { keys }, options);
 }
 
@@ -100,17 +137,29 @@ export function equalCounts(keys: Data, options?: AxisOption & SignalOption): Pr
 }
 
 /** Counts, or reduces values, for each combination of keys. */
-export function crosstab<K extends readonly Data[] | [], V extends ArrayLike = never, R extends CellReducer = 'sum'>(keyArrays: K, options?: CrosstabOptions<V, R> & SignalOption): Promise<Crosstab<K, V, R>> {
+export function crosstab<
+  K extends readonly Data[] | [],
+  V extends ArrayLike = never,
+  R extends CellReducer = 'sum',
+>(keyArrays: K, options?: CrosstabOptions<V, R> & SignalOption): Promise<Crosstab<K, V, R>> {
   return callWith('crosstab', { keyArrays }, options);
 }
 
 /** The row-major position of each row of indices. */
-export function ravelMultiIndex<T extends object>(rows: T, shape: Shape, options?: SignalOption): Promise<ReturnType<typeof sync.ravelMultiIndex<T>>> {
+export function ravelMultiIndex<T extends object>(
+  rows: T,
+  shape: Shape,
+  options?: SignalOption,
+): Promise<ReturnType<typeof sync.ravelMultiIndex<T>>> {
   return callWithSignal('ravelMultiIndex', { rows, shape }, options);
 }
 
 /** The row of indices of each row-major position. */
-export function unravelIndex<T extends number | bigint | object>(flat: T, shape: Shape, options?: SignalOption): Promise<ReturnType<typeof sync.unravelIndex<T>>> {
+export function unravelIndex<T extends number | bigint | object>(
+  flat: T,
+  shape: Shape,
+  options?: SignalOption,
+): Promise<ReturnType<typeof sync.unravelIndex<T>>> {
   return callWithSignal('unravelIndex', { flat, shape }, options);
 }
 
@@ -121,7 +170,11 @@ async function onSets(name: string, sets: readonly unknown[]): Promise<never> {
   const last = sets.at(-1);
   const hasSignal = sets.length > 1 && isRecord(last) && !(Symbol.iterator in Object(last.signal));
   const [options, signal] = hasSignal ? splitSignal(last) : [last, undefined];
-  return call(name, Object.fromEntries(sets.with(-1, options).map((set, at) => [`sets[${at}]`, set])), signal);
+  return call(
+    name,
+    Object.fromEntries(sets.with(-1, options).map((set, at) => [`sets[${at}]`, set])),
+    signal,
+  );
 }
 
 /** The sorted keys that are in any set. */

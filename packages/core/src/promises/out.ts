@@ -11,7 +11,9 @@ const STEP = 1 << 17;
 
 /** Writes only the elements of `out`, and none between them, which another call may be filling. */
 function* assign(out: unknown, result: unknown): Steps<void> {
-  const [to, from] = [out, result].map((array) => (isTyped(array) ? NDArray.over(readNumbers(array, 'out'), [array.length]) : array));
+  const [to, from] = [out, result].map((array) =>
+    isTyped(array) ? NDArray.over(readNumbers(array, 'out'), [array.length]) : array,
+  );
   if (!(to instanceof NDArray && from instanceof NDArray) || to.size <= STEP) {
     yield;
     evaluate('result', { result }, { out: out as object });
@@ -20,7 +22,9 @@ function* assign(out: unknown, result: unknown): Steps<void> {
   if (to.size !== from.size) fail('TYPE', 'out was detached or resized before it could be written');
   const step = Math.floor((STEP * to.length) / to.size);
   for (let at = 0; at < to.length; at += Math.max(step, 1)) {
-    yield* step === 0 ? assign(to.at(at), from.at(at)) : assign(to.slice(at, at + step), from.slice(at, at + step));
+    yield* step === 0
+      ? assign(to.at(at), from.at(at))
+      : assign(to.slice(at, at + step), from.slice(at, at + step));
   }
 }
 

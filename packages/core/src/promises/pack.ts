@@ -32,7 +32,8 @@ function weigh(value: unknown, limit: number, depth: number): number {
   if (depth > MAX_DEPTH || isContainer(value)) return limit;
   const items = Array.isArray(value) ? value : isRecord(value) ? Object.values(value) : [];
   let weight = 4;
-  for (let at = 0; at < items.length && weight < limit; at++) weight += weigh(items[at], limit - weight, depth + 1);
+  for (let at = 0; at < items.length && weight < limit; at++)
+    weight += weigh(items[at], limit - weight, depth + 1);
   return weight;
 }
 
@@ -50,7 +51,8 @@ export class Packer {
     if (typeof value === 'function' || typeof value === 'symbol') read(value, name);
     if (typeof value !== 'object' || value === null || types.isDate(value)) return { is: 'value', value };
     if (depth > MAX_DEPTH) tooDeep(name.split('.')[0]);
-    if (value instanceof Bare) return { is: 'layout', layout: yield* this.#layout(value.layout, name, this.owns) };
+    if (value instanceof Bare)
+      return { is: 'layout', layout: yield* this.#layout(value.layout, name, this.owns) };
     if (value instanceof NDArray) return yield* this.#view(value, name);
     if (isRecord(value)) {
       const [names, fields]: [string[], Parcel[]] = [Object.keys(value), []];
@@ -66,7 +68,10 @@ export class Packer {
   *#list(items: readonly unknown[], name: string, depth: number): Steps<Parcel> {
     const length = checkRows(items.length, name);
     const parts: Extract<Parcel, { is: 'list' }>['parts'][number][] = [];
-    const keepsForms = length <= SHORT_LIST && depth < 2 && items.some((item) => typeof item === 'object' && !Array.isArray(item));
+    const keepsForms =
+      length <= SHORT_LIST &&
+      depth < 2 &&
+      items.some((item) => typeof item === 'object' && !Array.isArray(item));
     for (let start = 0, end = 0; start < length; start = end) {
       if (start > 0 && !keepsForms) yield;
       for (let weight = 0; end < length && !keepsForms; end++) {
@@ -88,17 +93,28 @@ export class Packer {
     array.check(name);
     const { dtype, shape, strides } = array;
     const [low, high] = array.size > 0 ? reach(array.offset, shape, strides) : [0, -1];
-    const data = yield* this.#buffer(array.data.subarray(low * lanesOf(dtype), (high + 1) * lanesOf(dtype)), name, this.owns);
+    const data = yield* this.#buffer(
+      array.data.subarray(low * lanesOf(dtype), (high + 1) * lanesOf(dtype)),
+      name,
+      this.owns,
+    );
     return { is: 'view', dtype, data, shape, strides, offset: array.size > 0 ? array.offset - low : 0 };
   }
 
   *#layout(layout: Layout, name: string, owned: boolean, trims = true): Steps<Layout> {
     const packed: Record<string, unknown> = { ...layout };
-    if (trims && layout.kind === 'strings') packed.bytes = layout.bytes.subarray(layout.offsets[0], layout.offsets[layout.length]);
+    if (trims && layout.kind === 'strings')
+      packed.bytes = layout.bytes.subarray(layout.offsets[0], layout.offsets[layout.length]);
     if (trims && layout.kind === 'lists') packed.items = itemsOf(layout);
     for (const [key, part] of Object.entries(packed)) {
       // The receiver rebases offsets in place, so it must have them to itself.
-      if (isTyped(part)) packed[key] = yield* this.#buffer(part, name, owned && (key !== 'offsets' || part[0] === 0), key !== 'offsets');
+      if (isTyped(part))
+        packed[key] = yield* this.#buffer(
+          part,
+          name,
+          owned && (key !== 'offsets' || part[0] === 0),
+          key !== 'offsets',
+        );
       else if (key === 'items') packed[key] = yield* this.#layout(part as Layout, name, owned, trims);
       else if (key === 'fields' || key === 'variants') {
         const members: Layout[] = [];
@@ -117,7 +133,10 @@ export class Packer {
       return source;
     }
     const { length } = source;
-    const [copy, step] = [allocate(typedDType(source) as ColumnDType, length), STEP_BYTES / source.BYTES_PER_ELEMENT];
+    const [copy, step] = [
+      allocate(typedDType(source) as ColumnDType, length),
+      STEP_BYTES / source.BYTES_PER_ELEMENT,
+    ];
     for (let start = 0; start < length; start += step) {
       if (length - start > step / 16) yield;
       if (source.length < length) fail('TYPE', `${name} was detached or resized before it could be read`);

@@ -12,10 +12,21 @@ export type Parcel =
   | { readonly is: 'value'; readonly value: unknown }
   | { readonly is: 'layout'; readonly layout: Layout }
   | { readonly is: 'container'; readonly layout: Layout; readonly form: Form }
-  | { readonly is: 'view'; readonly dtype: DType; readonly data: TypedArray; readonly shape: readonly number[]; readonly strides: readonly number[]; readonly offset: number }
+  | {
+      readonly is: 'view';
+      readonly dtype: DType;
+      readonly data: TypedArray;
+      readonly shape: readonly number[];
+      readonly strides: readonly number[];
+      readonly offset: number;
+    }
   | { readonly is: 'record'; readonly names: readonly string[]; readonly fields: readonly Parcel[] }
   /** A `run` holds many items of the list, and any other part is one. */
-  | { readonly is: 'list'; readonly length: number; readonly parts: readonly (Parcel | { readonly is: 'run'; readonly layout: Layout })[] };
+  | {
+      readonly is: 'list';
+      readonly length: number;
+      readonly parts: readonly (Parcel | { readonly is: 'run'; readonly layout: Layout })[];
+    };
 
 /** A layout that travels as it is, and is never written in any form. */
 export class Bare {
@@ -44,10 +55,15 @@ export function* unpack(parcel: Parcel): Steps<unknown> {
     case 'container':
       return write(rebased(parcel.layout), parcel.form);
     case 'view':
-      return NDArray.over(numbers(parcel.dtype, parcel.data), []).restride(parcel.shape, parcel.strides, parcel.offset);
+      return NDArray.over(numbers(parcel.dtype, parcel.data), []).restride(
+        parcel.shape,
+        parcel.strides,
+        parcel.offset,
+      );
     case 'record': {
       const entries: [string, unknown][] = [];
-      for (const [at, field] of parcel.fields.entries()) entries.push([parcel.names[at], yield* unpack(field)]);
+      for (const [at, field] of parcel.fields.entries())
+        entries.push([parcel.names[at], yield* unpack(field)]);
       return Object.fromEntries(entries);
     }
     case 'list': {

@@ -13,4 +13,6 @@ export interface Request {
   readonly stop?: Int32Array;
 }
 
-export type Reply = { readonly id: number; readonly result: Parcel } | { readonly id: number; readonly code: ErrorCode; readonly message: string };
+export type Reply =
+  | { readonly id: number; readonly result: Parcel }
+  | { readonly id: number; readonly code: ErrorCode; readonly message: string };

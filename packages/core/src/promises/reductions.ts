@@ -3,11 +3,26 @@ import type { NDArray } from '../arrays/ndarray.js';
 import type { TypedArray } from '../dtypes.js';
 import type { ArrayLike } from '../forms/types.js';
 import type { ReducerName } from '../reduce/reducers.js';
-import type { Accumulated, MeanOptions, None, Only, Product, Quantiles, ReduceOptions, Reducible, Summary, SummaryOptions, VarianceOptions } from '../reductions/types.js';
+import type {
+  Accumulated,
+  MeanOptions,
+  None,
+  Only,
+  Product,
+  Quantiles,
+  ReduceOptions,
+  Reducible,
+  Summary,
+  SummaryOptions,
+  VarianceOptions,
+} from '../reductions/types.js';
 import { callWith, type SignalOption } from './call.js';
 import { into } from './out.js';
 
-type Reducer<Name extends ReducerName, Options = ReduceOptions> = <T extends Reducible, O extends (Options & SignalOption) | None = None>(
+type Reducer<Name extends ReducerName, Options = ReduceOptions> = <
+  T extends Reducible,
+  O extends (Options & SignalOption) | None = None,
+>(
   x: T,
   options?: Only<O, Options & SignalOption>,
 ) => Promise<Summary<T, Name, O>>;
@@ -44,7 +59,11 @@ export const all: Reducer<'all'> = reducer('all');
 export const countValid: Reducer<'countValid'> = reducer('countValid');
 
 /** The value below which the fraction `q` of the values lies; with a list of fractions, one for each. */
-export function quantile<T extends Reducible, Q extends number | (Iterable<number> & ArrayLike), O extends SummaryOptions & SignalOption = None>(
+export function quantile<
+  T extends Reducible,
+  Q extends number | (Iterable<number> & ArrayLike),
+  O extends SummaryOptions & SignalOption = None,
+>(
   x: T,
   q: Q,
   options?: Only<O, SummaryOptions & SignalOption>,

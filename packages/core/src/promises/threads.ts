@@ -25,7 +25,10 @@ export class Thread {
     this.#worker.on('message', (reply: Reply) => this.#settle(reply));
     this.#worker.on('error', (error: Error & { code?: string }) => {
       const isMemory = error.code === 'ERR_WORKER_OUT_OF_MEMORY' || error.code === 'ERR_WORKER_INIT_FAILED';
-      this.#lost = { code: isMemory ? 'MEMORY' : 'INTERNAL', message: `a background thread stopped: ${error.message}` };
+      this.#lost = {
+        code: isMemory ? 'MEMORY' : 'INTERNAL',
+        message: `a background thread stopped: ${error.message}`,
+      };
     });
     this.#worker.on('exit', () => {
       const lost = this.#lost ?? { code: 'INTERNAL', message: 'a background thread stopped' };

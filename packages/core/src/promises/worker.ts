@@ -17,7 +17,8 @@ const indexes = new Map<number, deckle.KeyIndex>();
 
 const operations = {
   groupBy: (keys: object, options?: object) => storeGroups(deckle.groupBy(keys, options)),
-  askGroups: (state: GroupState, method: string, ...args: unknown[]) => (restoreGroups(state) as unknown as Methods)[method](...args),
+  askGroups: (state: GroupState, method: string, ...args: unknown[]) =>
+    (restoreGroups(state) as unknown as Methods)[method](...args),
   sortByGroup(state: GroupState, values: unknown) {
     const { offsets, layout, form } = GroupBy.sortByGroup(restoreGroups(state), values);
     return { offsets, items: new Bare(layout), form };
