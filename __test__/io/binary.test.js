@@ -205,3 +205,9 @@ for (const name of DAMAGED) {
     }
   });
 }
+
+test('a batch with no columns cannot claim endless rows', async (t) => {
+  const bytes = bytesOf('fine.arrow');
+  [bytes[765], bytes[1156]] = [36, 44];
+  await rejects(t, read(streamOf(bytes)), 'PARSE', /a batch claims \d+ rows/);
+});

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_array::{RecordBatch, RecordBatchReader, StructArray};
 use arrow_ipc::reader::{FileReader, StreamReader};
-use deckle_array::{Code, Error, Heap, Result, fail};
+use deckle_array::{Code, Error, Heap, MAX_ROWS, Result, fail};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
@@ -155,6 +155,10 @@ impl Reader {
             None if self.given.is_none() => RecordBatch::new_empty(self.batches.schema()),
             None => return Ok(None),
         };
+        // Where no column has buffers, nothing else bounds what a batch can claim.
+        if batch.num_rows() > MAX_ROWS {
+            fail!(Parse, "a batch claims {} rows", batch.num_rows());
+        }
         let len = batch.num_rows().min(batch_rows(batch.num_columns()));
         self.rest = (len < batch.num_rows()).then(|| batch.slice(len, batch.num_rows() - len));
         self.given = Some(given + len);

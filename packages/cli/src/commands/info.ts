@@ -14,6 +14,8 @@ const SEPARATORS: Record<string, string> = {
   ' ': 'space',
 };
 
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 interface Content {
   /** What is listed after the file's dialect. */
   readonly facts: Record<string, unknown>;
@@ -88,7 +90,9 @@ export const info: Definition = {
       decimal: decimal && (decimal === ',' ? 'comma' : 'point'),
       sheet,
       header: headerLine && headerLine > 1 ? `line ${headerLine}` : undefined,
-      shape: input.isTable ? `${shape[0]} rows × ${shape[1]} columns` : shape.join(' × ') || 'one value',
+      shape: input.isTable
+        ? `${counted(shape[0], 'row')} × ${counted(shape[1], 'column')}`
+        : shape.join(' × ') || 'one value',
       depth: facts.depth,
       dtype: facts.dtype,
     };
