@@ -84,7 +84,7 @@ test.serial(
   async (t) => {
     const calls = await inChild(async () => {
       const [values, offsets] = [6e5, 1e5].map((length) => new Int32Array(new SharedArrayBuffer(4 * length)));
-      offsets.forEach((_, i) => offsets.fill(6 * i, i, i + 1));
+      for (let i = 0; i < offsets.length; i++) offsets[i] = 6 * i;
       const [lists, rows] = [deckle.Ragged.fromOffsets(values, offsets), deckle.ndarray(values, [-1, 12])];
       const floats = new Float64Array(values.buffer);
       const writer = inWorker(

@@ -1,8 +1,9 @@
 import test from 'ava';
-import * as deckle from 'deckle';
-import * as promises from 'deckle/promises';
+import * as synchronous from 'deckle';
+import * as background from 'deckle/promises';
 import { same } from '../expect.js';
 
+const [deckle, promises] = [{ ...synchronous }, { ...background }];
 const { asarray, Column, Ragged } = deckle;
 const long = Array.from({ length: 30_000 }, (_, i) => (i * 7919) % 1000);
 const FORMS = {
