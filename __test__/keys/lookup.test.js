@@ -368,3 +368,10 @@ test('other iterables are read once, as plain', (t) => {
   t.is(reads, 1);
   same(t, indices(rows.values(), [[3, 4]].values()), [1]);
 });
+
+test('many queries among more keys that repeat heavily get first positions', (t) => {
+  const keys = new Int32Array(200_000).map((_, i) => (i === 150_001 ? 77 : Math.floor(i / 4000)));
+  const queries = new Int32Array(70_000).map((_, i) => i % 100);
+  const found = indices(keys, queries);
+  t.true(queries.every((query, i) => found[i] === (query < 50 ? 4000 * query : query === 77 ? 150_001 : -1)));
+});

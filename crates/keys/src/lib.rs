@@ -2,6 +2,7 @@
 //!
 //! Each call first turns its keys into machine words (`words`), and then works on those alone.
 
+mod alike;
 mod compare;
 mod group;
 mod lookup;

@@ -5,7 +5,7 @@
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, simd};
 
-use super::{Real, bands, check_len};
+use super::{Real, check_len};
 
 /// A vector times a complex factor.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub fn combine<T: Real>(out: &mut [T], first: Term<'_, T>, second: Option<Term<'
         check_len(values, out.len())?;
     }
     let is_complex = [Some(first), second].iter().flatten().any(|term| term.factor[1] != 0.0);
-    bands::each(parallel::chunks(out, CHUNK), |(start, out)| {
+    parallel::each(parallel::chunks(out, CHUNK), |(start, out)| {
         let (a, x) = (first.factor, first.values.map(|values| &values[start..]));
         let (b, y) = second.map_or(([0.0; 2], x), |term| (term.factor, term.values.map(|all| &all[start..])));
         let wide = |pair: [T; 2]| pair.map(T::wide);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, fail, simd};
 
-use super::{Real, bands, check_len};
+use super::{Real, check_len};
 
 /// Numbers that every axis adds to in turn, while they are in the first-level cache.
 const BLOCK: usize = 2048;
@@ -157,7 +157,7 @@ impl Stencil<'_> {
             pieces.extend(parallel::chunks(out, CHUNK / 2).map(|(start, out)| (at, start, out)));
         }
         pieces.sort_by_key(|&(_, start, _)| start);
-        bands::each(pieces.into_iter(), |(at, start, out)| {
+        parallel::each(pieces.into_iter(), |(at, start, out)| {
             axes[at].add(x, start, base.from(at * size + start), out);
         })
     }
@@ -166,7 +166,7 @@ impl Stencil<'_> {
     pub fn gather<T: Real>(&self, x: &[T], base: Base<'_, T>, out: &mut [T]) -> Result<()> {
         let (axes, size) = self.plan(out, x)?;
         base.check(size)?;
-        bands::each(parallel::chunks(out, CHUNK / 2), |(first, out)| {
+        parallel::each(parallel::chunks(out, CHUNK / 2), |(first, out)| {
             for (offset, out) in parallel::chunks(out, BLOCK) {
                 for (at, axis) in axes.iter().enumerate() {
                     let base = if at == 0 { base.from(first + offset) } else { Base::Output };

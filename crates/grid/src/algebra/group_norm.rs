@@ -3,7 +3,7 @@
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, simd};
 
-use super::{Real, bands, check_len};
+use super::{Real, check_len};
 
 /// Numbers of each component whose lengths are worked out together, in the first-level cache.
 const BLOCK: usize = 256;
@@ -68,7 +68,7 @@ impl Field {
     /// Writes the length at each point to its stored numbers in `out`, which is one component.
     pub fn lengths<T: Real>(self, values: &[T], out: &mut [T]) -> Result<()> {
         check_len(out, self.size)?;
-        bands::each(parallel::chunks(out, self.task(values.len())), |(first, out)| {
+        parallel::each(parallel::chunks(out, self.task(values.len())), |(first, out)| {
             simd::widest(
                 #[inline(always)]
                 || {
@@ -95,7 +95,7 @@ impl Field {
                 pieces.push(piece);
             }
         }
-        bands::each(tasks.into_iter(), |(range, mut pieces)| {
+        parallel::each(tasks.into_iter(), |(range, mut pieces)| {
             simd::widest(
                 #[inline(always)]
                 || {

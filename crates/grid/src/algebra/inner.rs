@@ -3,7 +3,7 @@
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Result, simd};
 
-use super::{Real, bands, check_len};
+use super::{Real, check_len};
 
 /// Running sums kept side by side: enough to fill the widest vectors, and the same on every processor.
 const LANES: usize = 32;
@@ -25,7 +25,7 @@ pub fn weighted_sum<T: Real>(summand: Summand, x: &[T], y: &[T], weights: Option
     check_len(y, x.len())?;
     weights.map_or(Ok(()), |weights| check_len(weights, x.len()))?;
     let mut sums = vec![0.0; x.len().div_ceil(CHUNK)];
-    bands::each(parallel::ranges(x.len(), CHUNK).zip(&mut sums), |(range, total)| {
+    parallel::each(parallel::ranges(x.len(), CHUNK).zip(&mut sums), |(range, total)| {
         let (x, y, weights) = (&x[range.clone()], &y[range.clone()], weights.map(|all| &all[range]));
         *total = simd::widest(
             #[inline(always)]

@@ -4,7 +4,6 @@
 //! value is two neighbouring numbers. Work is cut at places that depend only on the sizes, so a result has
 //! the same bits on any number of threads.
 
-mod bands;
 pub mod combine;
 pub mod dense;
 pub mod difference;

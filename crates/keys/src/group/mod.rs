@@ -6,11 +6,8 @@ mod many;
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Array, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids};
 
-use crate::compare::equal;
+use crate::alike::confirm_leaders;
 use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
-
-/// How far ahead of a comparison its key is asked for.
-const AHEAD: usize = 12;
 
 pub struct Groups<'h> {
     /// The group of each row, as the narrowest [`Id`] that holds them all.
@@ -28,7 +25,7 @@ pub fn group<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
         let words = Hashed { hasher: &hasher, keys, guide: keys };
         let groups = number(&words, heap)?;
         let first = groups.first;
-        let confirmed = with_ids!(groups.ids, ids => confirm(keys, words.task(), |row| first[ids[row].index()] as usize)?);
+        let confirmed = with_ids!(groups.ids, ids => confirm_leaders(keys, words.task(), |row| first[ids[row].index()] as usize)?);
         Ok(confirmed.then_some(groups))
     })
 }
@@ -39,17 +36,6 @@ fn number<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Group
         return Ok(groups);
     }
     few::number::<W, u16>(words, heap)?.map_or_else(|| many::number(words, heap), Ok)
-}
-
-/// Whether every key equals its leader, the first key with its hash.
-pub(crate) fn confirm(keys: &Array<'_>, task: usize, leader: impl Fn(usize) -> usize + Sync) -> Result<bool> {
-    let parts = parallel::map(parallel::ranges(keys.len, task), |mut rows| {
-        rows.all(|row| {
-            keys.prefetch(leader((row + AHEAD).min(keys.len - 1)));
-            leader(row) == row || equal(keys, row, keys, leader(row))
-        })
-    })?;
-    Ok(parts.into_iter().all(|confirmed| confirmed))
 }
 
 /// Renumbers the groups: `id` becomes `labels[id]`.

@@ -5,14 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use deckle_array::{Array, Result, Scratch, parallel};
 
-use super::alike::keep_alike;
 use super::directory::Directory;
+use crate::alike::{confirm_each, confirm_leaders};
 use crate::compare::equal;
-use crate::group::confirm;
-use crate::words::{BLOCK, Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
-
-/// How far ahead of a comparison its key is asked for.
-const AHEAD: usize = 8;
+use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
 
 type Probe<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[[u32; 2]])) + Sync + 'a;
 
@@ -43,26 +39,16 @@ impl Matcher<'_> {
         }
     }
 
-    /// Calls `found(row, leader)` for the probing rows of a range that equal an indexed one. A pair that
-    /// is not `wanted` may be left out.
+    /// Calls `found(row, leader)` for the probing rows of a range that equal an indexed one.
     #[inline(always)]
-    fn scan(&self, rows: Range<usize>, wanted: impl Fn(u32, u32) -> bool, mut found: impl FnMut(u32, u32)) {
-        (self.probe)(rows, &mut |hits| {
-            let Some([indexed, probing]) = self.unconfirmed else {
-                return hits.iter().for_each(|&[row, leader]| found(row, leader));
-            };
-            let mut alike = [true; BLOCK];
-            let is_tested = keep_alike(probing, indexed, hits, &mut alike);
-            for (at, &[row, leader]) in hits.iter().enumerate() {
-                if !is_tested && let Some(later) = hits.get(at + AHEAD) {
-                    indexed.prefetch(later[1] as usize);
-                }
-                let is_sure = is_tested && alike[at];
-                if is_sure || (wanted(row, leader) && equal(probing, row as usize, indexed, leader as usize))
-                {
+    fn scan(&self, rows: Range<usize>, mut found: impl FnMut(u32, u32)) {
+        (self.probe)(rows, &mut |hits| match self.unconfirmed {
+            None => hits.iter().for_each(|&[row, leader]| found(row, leader)),
+            Some([indexed, probing]) => confirm_each(probing, indexed, hits, |[row, leader], is_equal| {
+                if is_equal {
                     found(row, leader);
                 }
-            }
+            }),
         });
     }
 
@@ -70,11 +56,7 @@ impl Matcher<'_> {
     pub fn leaders_of_probing(&self, out: &mut [i32]) -> Result<()> {
         parallel::each(parallel::chunks(out, self.task), |(start, out)| {
             out.fill(-1);
-            self.scan(
-                start..start + out.len(),
-                |_, _| true,
-                |row, leader| out[row as usize - start] = leader as i32,
-            );
+            self.scan(start..start + out.len(), |row, leader| out[row as usize - start] = leader as i32);
         })
     }
 
@@ -84,9 +66,8 @@ impl Matcher<'_> {
         let mut firsts = Scratch::<u32>::zeroed(out.len())?;
         let shared = firsts.atomic();
         parallel::each(parallel::ranges(self.len, self.task), |rows| {
-            let earlier = |row: u32, leader: u32| !row > shared[leader as usize].load(Relaxed);
-            self.scan(rows, earlier, |row, leader| {
-                if earlier(row, leader) {
+            self.scan(rows, |row, leader| {
+                if !row > shared[leader as usize].load(Relaxed) {
                     shared[leader as usize].fetch_max(!row, Relaxed);
                 }
             });
@@ -119,7 +100,7 @@ impl KeyIndex {
             let words = Hashed { hasher: &hasher, keys, guide: keys };
             let directory = Directory::new(&words)?;
             let leaders = &directory.leaders[..];
-            Ok(confirm(keys, words.task(), |row| leaders[row] as usize)?
+            Ok(confirm_leaders(keys, words.task(), |row| leaders[row] as usize)?
                 .then_some(Self { hasher, directory }))
         })
     }

@@ -1,6 +1,5 @@
 //! Finding and joining. The smaller side is indexed, and the larger one streams past it.
 
-mod alike;
 mod directory;
 mod matcher;
 

@@ -8,9 +8,9 @@ use std::hash::{BuildHasher, Hasher as _, RandomState};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use deckle_array::parallel::CHUNK;
+use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{
-    Array, Bounds, DType, Data, Element, Item, Layout, Number, Result, Sequence, fail, with_dtype,
+    Array, Bounds, DType, Data, Element, Item, Layout, Number, Result, Sequence, fail, simd, with_dtype,
 };
 use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
@@ -78,7 +78,14 @@ impl Hasher {
             return strong.hash_one((state, bytes));
         }
         let mut hasher = FoldHasher::with_seed(state, self.seed);
-        hasher.write(bytes);
+        match (bytes.first_chunk(), bytes.last_chunk()) {
+            // Two overlapping words cover a short row, with no call. Its length is in the state.
+            (Some(&first), Some(&last)) if bytes.len() <= 32 => {
+                hasher.write_u128(u128::from_le_bytes(first));
+                hasher.write_u128(u128::from_le_bytes(last));
+            }
+            _ => hasher.write(bytes),
+        }
         hasher.finish()
     }
 
@@ -173,11 +180,43 @@ impl Hasher {
         state
     }
 
+    /// Adds rows of `size` items that each fit one piece. They are cast many at a time.
+    fn short_rows<T: Element>(&self, states: &mut [u64], size: usize, data: Data<'_>) {
+        let (width, mut buffer) = (data.len() / states.len(), Vec::new());
+        let native = T::slice(data).filter(|_| !T::DTYPE.is_float());
+        let batch = if native.is_some() { states.len() } else { PIECE / width };
+        for (first, states) in parallel::chunks(states, batch) {
+            let values = native.unwrap_or_else(|| {
+                buffer.resize(states.len() * width, T::default());
+                match T::slice(data) {
+                    Some(floats) => simd::map(&floats[first * width..], &mut buffer, canonical),
+                    None => {
+                        data.load(first * width, &mut buffer);
+                        buffer.iter_mut().for_each(|value| *value = canonical(*value));
+                    }
+                }
+                &buffer
+            });
+            for (state, row) in states.iter_mut().zip(values.chunks_exact(width)) {
+                *state = self.bytes(self.word(*state, SEQUENCE, size as u64), bytemuck::cast_slice(row));
+            }
+        }
+    }
+
     /// Adds the keys from `start` on to their states. Does what `item` would, deciding the layout once.
     fn column(&self, states: &mut [u64], keys: &Array<'_>, start: usize, guide: &Array<'_>) {
+        let runs = Run::of(keys)
+            .zip(Run::of(guide))
+            .filter(|(run, model)| keys.validity.is_none() && run.depth == model.depth);
+        if let Some((run @ Run { bounds: Bounds::Fixed(size), .. }, model)) = runs
+            && (1..=PIECE).contains(&(size * run.width))
+        {
+            let data = run.values(start * size..(start + states.len()) * size);
+            return with_dtype!(model.data.dtype(), T => self.short_rows::<T>(states, size, data));
+        }
         let rows = states.iter_mut().zip(start..);
-        match (&keys.layout, &guide.layout, Run::of(keys).zip(Run::of(guide))) {
-            (.., Some((run, model))) if keys.validity.is_none() && run.depth == model.depth => {
+        match (&keys.layout, &guide.layout, runs) {
+            (.., Some((run, model))) => {
                 with_dtype!(model.data.dtype(), T => rows.for_each(|(state, row)| {
                     let items = run.bounds.range(row);
                     *state = self.run::<T>(self.word(*state, SEQUENCE, items.len() as u64), run.values(items));

@@ -4,8 +4,10 @@ import { readInt32 } from '../forms/read.js';
 import type { ArrayLike, Data } from '../forms/types.js';
 import { wire } from '../forms/wire.js';
 import { type Layout, lists, numbers } from '../layouts/layout.js';
+import { pick, sequence, take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { integer, oneOf, readOptions } from '../options.js';
+import { groupFirst } from './grouping.js';
 import { ask, checkFound } from './queries.js';
 import { type AxisOption, type Keys, readKeys, readOnlyKeys } from './read.js';
 import type { AllFound, Contained, Found } from './types.js';
@@ -41,9 +43,24 @@ export function withMissing(
   );
 }
 
+const SAMPLE = 1024;
+
+/**
+ * Whether the keys, though more than the queries, seem to be so few distinct ones that indexing those beats
+ * indexing many queries. A misleading sample costs only time.
+ */
+function repeatsHeavily(keys: Layout, queries: number): boolean {
+  if (queries < 64 * SAMPLE || keys.length <= queries || keys.length > 32 * queries) return false;
+  const sample = take(keys, sequence(SAMPLE, 0, Math.floor(keys.length / SAMPLE)));
+  return native.group(wire(sample))[1].length <= SAMPLE / 4;
+}
+
 /** The first position of each of a batch among the keys, or -1. */
 export function firstPositions(keys: Keys, batch: Keys): Int32Array {
-  return native.indices(wire(keys.split), wire(batch.split));
+  if (!repeatsHeavily(keys.split, batch.split.length))
+    return native.indices(wire(keys.split), wire(batch.split));
+  const distinct = groupFirst(keys.split);
+  return pick(distinct.first, native.indices(wire(distinct.keys), wire(batch.split)));
 }
 
 export function positionLists([offsets, positions]: readonly [Int32Array, Int32Array]): Layout {
