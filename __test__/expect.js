@@ -46,7 +46,7 @@ const ERROR_CLASSES = {
 
 /**
  * Asserts that `action` throws the error class that goes with its code, and a message that matches every
- * pattern. `codes` is one code, or a list where the contract allows several.
+ * pattern. `codes` is one code, or a list where any of several is right.
  */
 export function refuses(t, action, codes, ...patterns) {
   const error = t.throws(action, undefined, `${action}`);
