@@ -12,3 +12,6 @@ mod tree;
 pub mod xlsx;
 
 pub use tree::{Node, Strings, Tree};
+
+/// The most columns of a text file. Each costs hundreds of bytes, however short its text.
+pub const MAX_COLUMNS: usize = 1 << 18;

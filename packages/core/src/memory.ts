@@ -40,11 +40,27 @@ export function grown<T extends TypedArray>(array: T, length: number): T {
   return length <= array.length ? array : copyOf(array, Math.max(length, 2 * array.length));
 }
 
+/** The same bytes as a Buffer, without a copy. */
+export function bufferOver(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function heapStatistics(): import('node:v8').HeapInfo {
+  const { getHeapStatistics }: typeof import('node:v8') = require('node:v8');
+  return getHeapStatistics();
+}
+
+/** Stops the reading of an input whose size cannot be told ahead, before it fills the JavaScript heap. */
+export function checkHeapLeft(name: string): void {
+  const { heap_size_limit: limit, used_heap_size: used } = heapStatistics();
+  // V8 collects well before this, and aborts when collections at 80% free little.
+  if (used > 0.75 * limit) fail('MEMORY', `reading ${name} would exhaust the JavaScript heap`);
+}
+
 /** Refuses a plain result that would exhaust the JavaScript heap, which would abort the process. */
 export function checkHeap(bytes: number): void {
   if (bytes < CHECKED_FROM) return;
-  const { getHeapStatistics }: typeof import('node:v8') = require('node:v8');
-  const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
+  const { heap_size_limit: limit, used_heap_size: used } = heapStatistics();
   // Some of what is in use is garbage, so only half of it counts.
   if (bytes > 0.9 * limit - used / 2) {
     const needed = Math.round(bytes / 2 ** 20);

@@ -2,6 +2,7 @@
 
 mod export;
 mod import;
+mod parquet_footer;
 mod reader;
 mod spelling;
 mod writer;

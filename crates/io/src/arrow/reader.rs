@@ -11,8 +11,8 @@ use deckle_array::{Code, Error, Heap, MAX_ROWS, Result, fail};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
-use super::Format;
 use super::import::{import, is_uniform};
+use super::{Format, parquet_footer};
 use crate::Tree;
 
 /// Values in one batch, over all its columns.
@@ -47,23 +47,27 @@ fn bytes_at<const N: usize>(file: &mut File, from: SeekFrom) -> Option<[u8; N]> 
     Some(bytes)
 }
 
-/// Both formats end with the length of their footer and a mark. Gives that length.
-fn footer<const N: usize>(file: &mut File, size: u64, mark: &[u8; N]) -> Result<u64> {
+/// Both formats end with the length of their footer and a mark. Gives the footer.
+fn footer<const N: usize>(file: &mut File, size: u64, mark: &[u8; N]) -> Result<Vec<u8>> {
     if bytes_at(file, SeekFrom::End(-(N as i64))).as_ref() != Some(mark) {
         fail!(
             Parse,
             "byte {size}: the file ends without its footer, so it is cut short or of another format"
         );
     }
-    let length = bytes_at(file, SeekFrom::End(-(N as i64) - 4)).map_or(u32::MAX, u32::from_le_bytes).into();
+    let length: u64 =
+        bytes_at(file, SeekFrom::End(-(N as i64) - 4)).map_or(u32::MAX, u32::from_le_bytes).into();
     if length + N as u64 + 4 > size {
         fail!(Parse, "the footer claims {length} bytes, but the file has {size}");
     }
-    Ok(length)
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(size - length - N as u64 - 4)).map_err(malformed)?;
+    file.take(length).read_to_end(&mut bytes).map_err(malformed)?;
+    Ok(bytes)
 }
 
 fn parquet(mut file: File, size: u64, columns: Option<&[usize]>) -> Result<Reader> {
-    footer(&mut file, size, b"PAR1")?;
+    parquet_footer::check(&footer(&mut file, size, b"PAR1")?)?;
     let mut builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(malformed)?;
     let groups = builder.metadata().row_groups();
     for chunk in groups.iter().flat_map(|group| group.columns()) {
@@ -84,10 +88,7 @@ fn parquet(mut file: File, size: u64, columns: Option<&[usize]>) -> Result<Reade
 
 /// Refuses an IPC file whose footer points past its end.
 fn check_blocks(file: &mut File, size: u64) -> Result<()> {
-    let length = footer(file, size, IPC_MAGIC)?;
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::End(-10 - length as i64)).map_err(malformed)?;
-    file.take(length).read_to_end(&mut bytes).map_err(malformed)?;
+    let bytes = footer(file, size, IPC_MAGIC)?;
     let footer = arrow_ipc::root_as_footer(&bytes).map_err(|_| malformed("the footer is malformed"))?;
     for block in footer.recordBatches().into_iter().chain(footer.dictionaries()).flatten() {
         let (start, length) =

@@ -182,6 +182,10 @@ impl<'a> Parser<'a> {
             self.expect(b'"', "a key in double quotes")?;
             let name = self.string()?;
             let place = records.place(&name, likely);
+            if place >= crate::MAX_COLUMNS {
+                let message = format!("an object has more than {} keys, each a column", crate::MAX_COLUMNS);
+                return Err(Fault::Other(Code::Limit, message));
+            }
             let field = &mut records.fields[place].1;
             if field.tags.len() > records.len {
                 let name = String::from_utf8_lossy(&name);

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::Window;
 use super::scanner::Scanner;
+use crate::MAX_COLUMNS;
 use crate::cells::Facts;
 
 /// Enough to outnumber any title, and to see how numbers are written.
@@ -71,7 +72,11 @@ fn sample(window: Window<'_>, delimiter: u8) -> Vec<Record> {
             let Ok(cell) = scanner.cell() else { return records };
             let mut text = Vec::new();
             cell.copy(window.text, &mut text);
-            record.cells.push(text);
+            // One cell past the limit stands for all the others, and is empty only if they are.
+            match record.cells.get_mut(MAX_COLUMNS) {
+                Some(rest) => rest.extend(text.first()),
+                None => record.cells.push(text),
+            }
             record.all_quoted &= cell.quoted;
             if cell.ends_record {
                 break;

@@ -91,6 +91,9 @@ pub fn detect_dialect(
     call(env, |_| {
         let found =
             dialect::detect(place.of(&text), &dialect::Hints { delimiter, usual, header, find_title });
+        if found.as_ref().is_some_and(|it| it.first.len() > deckle_io::MAX_COLUMNS) {
+            deckle_array::fail!(Limit, "the table has more than {} columns", deckle_io::MAX_COLUMNS);
+        }
         Ok(found.map(|it| TextDialect {
             delimiter: it.delimiter,
             first: it.first,

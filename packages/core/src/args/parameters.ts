@@ -5,7 +5,7 @@ import { isTyped } from '../dtypes.js';
 import { leafOf } from '../elementwise/zip-leaves.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { itemsOfIterable } from '../forms/plain.js';
-import { checkHeap, plainArray } from '../memory.js';
+import { checkAttached, checkHeap, plainArray } from '../memory.js';
 import { checkFunction, flag, integer, readOptions } from '../options.js';
 import { isScalar } from './scalars.js';
 
@@ -63,8 +63,11 @@ export function normalizedIndexExpression<const ToSlice extends boolean = false>
 ): (Required<Slice> | (false extends ToSlice ? number : never))[] {
   const intToSlice = flag(readOptions(options, ['intToSlice']).intToSlice, 'intToSlice');
   const lengths = readShape(shape);
-  const parts = Array.isArray(index) || isTyped(index) ? Array.from(index as Iterable<Index>) : [index];
-  return expandIndex(parts as Index[], lengths.length).map((part, axis) => {
+  if (isTyped(index)) checkAttached(index, 'index');
+  const given = (Array.isArray(index) || isTyped(index) ? index : [index]) as ArrayLike<Index>;
+  if (given.length > lengths.length + 1)
+    fail('RANGE', `${given.length} indices are too many for an array of ${lengths.length} axes`);
+  return expandIndex(Array.from(given), lengths.length).map((part, axis) => {
     if (typeof part !== 'number') return readSlice(part);
     const start = positionOn(part, lengths[axis], axis);
     return intToSlice ? { start, stop: start + 1, step: null } : part + 0;

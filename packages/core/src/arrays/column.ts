@@ -11,6 +11,7 @@ import {
 import { fail } from '../errors.js';
 import { readArray } from '../forms/read.js';
 import type { ArrayLike, DTypeOption, InferDType } from '../forms/types.js';
+import { checkInside, INSIDE } from '../inside.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { depthOf, isNested, type Leaves, nullCount } from '../layouts/layout.js';
 import { slice } from '../layouts/slice.js';
@@ -26,7 +27,9 @@ const BATCH = 1024;
 
 /** A flat array in Arrow's layout: numbers, booleans, dates or strings, any of which may be null. */
 export class Column<D extends ColumnDType = ColumnDType> {
+  /** The type of the items. */
   readonly dtype: D;
+  /** The number of items, nulls included. */
   readonly length: number;
   /** The numbers; a byte for each boolean; milliseconds for dates; or the WTF-8 bytes of all the strings. */
   readonly values: Storage[D];
@@ -39,7 +42,8 @@ export class Column<D extends ColumnDType = ColumnDType> {
   readonly validity: Uint8Array | null;
   readonly #layout: Leaves;
 
-  private constructor(layout: Leaves) {
+  private constructor(key: symbol, layout: Leaves) {
+    checkInside(key, 'a Column', 'Column.from');
     const isText = layout.kind === 'strings';
     this.dtype = (isText ? 'string' : layout.dtype) as D;
     this.length = layout.length;
@@ -67,7 +71,7 @@ export class Column<D extends ColumnDType = ColumnDType> {
 
   /** @internal */
   static over(layout: Leaves): Column {
-    return new Column(layout);
+    return new Column(INSIDE, layout);
   }
 
   /** How many items are null. */
@@ -83,7 +87,7 @@ export class Column<D extends ColumnDType = ColumnDType> {
 
   /** A view of the items from `start` up to `end`. */
   slice(start?: number, end?: number): Column<D> {
-    return new Column(this.toLayout('the column', ...sliceBounds(start, end, this.length)));
+    return new Column(INSIDE, this.toLayout('the column', ...sliceBounds(start, end, this.length)));
   }
 
   /** The items as a plain array. */
@@ -96,6 +100,7 @@ export class Column<D extends ColumnDType = ColumnDType> {
     return isWide(this.dtype) ? jsonOf(this.toArray()) : this.toArray();
   }
 
+  /** The items, with null for each that is missing. */
   *[Symbol.iterator](): IterableIterator<Value[D] | null> {
     for (let at = 0; at < this.length; at += BATCH) yield* this.slice(at, at + BATCH).toArray();
   }

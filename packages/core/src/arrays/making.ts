@@ -36,7 +36,9 @@ function dtypeOption(options: DTypeOption | undefined): DType | undefined {
 export function ndarray<T extends TypedArray, const S extends Shape = number>(
   data: T,
   shape?: S,
-): NDArray<DTypeOf<T>, RankOf<S>> {
+): NDArray<DTypeOf<T>, RankOf<S>>;
+export function ndarray(data: TypedArray, shape?: Shape, options?: object): NDArray {
+  readOptions(options, []);
   if (!isTyped(data))
     fail('TYPE', `data must be a typed array, but is ${show(data)}; asarray takes other forms`);
   const values = readNumbers(data, 'data');
@@ -106,7 +108,8 @@ export function full<
 /** Numbers from `start` (0 by default) up to but not including `stop`, `step` apart. */
 export function arange(stop: number): Float64Array;
 export function arange(start: number, stop: number, step?: number): Float64Array;
-export function arange(first: number, second?: number, step = 1): Float64Array {
+export function arange(first: number, second?: number, step = 1, options?: object): Float64Array {
+  readOptions(options, []);
   const [start, stop] = second === undefined ? [0, first] : [first, second];
   if (finite(step, 'step') === 0) fail('RANGE', 'step cannot be 0');
   const length = Math.max(Math.ceil((finite(stop, 'stop') - finite(start, 'start')) / step), 0);

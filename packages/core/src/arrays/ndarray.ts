@@ -3,6 +3,7 @@ import { DTYPES, type DType, isWide, lanesOf, readDType, type Storage, type Valu
 import { fail, show } from '../errors.js';
 import { readPlain } from '../forms/plain.js';
 import type { Nested, NestedBy } from '../forms/types.js';
+import { checkInside, INSIDE } from '../inside.js';
 import { convert } from '../layouts/convert.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { type Layout, type Numbers, numbers, product, shaped } from '../layouts/layout.js';
@@ -43,6 +44,8 @@ export class NDArray<D extends DType = DType, N extends number = number> {
   readonly strides: readonly number[];
 
   private constructor(
+    key: symbol,
+    /** The type of the elements. */
     readonly dtype: D,
     /** The typed array that is viewed. A complex element is two of its numbers. */
     readonly data: Storage[D],
@@ -51,6 +54,7 @@ export class NDArray<D extends DType = DType, N extends number = number> {
     /** Where the first element lies in `data`, in elements. */
     readonly offset: number,
   ) {
+    checkInside(key, 'an NDArray', 'ndarray, asarray or zeros');
     this.shape = shape;
     this.strides = strides;
   }
@@ -58,6 +62,7 @@ export class NDArray<D extends DType = DType, N extends number = number> {
   /** @internal Values in row-major order, under a shape that is known to fit them. */
   static over({ dtype, data }: Numbers, shape: readonly number[]): NDArray {
     return new NDArray(
+      INSIDE,
       dtype as DType,
       data as Storage[DType],
       Object.freeze(shape),
@@ -223,7 +228,7 @@ export class NDArray<D extends DType = DType, N extends number = number> {
 
   /** @internal Another view of the same data, which the caller has kept in bounds. */
   restride(shape: readonly number[], strides: readonly number[], offset: number): NDArray<D> {
-    return new NDArray(this.dtype, this.data, Object.freeze(shape), Object.freeze(strides), offset);
+    return new NDArray(INSIDE, this.dtype, this.data, Object.freeze(shape), Object.freeze(strides), offset);
   }
 
   /** @internal Refuses a view that its buffer does not hold, as after a transfer or a resize. */

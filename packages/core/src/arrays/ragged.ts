@@ -15,6 +15,7 @@ import type {
   Scalar,
 } from '../forms/types.js';
 import { write, writeValues } from '../forms/write.js';
+import { checkInside, INSIDE } from '../inside.js';
 import { decode, firstValue } from '../layouts/decode.js';
 import {
   depthOf,
@@ -55,6 +56,7 @@ type Values = Inner<ColumnDType>[number];
 
 /** What stands for the absent end of a short list. */
 export interface FillOption {
+  /** The value that pads each list to the length of the longest. */
   fill?: Scalar | Value['complex128'];
 }
 
@@ -78,6 +80,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
   readonly length: number;
 
   private constructor(
+    key: symbol,
     /** The items of all the lists, end to end. */
     readonly values: Inner<D>[N],
     /** List `i` is the values from `offsets[i]` up to `offsets[i + 1]`. */
@@ -85,6 +88,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
     /** Bit `i`, least significant first, is set where list `i` is not null. Null when no list is. */
     readonly validity: Uint8Array | null,
   ) {
+    checkInside(key, 'a Ragged', 'Ragged.from, fromOffsets, fromCounts or fromPadded');
     const inner = values as Values;
     this.dtype = (
       'dtype' in inner ? inner.dtype : (readArray(inner, 'values').layout as Leaves & { dtype: D }).dtype
@@ -118,7 +122,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
   ): Ragged<InferDType<T>, Next<Depth<T>>> {
     const [input, bounds] = [readArray(values, 'values'), readInt32(offsets, 'offsets')];
     checkOffsets(bounds, input.layout.length, 'offsets');
-    return new Ragged(adopt(values, input), bounds, null) as never;
+    return new Ragged(INSIDE, adopt(values, input), bounds, null) as never;
   }
 
   /** Lists over `values`, with the given lengths, which must add up to the number of values. */
@@ -137,7 +141,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
     if (total !== input.layout.length)
       fail('SHAPE', `counts add up to ${total}, but there are ${input.layout.length} values`);
     checkRows(total, 'values');
-    return new Ragged(adopt(values, input), offsets, null) as never;
+    return new Ragged(INSIDE, adopt(values, input), offsets, null) as never;
   }
 
   /** The rows of an array, each without the run of `fill` that ends it. `fill` is 0 by default, or `''` for strings. */
@@ -151,7 +155,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
     const items = innermost(layout);
     if (items.kind === 'fields' || items.kind === 'mixed')
       return Ragged.over(unify(layout, 'the result') as Lists);
-    return new Ragged(writeValues(layout.items) as Values, layout.offsets, layout.validity);
+    return new Ragged(INSIDE, writeValues(layout.items) as Values, layout.offsets, layout.validity);
   }
 
   /** The length of each list; 0 for a null one. */
@@ -177,7 +181,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
   /** A view of the lists from `start` up to `end`. */
   slice(start?: number, end?: number): Ragged<D, N> {
     const { offsets, validity } = this.#bounds('the array', ...sliceBounds(start, end, this.length));
-    return new Ragged<D, N>(this.values, offsets, validity);
+    return new Ragged<D, N>(INSIDE, this.values, offsets, validity);
   }
 
   /**

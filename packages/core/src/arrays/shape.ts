@@ -1,6 +1,7 @@
 import { isTyped } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { product } from '../layouts/layout.js';
+import { checkAttached } from '../memory.js';
 import { integer } from '../options.js';
 
 /** The length of each axis. A number is one axis. */
@@ -13,6 +14,7 @@ export function readShape(value: unknown, size?: number): number[] {
   const lengths = typeof value === 'number' ? [value] : value;
   if (!Array.isArray(lengths) && !isTyped(lengths))
     fail('TYPE', `shape must be an array of lengths, but is ${show(value)}`);
+  if (isTyped(lengths)) checkAttached(lengths, 'shape');
   if (lengths.length > MAX_DEPTH)
     fail('LIMIT', `shape has ${lengths.length} axes; the limit is ${MAX_DEPTH}`);
   const shape = Array.from(lengths as ArrayLike<unknown>, (length, axis) =>

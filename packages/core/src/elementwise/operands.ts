@@ -1,7 +1,7 @@
 /** The arguments of an elementwise call, and where their values lie once they are lined up. */
 import { NDArray } from '../arrays/ndarray.js';
 import { fail, show } from '../errors.js';
-import { type Form, read } from '../forms/read.js';
+import { FORMS, type Form, read } from '../forms/read.js';
 import {
   innermost,
   isNested,
@@ -12,9 +12,6 @@ import {
   shaped,
 } from '../layouts/layout.js';
 import { isWrapped } from './scalar.js';
-
-/** The forms that have elements. Among operands, the later one wins. */
-const FORMS = ['scalar', 'typed', 'column', 'plain', 'ndarray', 'ragged'] as const;
 
 /** @internal */
 export interface Operand {

@@ -6,7 +6,7 @@ import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
 import { fields, type Layout, lists, mixed, nulls, numbers, rows } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { TextBuilder } from '../layouts/text.js';
-import { allocate, checkAttached, grown } from '../memory.js';
+import { allocate, checkAttached, checkHeapLeft, grown } from '../memory.js';
 import { isRecord } from '../options.js';
 import { checkExpandedSize, tooDeep } from './measure.js';
 
@@ -25,12 +25,17 @@ const DTYPES = ['float64', 'int64', 'uint64', 'bool', 'date'] as const;
 const MEASURED_FROM = 1 << 24;
 /** An iterable may never end, and its items are held on the JavaScript heap. */
 const MAX_ITERATED = 1 << 25;
+const ITEMS_BETWEEN_CHECKS = 1 << 16;
+/** A distinct field of the records takes as long to read as this many items, and has objects of its own. */
+const FIELD_COST = 256;
+const FIELDS_BETWEEN_CHECKS = 1 << 14;
 
 /** What one reading shares. */
 interface Reading {
   readonly root: unknown;
   readonly name: string;
   budget: number;
+  fields: number;
 }
 
 /** The items of an iterable that is not a string, read once; undefined for anything else. */
@@ -45,6 +50,7 @@ export function itemsOfIterable(value: object, name: string): ArrayLike<unknown>
   for (const item of value as Iterable<unknown>) {
     if (items.push(item) > MAX_ITERATED)
       fail('LIMIT', `${name} yields over ${MAX_ITERATED} items; pass an array`);
+    if (items.length % ITEMS_BETWEEN_CHECKS === 0) checkHeapLeft(name);
   }
   return items;
 }
@@ -141,6 +147,8 @@ class Records {
         this.#length * this.#names.length,
         `${reading.name}, with a column for each field of any record,`,
       );
+      reading.budget -= FIELD_COST;
+      if (++reading.fields % FIELDS_BETWEEN_CHECKS === 0) checkHeapLeft(reading.name);
       place = this.#names.push(name) - 1;
       this.#levels.push(new Level());
       this.#places.set(name, place);
@@ -269,6 +277,6 @@ class Level {
 /** The layout of a plain list. Lists of one length are rows, and items of differing kinds are mixed. */
 export function readPlain(items: ArrayLike<unknown>, name: string): Layout {
   const level = new Level();
-  level.addAll(items, { root: items, name, budget: MEASURED_FROM }, 1);
+  level.addAll(items, { root: items, name, budget: MEASURED_FROM, fields: 0 }, 1);
   return level.finish();
 }

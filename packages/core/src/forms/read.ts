@@ -14,7 +14,10 @@ import { tooDeep } from './measure.js';
 import { itemsOfIterable, readPlain } from './plain.js';
 
 /** The form of an argument. Records are `plain`; columns have a form for each field. */
-export type Form = 'scalar' | 'typed' | 'column' | 'plain' | 'ndarray' | 'ragged' | readonly Form[];
+export type Form = (typeof FORMS)[number] | readonly Form[];
+
+/** The forms of one array. Among operands, the later one wins. */
+export const FORMS = ['scalar', 'typed', 'column', 'plain', 'ndarray', 'ragged'] as const;
 
 export interface Input {
   readonly form: Form;

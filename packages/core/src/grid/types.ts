@@ -19,6 +19,7 @@ export type Meshed = Mesh | { readonly meshgrid: Mesh };
 
 /** The order of a grid's points: `'C'` runs the last axis fastest, and `'F'` the first. */
 export interface OrderOption {
+  /** `'C'` by default. */
   order?: 'C' | 'F';
 }
 

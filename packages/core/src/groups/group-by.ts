@@ -4,6 +4,7 @@ import { fail } from '../errors.js';
 import { type Form, type Input, isPlain, readArray } from '../forms/read.js';
 import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
 import { write, writeAnswers } from '../forms/write.js';
+import { checkInside, INSIDE } from '../inside.js';
 import { type OrderOptions, readOrdered } from '../keys/distinct.js';
 import { type Grouping, groupLayout } from '../keys/grouping.js';
 import { positionLists } from '../keys/lookup.js';
@@ -47,7 +48,9 @@ export class GroupBy<K extends Data = Data> {
   /** What the getters have handed out. Nothing is computed from these, since users may change them. */
   readonly #parts: Partial<Record<'keys' | 'counts' | 'inverse' | 'firstIndex', unknown>> = {};
 
-  private constructor(grouping: Grouping, { form, axis }: Source) {
+  private constructor(key: symbol, grouping: Grouping, source: Source) {
+    checkInside(key, 'a GroupBy', 'groupBy');
+    const { form, axis } = source;
     this.#grouping = grouping;
     this.#source = { form, axis };
     this.size = this.#grouping.count;
@@ -55,7 +58,7 @@ export class GroupBy<K extends Data = Data> {
 
   /** @internal */
   static of(grouping: Grouping, source: Source): GroupBy {
-    return new GroupBy(grouping, source);
+    return new GroupBy(INSIDE, grouping, source);
   }
 
   /** @internal */

@@ -7,9 +7,8 @@ import { convert } from '../layouts/convert.js';
 import { type Layout, type Numbers, numbers, product, shaped } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { TextBuilder } from '../layouts/text.js';
-import { allocate, copyOf } from '../memory.js';
+import { allocate, bufferOver, copyOf } from '../memory.js';
 import { native } from '../native.js';
-import { bufferOver } from './source.js';
 
 const MAGIC = '\x93NUMPY';
 const MILLISECONDS: Record<string, number> = {

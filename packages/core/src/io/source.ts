@@ -4,7 +4,7 @@ import { open, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fail, show } from '../errors.js';
-import { allocate, grown } from '../memory.js';
+import { allocate, bufferOver, grown } from '../memory.js';
 import { isAsyncIterable, pathOf } from './options.js';
 import { gunzipped, unlessAborted } from './streams.js';
 import { TemporaryFile } from './temporary.js';
@@ -12,10 +12,6 @@ import { TemporaryFile } from './temporary.js';
 const CHUNK = 4 << 20;
 /** Enough to tell a format or an encoding by. */
 const HEAD = 4096;
-
-export function bufferOver(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 export class Source {
   /** The first bytes, decompressed. */

@@ -1,10 +1,9 @@
 /** A moving window of UTF-8 over a text file in any encoding. */
 import { isAscii, isUtf8 } from 'node:buffer';
 import { fail } from '../errors.js';
-import { grown } from '../memory.js';
+import { bufferOver, grown } from '../memory.js';
 import { native } from '../native.js';
 import type { OpenOptions } from './options.js';
-import { bufferOver } from './source.js';
 
 /** The text of one batch. It does not depend on how the bytes arrive, so neither do results. */
 export const BATCH_BYTES = 4 << 20;

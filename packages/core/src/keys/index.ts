@@ -1,4 +1,4 @@
-export { crosstab } from './crosstab.js';
+export { type CellReducer, type Crosstab, type CrosstabOptions, crosstab } from './crosstab.js';
 export {
   allEqual,
   allUnique,
@@ -7,12 +7,20 @@ export {
   equalCounts,
   mode,
   multiplicity,
+  type OrderOptions,
   unique,
 } from './distinct.js';
-export { join } from './join.js';
+export { type JoinOptions, join } from './join.js';
 export { KeyIndex } from './key-index.js';
-export { contains, findAll, indices, searchsorted } from './lookup.js';
+export {
+  contains,
+  findAll,
+  indices,
+  type MissingOption,
+  type SearchOptions,
+  searchsorted,
+} from './lookup.js';
 export { ravelMultiIndex, unravelIndex } from './multi-index.js';
-export { remap } from './remap.js';
+export { type RemapOptions, remap } from './remap.js';
 export { difference, exclusive, intersection, union } from './sets.js';
-export { argsort, rank, sort } from './sorting.js';
+export { argsort, rank, type SortOptions, sort } from './sorting.js';

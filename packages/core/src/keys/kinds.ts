@@ -60,8 +60,7 @@ export function kindsOf(layout: Layout, name: string): Kinds {
     const { names } = layout;
     return { names, positions: layout.fields.map((field, at) => kindsOf(field, name + step({ names }, at))) };
   }
-  if (isNested(layout) && !mixesKinds(layout))
-    return { each: kindsOf(layout.items.validity ? itemsOf(layout) : layout.items, name) };
+  if (isNested(layout) && !mixesKinds(layout)) return { each: kindsOf(itemsOf(layout), name) };
   if (layout.kind === 'mixed' && !mixesKinds(layout)) return kindsOf(layout.variants[0], name);
   const [kinds, path] = [{}, (): string => name];
   for (let at = 0; at < layout.length; at++) visit(kinds, layout, at, path);

@@ -1,9 +1,9 @@
-import { fail } from '../errors.js';
+import { fail, show } from '../errors.js';
 import type { Data, IfPlain, ItemOf, Nested, NestedBy, Same } from '../forms/types.js';
 import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { convert, firstMisfit } from '../layouts/convert.js';
-import { decodeItem } from '../layouts/decode.js';
+import { decodeItem, firstValue } from '../layouts/decode.js';
 import { innermost, isNested, type Layout, mapInnermost } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
@@ -12,7 +12,7 @@ import { oneOf, readOptions } from '../options.js';
 import { firstPositions } from './lookup.js';
 import { pairWith, storedLike } from './pairing.js';
 import { checkFound, mapQueries, readQueries } from './queries.js';
-import { readKeys, writeKeys } from './read.js';
+import { type Keys, readKeys, writeKeys } from './read.js';
 import type { Levels } from './types.js';
 
 export interface RemapOptions {
@@ -43,6 +43,19 @@ function inDTypeOf(replacements: Layout, input: Layout): Layout {
   });
 }
 
+/** Refuses to keep a key among replacements of another kind. */
+function checkKept(input: Keys, to: Keys, positions: Int32Array): void {
+  const [own, other] = [input.kinds.scalar, to.kinds.scalar];
+  if (!own || !other || own.family === other.family) return;
+  const [example, replacement] = [firstValue(own.layout), firstValue(other.layout)];
+  if (example === undefined || replacement === undefined) return;
+  const kept = decodeItem(input.layout, positions.indexOf(-1));
+  fail(
+    'TYPE',
+    `from lacks ${show(kept)}, which cannot be kept: input holds values such as ${show(example)}, and to values of another kind, such as ${show(replacement)}`,
+  );
+}
+
 /**
  * The input with each key that is in `from` replaced by the one at the same position in `to`. The dtype
  * widens if a replacement needs it.
@@ -64,6 +77,7 @@ export function remap<I, F extends Data, T extends Data>(
     if (throws) checkFound(positions, batch, keys);
     const isWhole = throws || !positions.includes(-1);
     const byName = batch.layout.kind === 'fields' && targets.layout.kind === 'fields';
+    if (!isWhole) checkKept(batch, targets, positions);
     const given =
       isWhole && !byName
         ? targets.layout

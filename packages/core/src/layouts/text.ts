@@ -1,7 +1,7 @@
 /** Strings to and from WTF-8: UTF-8 that also spells lone surrogates, so that every JS string survives. */
 import { Buffer, isAscii } from 'node:buffer';
 import { fail, MAX_ROWS } from '../errors.js';
-import { grown } from '../memory.js';
+import { bufferOver, grown } from '../memory.js';
 import { type Strings, strings } from './layout.js';
 
 /** From this length the engine's encoder beats a loop over characters, despite the cost of calling it. */
@@ -12,10 +12,6 @@ const BATCH_UNITS = 1 << 14;
 const SAMPLE = 128;
 /** Strings cut from one decoded block keep all of it alive, so blocks are small. */
 const BLOCK_BYTES = 1 << 14;
-
-function bufferOver(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** Packs strings into bytes and offsets. */
 export class TextBuilder {

@@ -7,7 +7,7 @@ export { type ApplyOptions, LinearOperator, Operator, type OperatorOptions } fro
 export { ComponentProjection } from './blocks/component-projection.js';
 export { DiagonalOperator } from './blocks/diagonal.js';
 export { BroadcastOperator, ReductionOperator } from './blocks/line.js';
-export { ProductSpaceOperator } from './blocks/product-space-operator.js';
+export { type BlockOptions, ProductSpaceOperator } from './blocks/product-space-operator.js';
 export { Functional, type FunctionalOptions } from './functionals/functional.js';
 export { IndicatorBox } from './functionals/indicator-box.js';
 export { KullbackLeibler, KullbackLeiblerCrossEntropy } from './functionals/kullback-leibler.js';
@@ -30,7 +30,7 @@ export { PrependKey } from './named/prepend-key.js';
 export { conjugateGradient, leastSquares } from './solvers/conjugate-gradient.js';
 export type { Solution, SolverOptions } from './solvers/iteration.js';
 export { type PdhgOptions, pdhg } from './solvers/pdhg.js';
-export { type DiscretizedSpace, uniformDiscr } from './spaces/discretized.js';
+export { type DiscretizationOptions, type DiscretizedSpace, uniformDiscr } from './spaces/discretized.js';
 export type { SpaceElement } from './spaces/element.js';
 export { complexes, type Field, reals } from './spaces/field.js';
 export type { ElementLike, ElementOf, LinearSpace, Space, SpaceDType } from './spaces/space.js';

@@ -3,6 +3,7 @@ import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/type
 import { write } from '../forms/write.js';
 import { GroupBy as Groups } from '../groups/group-by.js';
 import type { PerGroup, Split } from '../groups/types.js';
+import { checkInside, INSIDE } from '../inside.js';
 import type { OrderOptions } from '../keys/distinct.js';
 import { slice } from '../layouts/slice.js';
 import { checkFunction } from '../options.js';
@@ -17,14 +18,15 @@ export class GroupBy<K extends Data = Data> {
   readonly #groups: Groups<K>;
   readonly #state: GroupState;
 
-  private constructor(state: GroupState) {
+  private constructor(key: symbol, state: GroupState) {
+    checkInside(key, 'a GroupBy', 'await groupBy');
     this.#groups = restoreGroups(state) as never;
     this.#state = { ...state, distinct: undefined };
   }
 
   /** @internal */
   static of(state: GroupState): GroupBy {
-    return new GroupBy(state);
+    return new GroupBy(INSIDE, state);
   }
 
   /** The number of groups. */

@@ -4,7 +4,7 @@
  */
 import { lengthsDiffer } from '../elementwise/broadcast-lists.js';
 import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
-import { type Form, type Input, isPlain } from '../forms/read.js';
+import { FORMS, type Form, type Input, isPlain } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
 import { write } from '../forms/write.js';
 import { decodeItem, firstValue } from '../layouts/decode.js';
@@ -179,12 +179,10 @@ export function nest(levels: readonly Level[], items: Layout): Layout {
   return levels.reduceRight((inner: Layout, level) => withItems(level, inner), items);
 }
 
-const FORMS: readonly Form[] = ['scalar', 'typed', 'column', 'plain', 'ndarray', 'ragged'];
-
 /** The form that answers several operands: the latest in the table of forms, for columns field by field. */
 export function latestForm(forms: readonly Form[]): Form {
   const tables = forms.filter((form) => typeof form !== 'string');
-  if (tables.length === 0) return forms.reduce((a, b) => (FORMS.indexOf(a) < FORMS.indexOf(b) ? b : a));
+  if (tables.length === 0) return FORMS.findLast((form) => forms.includes(form)) as Form;
   if (forms.some(isPlain)) return 'plain';
   return tables[0].map((_, at) => latestForm(tables.map((table) => table[at])));
 }

@@ -1,8 +1,9 @@
 /** A worksheet, read as the text table that it shows. */
+
 import { fail, show } from '../../errors.js';
+import { bufferOver } from '../../memory.js';
 import { native } from '../../native.js';
 import type { OpenOptions } from '../options.js';
-import { bufferOver } from '../source.js';
 import { TextWindow } from '../window.js';
 import { openDelimited } from './delimited.js';
 import type { Reader } from './reader.js';

@@ -257,6 +257,7 @@ export abstract class LinearOperator<
   D extends LinearSpace = Space,
   R extends LinearSpace = Space,
 > extends Operator<D, R> {
+  /** Always true. */
   declare readonly isLinear: true;
 
   constructor(domain: D, range: R, options?: OperatorOptions) {

@@ -1,6 +1,7 @@
 import { readSlice, resolveSlice, type Slice } from '../../arrays/indexing.js';
 import { isTyped } from '../../dtypes.js';
 import { fail, show } from '../../errors.js';
+import { checkAttached } from '../../memory.js';
 import type { PartSpace } from '../spaces/element.js';
 import { type AnyProduct, ProductSpace, readProduct } from '../spaces/product-space.js';
 import type { PARTS } from '../spaces/space.js';
@@ -15,6 +16,7 @@ type Projected<S extends AnyProduct, I> = I extends `${string}:${string}` | obje
 
 /** One position, or a list. */
 function positionsOf(index: unknown, space: AnyProduct): number | number[] {
+  if (isTyped(index)) checkAttached(index, 'index');
   if (Array.isArray(index) || isTyped(index))
     return Array.from(index as unknown[], (key) => space.positionOf(key));
   const isName = typeof index === 'string' && (!index.includes(':') || space.names?.includes(index));

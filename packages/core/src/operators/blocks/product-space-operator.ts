@@ -17,7 +17,9 @@ export interface Blocks {
 
 /** Spaces for a block operator, needed where a whole row or column is zero, or to name the parts. */
 export interface BlockOptions {
+  /** One part for each column of blocks. */
   domain?: AnyProduct;
+  /** One part for each row of blocks. */
   range?: AnyProduct;
 }
 
