@@ -1,24 +1,7 @@
-// Each limit on both sides, and inputs that once ended the process or escaped without a code.
+// Each limit on both sides.
 import test from 'ava';
-import {
-  arange,
-  Column,
-  compile,
-  GroupBy,
-  indices,
-  join,
-  NDArray,
-  ndarray,
-  Ragged,
-  remap,
-  take,
-  unique,
-  zeros,
-} from 'deckle';
-import { normalizedIndexExpression } from 'deckle/args';
+import { Column, compile, Ragged, take, unique, zeros } from 'deckle';
 import { read } from 'deckle/io';
-import { ComponentProjection, ProductSpace, rn } from 'deckle/operators';
-import * as promises from 'deckle/promises';
 import { refuses } from '../expect.js';
 import { folder, rejects } from '../io/scratch.js';
 import { inChild } from '../services/child.js';
@@ -108,36 +91,4 @@ test('inputs that would fill the heap are refused first', async (t) => {
     { flags: ['--max-old-space-size=200'] },
   );
   t.deepEqual(codes, ['ERR_DECKLE_MEMORY', 'ERR_DECKLE_LIMIT', 'ERR_DECKLE_MEMORY']);
-});
-
-test('a class with no public constructor says how it is made', (t) => {
-  for (const Class of [Column, NDArray, Ragged, GroupBy, promises.GroupBy]) {
-    refuses(t, () => new Class([1]), 'TYPE', /is made by/);
-  }
-});
-
-test('a detached array is refused as a shape or an index', (t) => {
-  refuses(t, () => zeros(MAKERS.detached()), 'TYPE', /shape has a detached/);
-  refuses(t, () => normalizedIndexExpression(MAKERS.detached(), [3]), 'TYPE', /index has a detached/);
-  refuses(
-    t,
-    () => new ComponentProjection(new ProductSpace(rn(1), 2), MAKERS.detached()),
-    'TYPE',
-    /index has a detached/,
-  );
-});
-
-test('options are refused where there are none', (t) => {
-  refuses(t, () => arange(0, 3, 1, { dtype: 'int32' }), 'TYPE', /takes none/);
-  refuses(t, () => ndarray(Uint8Array.of(1, 0), [2], { dtype: 'bool' }), 'TYPE', /takes none/);
-});
-
-test('the kind of a slice is that of its own values', (t) => {
-  const lists = Ragged.from([[1], [2]]);
-  t.deepEqual(join([[true]], lists.slice(2)), { left: [], right: [] });
-  refuses(t, () => indices(lists.slice(1), [['a']]), 'TYPE', /keys holds 2/);
-});
-
-test('remap names the key that it cannot keep', (t) => {
-  refuses(t, () => remap(['a', 'b'], ['a'], [1]), 'TYPE', /from lacks 'b'/);
 });

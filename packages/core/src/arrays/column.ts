@@ -57,7 +57,7 @@ export class Column<D extends ColumnDType = ColumnDType> {
   static from<T extends ArrayLike, D extends ColumnDType = InferDType<T>>(
     values: T,
     options?: DTypeOption<D>,
-  ): Column<D> {
+  ): Column<NoInfer<D>> {
     const { dtype } = readOptions(options, ['dtype']);
     const layout = unify(
       readArray(values, 'values').layout,

@@ -52,7 +52,7 @@ export function ndarray(data: TypedArray, shape?: Shape, options?: object): NDAr
 export function asarray<T, D extends DType = InferDType<T> & DType>(
   x: T,
   options?: DTypeOption<D>,
-): NDArray<D, RankOfData<T>> {
+): NDArray<NoInfer<D>, RankOfData<T>> {
   const dtype = dtypeOption(options);
   const source = foreignArray(x, 'x') ?? x;
   if (source instanceof NDArray && (dtype ?? source.dtype) === source.dtype) {
@@ -69,7 +69,7 @@ export function asarray<T, D extends DType = InferDType<T> & DType>(
 export function ascontiguous<T, D extends DType = InferDType<T> & DType>(
   x: T,
   options?: DTypeOption<D>,
-): NDArray<D, RankOfData<T>> {
+): NDArray<NoInfer<D>, RankOfData<T>> {
   const array = asarray(x, options) as unknown as NDArray;
   const isWhole =
     isRowMajor(array.shape, array.strides) && array.size * lanesOf(array.dtype) === array.data.length;
@@ -80,7 +80,7 @@ export function ascontiguous<T, D extends DType = InferDType<T> & DType>(
 export function zeros<const S extends Shape, D extends DType = 'float64'>(
   shape: S,
   options?: DTypeOption<D>,
-): NDArray<D, RankOf<S>> {
+): NDArray<NoInfer<D>, RankOf<S>> {
   const [lengths, dtype] = [readShape(shape), dtypeOption(options) ?? 'float64'];
   return NDArray.over(numbers(dtype, allocate(dtype, product(lengths) * lanesOf(dtype))), lengths) as never;
 }
@@ -89,7 +89,7 @@ export function zeros<const S extends Shape, D extends DType = 'float64'>(
 export function ones<const S extends Shape, D extends DType = 'float64'>(
   shape: S,
   options?: DTypeOption<D>,
-): NDArray<D, RankOf<S>> {
+): NDArray<NoInfer<D>, RankOf<S>> {
   return full(shape, 1, options);
 }
 
@@ -98,7 +98,7 @@ export function full<
   const S extends Shape,
   V extends number | bigint | boolean | Complex,
   D extends DType = InferDType<V> & DType,
->(shape: S, value: V, options?: DTypeOption<D>): NDArray<D, RankOf<S>> {
+>(shape: S, value: V, options?: DTypeOption<D>): NDArray<NoInfer<D>, RankOf<S>> {
   const [lengths, input] = [readShape(shape), read(value, 'value')];
   if (input.form !== 'scalar') fail('TYPE', `value must be a scalar, but is ${show(value)}`);
   const one = NDArray.over(regular(input.layout, 'value', dtypeOption(options)) as Numbers, []);

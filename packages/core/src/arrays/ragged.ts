@@ -102,7 +102,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
   static from<T extends ArrayLike, D extends ColumnDType = InferDType<T>>(
     nested: T,
     options?: DTypeOption<D>,
-  ): Ragged<D, Depth<T> extends 1 ? 2 : Depth<T>> {
+  ): Ragged<NoInfer<D>, Depth<T> extends 1 ? 2 : Depth<T>> {
     const { dtype } = readOptions(options, ['dtype']);
     let { layout } = readArray(nested, 'nested');
     if (!isNested(layout) && layout.kind !== 'mixed') {

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
-import { isTyped, type TypedArray, typedDType } from '../dtypes.js';
+import { isTyped, storageOf, type TypedArray, typedDType } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { toInt32 } from '../layouts/convert.js';
 import { fields, type Layout, type Numbers, numbers, shapeOf } from '../layouts/layout.js';
@@ -39,10 +39,13 @@ function isScalar(value: unknown): boolean {
 /** The n-d arrays of other libraries: `{ data, shape, stride, offset }` and `{ data, dims }`. */
 export function foreignArray(value: unknown, name: string): NDArray | undefined {
   if (typeof value !== 'object' || value === null || value instanceof NDArray) return undefined;
-  const { data, shape, dims, stride, strides, offset } = value as Record<string, unknown>;
+  const { data, shape, dims, stride, strides, offset, dtype } = value as Record<string, unknown>;
   if (!Array.isArray(shape ?? dims) || !(isTyped(data) || Array.isArray(data))) return undefined;
   const flat = isTyped(data) ? readTyped(data, name) : readNumbers(data, `${name}.data`);
-  return NDArray.strided(flat, shape ?? dims, stride ?? strides, offset);
+  // An NDArray that was posted to another thread arrives as such an object, and two dtypes share their storage.
+  const isStored = (dtype === 'bool' || dtype === 'complex128') && flat.dtype === storageOf(dtype);
+  const whole = dtype === 'complex128' ? flat.data.subarray(0, flat.length - (flat.length % 2)) : flat.data;
+  return NDArray.strided(isStored ? numbers(dtype, whole) : flat, shape ?? dims, stride ?? strides, offset);
 }
 
 function readTyped(array: TypedArray, name: string): Numbers {

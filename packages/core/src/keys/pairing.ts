@@ -15,6 +15,13 @@ function widthOf(layout: Layout): number | undefined {
   return layout.kind === 'rows' ? layout.size : layout.kind === 'fields' ? layout.fields.length : undefined;
 }
 
+/** Records have the width of their columns, and can never equal a scalar, whatever the form. */
+function hasFixedWidth(model: Layout, other: Layout): boolean {
+  const isRecords = (layout: Layout): boolean => layout.kind === 'fields' && layout.names !== null;
+  const isScalars = (model.kind === 'numbers' || model.kind === 'strings') && nullCount(model) < model.length;
+  return isRecords(model) || (isScalars && isRecords(other));
+}
+
 function byName(layout: Fields, names: readonly string[], path: string, modelPath: string): Fields {
   const places = new Map(layout.names?.map((name, at) => [name, at]));
   if (places.size !== names.length || !names.every((name) => places.has(name))) {
@@ -50,7 +57,7 @@ function align(layout: Layout, model: Layout, form: Form, path: string, modelPat
         ? ['re', 'im']
         : null;
   if (names && aligned.kind === 'fields' && aligned.names) aligned = byName(aligned, names, path, modelPath);
-  else if (form !== 'plain' && form !== 'scalar' && form !== 'ragged') {
+  else if ((form !== 'plain' && form !== 'scalar' && form !== 'ragged') || hasFixedWidth(model, layout)) {
     if (aligned.kind === 'lists') aligned = evenRows(aligned, path, 1);
     const [width, expected] = [widthOf(aligned), widthOf(model)];
     const isComplex = aligned.kind === 'numbers' && aligned.dtype === 'complex128';
