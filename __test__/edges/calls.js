@@ -108,7 +108,7 @@ class Caller {
     const direct = await this.attempt(source.replace('promises.', ''));
     const [got, expected] = [{ value, error }, direct].map((it) => it.error?.code ?? describe(it.value));
     // A surplus argument is ignored by one call, and is the options of the other.
-    if (error && (direct.error || /option/.test(error.message))) return;
+    if (error && (direct.error || /option|signal/.test(error.message))) return;
     if (inspect(got, WHOLE) !== inspect(expected, WHOLE)) {
       this.trials.fault(
         `${source.split('(')[0]} differs`,

@@ -4,13 +4,16 @@ import {
   arange,
   asarray,
   Column,
+  filter,
   GroupBy,
   indices,
   join,
   NDArray,
   ndarray,
   Ragged,
+  ravel,
   remap,
+  unravelIndex,
   zeros,
 } from 'deckle';
 import { normalizedIndexExpression } from 'deckle/args';
@@ -39,6 +42,10 @@ test('a detached array is refused as a shape or an index', (t) => {
 test('options are refused where there are none', (t) => {
   refuses(t, () => arange(0, 3, 1, { dtype: 'int32' }), 'TYPE', /takes none/);
   refuses(t, () => ndarray(Uint8Array.of(1, 0), [2], { dtype: 'bool' }), 'TYPE', /takes none/);
+  refuses(t, () => ravel([[1]], { order: 'F' }), 'TYPE', /takes none/);
+  refuses(t, () => unravelIndex(1, [2, 2], { order: 'F' }), 'TYPE', /takes none/);
+  refuses(t, () => filter([[1]], [true], { axis: 1 }), 'TYPE', /takes none/);
+  t.deepEqual([[[1], [2]]].map(ravel), [[1, 2]]);
 });
 
 test('the kind of a slice is that of its own values', (t) => {

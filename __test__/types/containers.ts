@@ -91,3 +91,8 @@ matrix satisfies NDArray<'float64'>;
 zeros([1], { dtype: 'int7' });
 // @ts-expect-error an NDArray holds no strings
 asarray(numbers, { dtype: 'string' });
+
+// @ts-expect-error the dtype comes from the arguments, and never from what the result is assigned to
+export const wrongDType: NDArray<'int8'> = ones([2]);
+// @ts-expect-error likewise
+export const wrongColumn: Column<'string'> = Column.from([1]);

@@ -28,6 +28,11 @@ export function readOptions<T extends object>(
   return options;
 }
 
+/** Refuses options among the surplus arguments of a call that takes none. The others may come from `Array.map`. */
+export function noOptions(surplus: readonly unknown[]): void {
+  for (const argument of surplus) if (isRecord(argument)) readOptions(argument, []);
+}
+
 /** One of a few words. The first is the default. */
 export function oneOf<const T extends string>(value: unknown, name: string, choices: readonly T[]): T {
   if (value === undefined) return choices[0];

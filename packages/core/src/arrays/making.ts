@@ -17,7 +17,7 @@ import { innermost, type Numbers, numbers, product, shapeOf } from '../layouts/l
 import { regular } from '../layouts/unify.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
-import { finite, flag, integer, readOptions } from '../options.js';
+import { finite, flag, integer, noOptions, readOptions } from '../options.js';
 import { NDArray } from './ndarray.js';
 import { isRowMajor, type RankOf, readShape, type Shape } from './shape.js';
 
@@ -36,9 +36,9 @@ function dtypeOption(options: DTypeOption | undefined): DType | undefined {
 export function ndarray<T extends TypedArray, const S extends Shape = number>(
   data: T,
   shape?: S,
-): NDArray<DTypeOf<T>, RankOf<S>>;
-export function ndarray(data: TypedArray, shape?: Shape, options?: object): NDArray {
-  readOptions(options, []);
+  ...surplus: []
+): NDArray<DTypeOf<T>, RankOf<S>> {
+  noOptions(surplus);
   if (!isTyped(data))
     fail('TYPE', `data must be a typed array, but is ${show(data)}; asarray takes other forms`);
   const values = readNumbers(data, 'data');
@@ -108,8 +108,8 @@ export function full<
 /** Numbers from `start` (0 by default) up to but not including `stop`, `step` apart. */
 export function arange(stop: number): Float64Array;
 export function arange(start: number, stop: number, step?: number): Float64Array;
-export function arange(first: number, second?: number, step = 1, options?: object): Float64Array {
-  readOptions(options, []);
+export function arange(first: number, second?: number, step = 1, ...surplus: []): Float64Array {
+  noOptions(surplus);
   const [start, stop] = second === undefined ? [0, first] : [first, second];
   if (finite(step, 'step') === 0) fail('RANGE', 'step cannot be 0');
   const length = Math.max(Math.ceil((finite(stop, 'stop') - finite(start, 'start')) / step), 0);
@@ -133,7 +133,8 @@ export function linspace(
 }
 
 /** Any form as plain data. Columns stay columns, each a plain array; `toRecords` makes rows of them. */
-export function toArray<T>(x: T): Plain<T> {
+export function toArray<T>(x: T, ...surplus: []): Plain<T> {
+  noOptions(surplus);
   const { form, layout } = read(x, 'x');
   const plain = (part: typeof form): typeof form =>
     typeof part !== 'string' ? part.map(plain) : part === 'scalar' ? part : 'plain';

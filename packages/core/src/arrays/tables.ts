@@ -9,7 +9,7 @@ import { decode } from '../layouts/decode.js';
 import { innermost, type Layout, nullCount, nulls } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';
-import { isRecord } from '../options.js';
+import { isRecord, noOptions } from '../options.js';
 import type { Column } from './column.js';
 import type { Ragged } from './ragged.js';
 
@@ -34,7 +34,9 @@ function pack(field: Layout, name: string): unknown {
 export function toColumns<R extends object, const K extends keyof R & string = keyof R & string>(
   records: Iterable<R>,
   names?: readonly K[],
+  ...surplus: []
 ): { [Name in K]: Packed<R[Name]> } {
+  noOptions(surplus);
   if (names !== undefined && !(Array.isArray(names) && names.every((name) => typeof name === 'string'))) {
     fail('TYPE', `names must be an array of strings, but is ${show(names)}`);
   }
@@ -59,7 +61,9 @@ export function toColumns<R extends object, const K extends keyof R & string = k
 /** Columns as a plain array of records. */
 export function toRecords<C extends object>(
   columns: C,
+  ...surplus: []
 ): { [Name in keyof C]: Plain<C[Name]> extends (infer Item)[] ? Item : unknown }[] {
+  noOptions(surplus);
   const { form, layout } = read(columns, 'columns');
   if (typeof form === 'string') fail('TYPE', `columns must be an object of arrays, but is ${show(columns)}`);
   return decode(layout) as never;

@@ -1,7 +1,7 @@
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
 import { native } from '../native.js';
-import { isRecord } from '../options.js';
+import { isRecord, noOptions } from '../options.js';
 import { type AnyOptions, compute } from './compute.js';
 import { type Expression, parseWritten } from './expression.js';
 import type { ElementwiseOptions } from './types.js';
@@ -54,7 +54,8 @@ export function evaluate(text: string, variables?: Variables, options?: AnyOptio
  * Parses an expression now, and gives a function that evaluates it on variables of any form and dtype.
  * @example compile<number>('a * b + 1')({ a: 2, b: 3 }) // 7
  */
-export function compile<Result = unknown>(text: string): Compiled<Result> {
+export function compile<Result = unknown>(text: string, ...surplus: []): Compiled<Result> {
+  noOptions(surplus);
   const expression = parseWritten(text);
   return (variables?: Variables, options?: AnyOptions) =>
     compute(expression, bind(expression, variables), options) as never;

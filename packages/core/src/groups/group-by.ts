@@ -14,7 +14,7 @@ import { slice } from '../layouts/slice.js';
 import { clone, take } from '../layouts/take.js';
 import { copyOf } from '../memory.js';
 import { native } from '../native.js';
-import { checkFunction } from '../options.js';
+import { checkFunction, noOptions } from '../options.js';
 import { reduceByIds } from '../reduce/by-ids.js';
 import {
   type EmptyOptions,
@@ -103,12 +103,14 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** The rows of each group, ascending. */
-  indices(): PositionLists<K> {
+  indices(...surplus: []): PositionLists<K> {
+    noOptions(surplus);
     return writeAnswers(positionLists(this.#rows()), this.#source.form) as never;
   }
 
   /** The values of each group, in their original order. */
-  split<V extends Data>(values: V): Split<V> {
+  split<V extends Data>(values: V, ...surplus: []): Split<V> {
+    noOptions(surplus);
     const { offsets, layout, form } = GroupBy.sortByGroup(this as never, values);
     return listed(offsets, layout, form) as never;
   }
@@ -122,7 +124,8 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** Calls a function on the values of each group, and gives a plain array of what it returns. */
-  reduce<V extends Data, R>(values: V, reducer: (group: Same<V>, key: ItemOf<K>) => R): R[] {
+  reduce<V extends Data, R>(values: V, reducer: (group: Same<V>, key: ItemOf<K>) => R, ...surplus: []): R[] {
+    noOptions(surplus);
     checkFunction(reducer, 'reducer');
     const { offsets, layout, form } = GroupBy.sortByGroup(this as never, values);
     const keyAt = GroupBy.keyReader(this as never);
@@ -132,7 +135,8 @@ export class GroupBy<K extends Data = Data> {
   }
 
   /** Gives each row the value of its group. */
-  broadcast<V extends Data>(perGroup: V): Same<V> {
+  broadcast<V extends Data>(perGroup: V, ...surplus: []): Same<V> {
+    noOptions(surplus);
     const { layout, form } = readArray(perGroup, 'perGroup');
     if (layout.length !== this.size)
       fail('SHAPE', `perGroup has ${layout.length} items, but there are ${this.size} groups`);

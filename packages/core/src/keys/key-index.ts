@@ -6,7 +6,7 @@ import { wire } from '../forms/wire.js';
 import { type Layout, numbers } from '../layouts/layout.js';
 import { clone, take } from '../layouts/take.js';
 import { native } from '../native.js';
-import { readOptions } from '../options.js';
+import { noOptions, readOptions } from '../options.js';
 import { type MissingOption, positionLists, readMissing, withMissing } from './lookup.js';
 import { ask } from './queries.js';
 import { type AxisOption, asKeys, type Keys, readOnlyKeys } from './read.js';
@@ -48,7 +48,8 @@ export class KeyIndex<K extends Data = Data> {
   }
 
   /** Whether each query is among the keys. */
-  contains<Q>(queries: Q): Contained<K, Q> {
+  contains<Q>(queries: Q, ...surplus: []): Contained<K, Q> {
+    noOptions(surplus);
     const position = this.#first(queries);
     if (position !== undefined) return (position >= 0) as never;
     return ask(this.#live().keys, queries, (batch) =>
@@ -57,7 +58,8 @@ export class KeyIndex<K extends Data = Data> {
   }
 
   /** Every position of each query, ascending. */
-  findAll<Q>(queries: Q): AllFound<K, Q> {
+  findAll<Q>(queries: Q, ...surplus: []): AllFound<K, Q> {
+    noOptions(surplus);
     const state = this.#live();
     return ask(state.keys, queries, (batch) => {
       state.lists ??= positionLists(state.table.rows());

@@ -18,7 +18,7 @@ import {
 } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';
 import { native } from '../native.js';
-import { integer } from '../options.js';
+import { integer, noOptions } from '../options.js';
 import { storedLike } from './pairing.js';
 
 /** Unlike an array's, this shape may hold exactly 2^53 positions, since the last of them is one less. */
@@ -45,7 +45,9 @@ function integersOf(layout: Layout, name: string): Numbers {
 export function ravelMultiIndex<T extends object>(
   indexRows: T,
   shape: Shape,
+  ...surplus: []
 ): Depth<T> extends 1 ? number : IfPlain<T, NestedBy<number>[Previous<Depth<T>>], Float64Array> {
+  noOptions(surplus);
   const [bounds, { form, layout: given }] = [readBounds(shape), read(indexRows, 'rows')];
   if (form === 'plain' && given.length === 0 && bounds.length > 0) return [] as never;
   const layout = regular(given.kind === 'fields' ? storedLike(given, rows(0, 0, given)) : given, 'rows');
@@ -66,7 +68,9 @@ export function ravelMultiIndex<T extends object>(
 export function unravelIndex<T extends number | bigint | object>(
   flat: T,
   shape: Shape,
+  ...surplus: []
 ): IfPlain<T, NestedBy<number>[Next<Depth<T>>], NDArray<'int32' | 'float64', Next<Depth<T>>>> {
+  noOptions(surplus);
   const [bounds, { form, layout: given }] = [readBounds(shape), read(flat, 'flat')];
   const [layout, wide] = [regular(given, 'flat'), bounds.some((length) => length > MAX_ROWS)];
   const indices = numbers(

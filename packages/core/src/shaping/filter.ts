@@ -7,6 +7,7 @@ import { depthOf, lists, numbers, rows } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
+import { noOptions } from '../options.js';
 import { truthBits } from './bitmaps.js';
 import { type Level, levelsOf, nest, reachOf, rooted, withItems, writeRoot, zipLevels } from './levels.js';
 import type { Coordinates, Filtered } from './types.js';
@@ -27,7 +28,8 @@ export function kept(level: Level, bitmap: Uint8Array): Level {
  * lists at its own depth, so an NDArray then gives a Ragged. Lengths must agree.
  * @example filter([[1, 2], [3]], [[false, true], [true]]); // [[2], [3]]
  */
-export function filter<T extends Data, M extends ArrayLike>(x: T, mask: M): Filtered<T, M> {
+export function filter<T extends Data, M extends ArrayLike>(x: T, mask: M, ...surplus: []): Filtered<T, M> {
+  noOptions(surplus);
   const [input, { layout }] = [readArray(x, 'x'), readArray(mask, 'mask')];
   const depth = depthOf(layout);
   if (depth > reachOf(input)) fail('SHAPE', `mask has ${depth} levels, but x has ${depthOf(input.layout)}`);
@@ -40,7 +42,8 @@ export function filter<T extends Data, M extends ArrayLike>(x: T, mask: M): Filt
  * Where the leaves that are true, or not zero, lie: a row for each, with its position along every axis.
  * @example argwhere([[0, 7], [3]]); // [[0, 1], [1, 0]]
  */
-export function argwhere<T extends ArrayLike>(x: T): Coordinates<T> {
+export function argwhere<T extends ArrayLike>(x: T, ...surplus: []): Coordinates<T> {
+  noOptions(surplus);
   const { form, layout } = readArray(x, 'x');
   const { levels, leaves } = levelsOf(rooted(layout));
   const found = native.setBitPositions(truthBits(leaves, 'x'), leaves.length);

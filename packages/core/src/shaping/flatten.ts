@@ -7,7 +7,7 @@ import { isNested, type Layout, lists, type Mixed, mixed, rows } from '../layout
 import { itemsOf, offsetsOf } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
-import { readOptions } from '../options.js';
+import { noOptions, readOptions } from '../options.js';
 import { asLevel, axisIn, emptied, holdsLists, type Level, mapAxis, reachOf, writeRoot } from './levels.js';
 import type { AxisOption, Flattened, Raveled } from './types.js';
 
@@ -44,7 +44,8 @@ export function leavesOf(layout: Layout, name: string): Layout {
  * is a view where the leaves already lie in order.
  * @example ravel([[1, [2]], [], 3]); // [1, 2, 3]
  */
-export function ravel<T>(x: T): Raveled<T> {
+export function ravel<T>(x: T, ...surplus: []): Raveled<T> {
+  noOptions(surplus);
   const { form, layout } = read(x, 'x');
   return write(leavesOf(layout, 'x'), form === 'scalar' ? 'plain' : form) as never;
 }

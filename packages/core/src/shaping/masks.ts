@@ -13,7 +13,7 @@ import { concatenate } from '../layouts/concatenate.js';
 import { itemsOf } from '../layouts/slice.js';
 import { sequence, take } from '../layouts/take.js';
 import { native } from '../native.js';
-import { isRecord, readOptions } from '../options.js';
+import { isRecord, noOptions, readOptions } from '../options.js';
 import { validityOf } from './bitmaps.js';
 import { adapted, settled } from './join.js';
 import { axisIn, mapAxis, rooted, withItems, writeRoot } from './levels.js';
@@ -63,7 +63,9 @@ function masked(text: string, x: unknown, other: unknown): unknown {
 export function maskEqual<T extends Operand | object, V extends Operand | object>(
   x: T,
   value: V,
+  ...surplus: []
 ): Masked<T, V> {
+  noOptions(surplus);
   return masked('maskEqual(x, value)', x, value) as never;
 }
 
@@ -71,7 +73,12 @@ export function maskEqual<T extends Operand | object, V extends Operand | object
  * `x` with null wherever `condition`, which broadcasts, is true or null. The result is as for `maskEqual`.
  * @example maskWhere([[1, 2], [3]], [false, true]); // [[1, 2], [null]]
  */
-export function maskWhere<T extends Operand | object, C extends Operand>(x: T, condition: C): Masked<T, C> {
+export function maskWhere<T extends Operand | object, C extends Operand>(
+  x: T,
+  condition: C,
+  ...surplus: []
+): Masked<T, C> {
+  noOptions(surplus);
   return masked('maskWhere(x, condition)', x, condition) as never;
 }
 

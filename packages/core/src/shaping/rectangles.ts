@@ -9,7 +9,7 @@ import { decodeItem } from '../layouts/decode.js';
 import { type Layout, nullCount, numbers, product, shaped } from '../layouts/layout.js';
 import { sequence, take } from '../layouts/take.js';
 import { evenRows } from '../layouts/unify.js';
-import { axisOf } from '../options.js';
+import { axisOf, noOptions } from '../options.js';
 import { asLevel, holdsLists } from './levels.js';
 import type { Broadcast } from './types.js';
 
@@ -69,7 +69,8 @@ export function stretchedLeaves(input: Input, shape: readonly number[]): Layout 
  * stretches. An NDArray or a typed array gives a view, in which the repeats share their memory.
  * @example broadcastTo([1, 2], [2, 2]); // [[1, 2], [1, 2]]
  */
-export function broadcastTo<T, const S extends Shape>(x: T, shape: S): Broadcast<T, S> {
+export function broadcastTo<T, const S extends Shape>(x: T, shape: S, ...surplus: []): Broadcast<T, S> {
+  noOptions(surplus);
   const lengths = readShape(shape);
   const view = (array: NDArray): NDArray => stretched(array, lengths, 'x');
   if (x instanceof NDArray) return view(x) as never;
@@ -95,7 +96,9 @@ export function moveaxis<T extends ArrayLike>(
   x: T,
   source: number | readonly number[],
   destination: number | readonly number[],
+  ...surplus: []
 ): Same<T> {
+  noOptions(surplus);
   const view = (array: NDArray): NDArray => {
     const [from, to] = [
       readAxes(source, array.ndim, 'source'),

@@ -7,7 +7,7 @@ import { firstValue } from '../layouts/decode.js';
 import { depthOf, numbers } from '../layouts/layout.js';
 import { unify } from '../layouts/unify.js';
 import { native } from '../native.js';
-import { integer } from '../options.js';
+import { integer, noOptions } from '../options.js';
 import { asValidity } from './bitmaps.js';
 import { nest, reachOf, rooted, writeRoot, zipLevels } from './levels.js';
 
@@ -40,7 +40,8 @@ function triangle(x: unknown, k: number, upper: boolean): unknown {
  * A copy with zeros below diagonal `k` of the last two axes. The main diagonal is 0, and 1 is the one above it.
  * @example triu([[1, 2], [3, 4]]); // [[1, 2], [0, 4]]
  */
-export function triu<T extends ArrayLike>(x: T, k = 0): Same<T> {
+export function triu<T extends ArrayLike>(x: T, k = 0, ...surplus: []): Same<T> {
+  noOptions(surplus);
   return triangle(x, k, true) as never;
 }
 
@@ -48,16 +49,19 @@ export function triu<T extends ArrayLike>(x: T, k = 0): Same<T> {
  * A copy with zeros above diagonal `k` of the last two axes. The main diagonal is 0, and -1 is the one below it.
  * @example tril([[1, 2], [3, 4]]); // [[1, 0], [3, 4]]
  */
-export function tril<T extends ArrayLike>(x: T, k = 0): Same<T> {
+export function tril<T extends ArrayLike>(x: T, k = 0, ...surplus: []): Same<T> {
+  noOptions(surplus);
   return triangle(x, k, false) as never;
 }
 
 /** Where the entries on and above diagonal `k` of an `n` by `n` matrix lie, row by row. `take` accepts the pair. */
-export function triuIndices(n: number, k = 0): [rows: Int32Array, columns: Int32Array] {
+export function triuIndices(n: number, k = 0, ...surplus: []): [rows: Int32Array, columns: Int32Array] {
+  noOptions(surplus);
   return native.triangleIndices(integer(n, 'n', 0, MAX_ROWS), true, readDiagonal(k)) as never;
 }
 
 /** Where the entries on and below diagonal `k` of an `n` by `n` matrix lie, row by row. `take` accepts the pair. */
-export function trilIndices(n: number, k = 0): [rows: Int32Array, columns: Int32Array] {
+export function trilIndices(n: number, k = 0, ...surplus: []): [rows: Int32Array, columns: Int32Array] {
+  noOptions(surplus);
   return native.triangleIndices(integer(n, 'n', 0, MAX_ROWS), false, readDiagonal(k)) as never;
 }
