@@ -27,7 +27,8 @@ function wrap(/** @type {string} */ name) {
     imports.push(target);
     return `$load('${target}')`;
   });
-  return { imports, method: `'${name}'(exports, $load) {\n${source.replace(DOC_COMMENT, '')}},\n` };
+  // The brackets make V8 compile the function as it first reads it, rather than read it twice.
+  return { imports, method: `'${name}': (function (exports, $load) {\n${source.replace(DOC_COMMENT, '')}}),\n` };
 }
 
 /**

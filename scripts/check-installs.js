@@ -128,7 +128,7 @@ const CHECKS = {
     const tarball = join(work, filename);
     use(install('tarball', withoutRust, tarball));
     console.log(run(work, withoutRust, tool('publint'), 'run', '--strict', tarball));
-    execFileSync(tool('attw'), [tarball, '--format', 'table-flipped'], { stdio: 'inherit' });
+    execFileSync(tool('attw'), [tarball, '--format', 'table-flipped', '--no-color'], { stdio: 'inherit' });
   },
 
   async release() {
@@ -136,7 +136,9 @@ const CHECKS = {
       .trim()
       .split('\n');
     const registry = await startRegistry();
-    for (const folder of packages) run(folder, withoutRust, 'npm', 'publish', ...QUIET, ...registry);
+    for (const folder of [join(root, 'node_modules/commander'), ...packages]) {
+      run(work, withoutRust, 'npm', 'publish', folder, '--ignore-scripts', ...QUIET, ...registry);
+    }
     const folder = install('release', withoutRust, ...registry, 'deckle');
     const main = join(folder, 'node_modules/deckle');
     strictEqual(JSON.parse(readFileSync(join(main, 'package.json'), 'utf8')).scripts, undefined);

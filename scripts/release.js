@@ -4,7 +4,7 @@
 //   npm run release -- FOLDER
 import { execFileSync } from 'node:child_process';
 import {
-  copyFileSync,
+  copyFileSync, cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -32,10 +32,11 @@ rmSync(join(folder, filename));
 const main = join(folder, 'deckle');
 renameSync(join(folder, 'package'), main);
 
-await new NapiCli().createNpmDirs({
-  cwd: join(root, 'packages/bindings'),
-  npmDir: join(folder, 'platforms'),
-});
+// napi writes only inside the package.
+const npmDir = join(root, 'packages/bindings/npm');
+await new NapiCli().createNpmDirs({ cwd: join(root, 'packages/bindings'), npmDir });
+cpSync(npmDir, join(folder, 'platforms'), { recursive: true });
+rmSync(npmDir, { recursive: true });
 const optionalDependencies = {};
 for (const platform of readdirSync(join(folder, 'platforms'))) {
   const target = join(folder, 'platforms', platform);
