@@ -375,3 +375,21 @@ test('many queries among more keys that repeat heavily get first positions', (t)
   const found = indices(keys, queries);
   t.true(queries.every((query, i) => found[i] === (query < 50 ? 4000 * query : query === 77 ? 150_001 : -1)));
 });
+
+test('a few wide rows are found among many, wherever in a row they differ', (t) => {
+  const [length, width] = [3000, 300];
+  // Rows come in threes that share their middle, and differ only at one end.
+  const data = new Uint8Array(length * width);
+  for (let row = 0; row < length; row++) {
+    data.set([Math.floor(row / 3) % 250, Math.floor(row / 750)], row * width + 160);
+    data[row * width + (row % 2) * (width - 1)] = row % 3;
+  }
+  const keys = ndarray(data, [length, width]);
+  for (const step of [5, 97]) {
+    const queries = keys.view({ step }).astype('uint8');
+    queries.set(1, 7, 1);
+    const expected = Int32Array.from(queries, (_, at) => (at === 1 ? -1 : step * at));
+    same(t, indices(keys, queries), expected);
+    t.is(contains(queries, keys).filter(Boolean).length, queries.length - 1);
+  }
+});

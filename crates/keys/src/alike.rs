@@ -27,7 +27,7 @@ fn keep_same_numbers<T: Element>(a: &[T], b: Data<'_>, hits: &[[u32; 2]], alike:
 }
 
 /// The numbers in each item and all the numbers, if the items are rectangles with no null inside.
-fn flat_rows<'a>(array: &Array<'a>) -> Option<(usize, Data<'a>)> {
+pub fn flat_rows<'a>(array: &Array<'a>) -> Option<(usize, Data<'a>)> {
     match &array.layout {
         Layout::Numbers(data) => Some((1, *data)),
         Layout::Lists { bounds: Bounds::Fixed(size), items } if items.validity.is_none() => {

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use deckle_array::{Array, Result, Scratch, parallel};
+use deckle_array::{Array, Result, Scratch, parallel, simd};
 
 use super::directory::Directory;
+use super::sieve::Sieved;
 use crate::alike::{confirm_each, confirm_leaders};
 use crate::compare::equal;
 use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
@@ -40,10 +41,14 @@ impl Matcher<'_> {
     }
 
     /// Calls `found(row, leader)` for the probing rows of a range that equal an indexed one.
+    /// `prefetch` may be told of the leader a little earlier.
     #[inline(always)]
-    fn scan(&self, rows: Range<usize>, mut found: impl FnMut(u32, u32)) {
+    fn scan(&self, rows: Range<usize>, prefetch: impl Fn(usize), mut found: impl FnMut(u32, u32)) {
         (self.probe)(rows, &mut |hits| match self.unconfirmed {
-            None => hits.iter().for_each(|&[row, leader]| found(row, leader)),
+            None => {
+                hits.iter().for_each(|hit| prefetch(hit[1] as usize));
+                hits.iter().for_each(|&[row, leader]| found(row, leader));
+            }
             Some([indexed, probing]) => confirm_each(probing, indexed, hits, |[row, leader], is_equal| {
                 if is_equal {
                     found(row, leader);
@@ -56,7 +61,7 @@ impl Matcher<'_> {
     pub fn leaders_of_probing(&self, out: &mut [i32]) -> Result<()> {
         parallel::each(parallel::chunks(out, self.task), |(start, out)| {
             out.fill(-1);
-            self.scan(start..start + out.len(), |row, leader| out[row as usize - start] = leader as i32);
+            self.scan(start..start + out.len(), drop, |row, leader| out[row as usize - start] = leader as i32);
         })
     }
 
@@ -66,7 +71,7 @@ impl Matcher<'_> {
         let mut firsts = Scratch::<u32>::zeroed(out.len())?;
         let shared = firsts.atomic();
         parallel::each(parallel::ranges(self.len, self.task), |rows| {
-            self.scan(rows, |row, leader| {
+            self.scan(rows, |leader| simd::prefetch(shared, leader), |row, leader| {
                 if !row > shared[leader as usize].load(Relaxed) {
                     shared[leader as usize].fetch_max(!row, Relaxed);
                 }
@@ -131,11 +136,9 @@ impl KeyIndex {
         queries: &Array<'_>,
         run: impl FnOnce(&Matcher<'_>) -> Result<R>,
     ) -> Result<R> {
-        lend(
-            &self.directory,
-            &Hashed { hasher: &self.hasher, keys: queries, guide: keys },
-            Some([keys, queries]),
-            run,
-        )
+        let hashed = Hashed { hasher: &self.hasher, keys: queries, guide: keys };
+        let sieved = Sieved::new(hashed)?;
+        let words: &dyn Words<u64> = if let Some(sieved) = &sieved { sieved } else { &hashed };
+        lend(&self.directory, words, Some([keys, queries]), run)
     }
 }

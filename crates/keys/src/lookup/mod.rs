@@ -2,6 +2,7 @@
 
 mod directory;
 mod matcher;
+mod sieve;
 
 use deckle_array::{Arena, Array, Buckets, Data, Heap, Result, check_rows, parallel, spans, take};
 

@@ -297,6 +297,7 @@ fn bits_of<T: Element>(value: T) -> u64 {
 }
 
 /// The hashes of `keys`, for matching with those of `guide`.
+#[derive(Clone, Copy)]
 pub struct Hashed<'a> {
     pub hasher: &'a Hasher,
     pub keys: &'a Array<'a>,
