@@ -28,7 +28,10 @@ function wrap(/** @type {string} */ name) {
     return `$load('${target}')`;
   });
   // The brackets make V8 compile the function as it first reads it, rather than read it twice.
-  return { imports, method: `'${name}': (function (exports, $load) {\n${source.replace(DOC_COMMENT, '')}}),\n` };
+  return {
+    imports,
+    method: `'${name}': (function (exports, $load) {\n${source.replace(DOC_COMMENT, '')}}),\n`,
+  };
 }
 
 /**

@@ -4,7 +4,8 @@
 //   npm run release -- FOLDER
 import { execFileSync } from 'node:child_process';
 import {
-  copyFileSync, cpSync,
+  copyFileSync,
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,

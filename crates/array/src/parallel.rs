@@ -191,7 +191,7 @@ pub fn sort<T: Send>(items: &mut [T], compare: impl Fn(&T, &T) -> std::cmp::Orde
         if is_set(stop) { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) }
     };
     match (items.len() > CHUNK / 4).then(pool).flatten() {
-        Some(pool) => pool.install(|| items.par_sort_unstable_by(&compare)),
+        Some(pool) => pool.install(|| items.par_sort_unstable_by(compare)),
         None => items.sort_unstable_by(compare),
     }
 }

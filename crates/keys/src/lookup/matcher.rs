@@ -61,7 +61,9 @@ impl Matcher<'_> {
     pub fn leaders_of_probing(&self, out: &mut [i32]) -> Result<()> {
         parallel::each(parallel::chunks(out, self.task), |(start, out)| {
             out.fill(-1);
-            self.scan(start..start + out.len(), drop, |row, leader| out[row as usize - start] = leader as i32);
+            self.scan(start..start + out.len(), drop, |row, leader| {
+                out[row as usize - start] = leader as i32
+            });
         })
     }
 
@@ -71,11 +73,15 @@ impl Matcher<'_> {
         let mut firsts = Scratch::<u32>::zeroed(out.len())?;
         let shared = firsts.atomic();
         parallel::each(parallel::ranges(self.len, self.task), |rows| {
-            self.scan(rows, |leader| simd::prefetch(shared, leader), |row, leader| {
-                if !row > shared[leader as usize].load(Relaxed) {
-                    shared[leader as usize].fetch_max(!row, Relaxed);
-                }
-            });
+            self.scan(
+                rows,
+                |leader| simd::prefetch(shared, leader),
+                |row, leader| {
+                    if !row > shared[leader as usize].load(Relaxed) {
+                        shared[leader as usize].fetch_max(!row, Relaxed);
+                    }
+                },
+            );
         })?;
         let (firsts, leaders) = (&firsts[..], self.leaders);
         parallel::fill(out, |row| !firsts[leaders[row] as usize] as i32)

@@ -36,7 +36,9 @@ impl<'a> Sieved<'a> {
     /// `None` unless both sides are wide rows of the same integers, and the probing side is much the larger.
     pub fn new(hashed: Hashed<'a>) -> Result<Option<Self>> {
         let (probing, indexed): (&Array<'_>, &Array<'_>) = (hashed.keys, hashed.guide);
-        let Some(((width, rows), (other, known))) = flat_rows(probing).zip(flat_rows(indexed)) else { return Ok(None) };
+        let Some(((width, rows), (other, known))) = flat_rows(probing).zip(flat_rows(indexed)) else {
+            return Ok(None);
+        };
         let size = width * rows.dtype().size();
         let is_comparable = width == other && rows.dtype() == known.dtype() && !rows.dtype().is_float();
         if !is_comparable || size < WIDE_FROM || probing.validity.is_some() || probing.len < 4 * indexed.len {
