@@ -1,5 +1,7 @@
 import test from 'ava';
 import {
+  add,
+  apply,
   arange,
   asarray,
   crosstab,
@@ -9,6 +11,7 @@ import {
   join,
   Ragged,
   toArray,
+  toColumns,
   unique,
   zeros,
 } from 'deckle';
@@ -79,4 +82,16 @@ test('64 levels of nesting are read, and 65 refused', (t) => {
   t.is(asarray(nested(64)).ndim, 64);
   refusesAtOnce(t, () => unique(nested(65)), 'LIMIT', /64/);
   refusesAtOnce(t, () => asarray(nested(65)), 'LIMIT', /64/);
+});
+
+test('a vast array of holes is refused without being read', (t) => {
+  for (const read of [
+    unique,
+    asarray,
+    toColumns,
+    (holes) => add(holes, 1),
+    (holes) => apply(String, holes),
+  ]) {
+    refusesAtOnce(t, () => read(new Array(2 ** 30)), ['LIMIT', 'MEMORY']);
+  }
 });

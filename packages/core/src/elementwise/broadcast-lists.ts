@@ -11,6 +11,7 @@ import {
   type Lists,
   lists,
   nullCount,
+  pathTo,
   type Rows,
   startOf,
 } from '../layouts/layout.js';
@@ -40,19 +41,6 @@ export function lengthsDiffer(
 ): never {
   const items = length === 1 ? 'item' : 'items';
   return fail('SHAPE', `${name}${path} has ${length} ${items}, ${other}${path} has ${expected}`);
-}
-
-/** The indices that lead to an item below some levels. */
-function pathTo(levels: readonly Level[], position: number): string {
-  let [path, at] = ['', position];
-  for (const level of levels.toReversed()) {
-    const list =
-      level.kind === 'rows'
-        ? Math.floor(at / level.size)
-        : level.offsets.findLastIndex((start) => start <= at);
-    [path, at] = [`[${at - startOf(level, list)}]${path}`, list];
-  }
-  return `[${at}]${path}`;
 }
 
 function lengthAt(level: Level, at: number): number {

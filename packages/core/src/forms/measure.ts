@@ -5,6 +5,9 @@ import { isRecord } from '../options.js';
 /** Smaller arrays are quicker to walk again than to remember. */
 const REMEMBERED_FROM = 256;
 
+/** V8 cannot fill a longer array, so one that is longer is mostly holes, which take minutes to read. */
+const LONGEST_ARRAY = 2 ** 27;
+
 export function tooDeep(name: string): never {
   return fail('LIMIT', `${name} is nested more than ${MAX_DEPTH} levels deep, or is cyclic`);
 }
@@ -22,8 +25,10 @@ export function checkExpandedSize(root: unknown, name: string): void {
     if (size !== undefined) return size;
     if (depth > MAX_DEPTH) tooDeep(name);
     const items = Array.isArray(value) ? value : isRecord(value) ? Object.values(value) : [];
+    if (items.length > LONGEST_ARRAY)
+      fail('LIMIT', `${name} has a plain array of ${items.length} items; the limit is ${LONGEST_ARRAY}`);
     size = 0;
-    for (let at = 0; at < checkRows(items.length, name); at++) size += measure(items[at], depth + 1);
+    for (let at = 0; at < items.length; at++) size += measure(items[at], depth + 1);
     if (size >= REMEMBERED_FROM) sizes.set(value, size);
     return checkRows(Math.max(size, 1), name);
   };

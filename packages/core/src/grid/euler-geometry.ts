@@ -1,3 +1,4 @@
+import { commonShape, stretchedStrides } from '../arrays/broadcast.js';
 import { INSPECT } from '../arrays/display.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { readShape, rowMajor } from '../arrays/shape.js';
@@ -10,7 +11,6 @@ import { numbers } from '../layouts/layout.js';
 import { native } from '../native.js';
 import { flag, readOptions } from '../options.js';
 import { checkInstance } from './axes.js';
-import { commonShape, stretched } from './broadcast.js';
 import { checkAxis, writeAt } from './places.js';
 import { RectPartition } from './rect-partition.js';
 import { signature } from './signature.js';
@@ -207,7 +207,7 @@ export class Parallel3dEulerGeometry {
     const operands = [phi, theta, psi, u, v];
     const shape = commonShape(operands);
     const whole = readShape([...shape, ...inner]);
-    const strides = operands.map((operand) => stretched(operand, rowMajor(operand.shape), shape));
+    const strides = operands.map((operand) => stretchedStrides(operand, rowMajor(operand.shape), shape));
     const values = native.rotateEuler(
       operands.map(({ data }) => data),
       shape,

@@ -1,4 +1,6 @@
 /** Where sampled values go: a new array in the form of the points, or `out`. */
+
+import { stretchedStrides } from '../arrays/broadcast.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { isTyped, type TypedArray } from '../dtypes.js';
 import { evaluate } from '../elementwise/evaluate.js';
@@ -6,7 +8,6 @@ import { fail, show } from '../errors.js';
 import { foreignArray, read, readNumbers } from '../forms/read.js';
 import { innermost, type Numbers, product, shapeOf } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';
-import { stretched } from './broadcast.js';
 import { areClose } from './vectors.js';
 
 /** An array to write to: an NDArray of the result's shape, or a typed array of its size. */
@@ -42,6 +43,6 @@ export function readOut(out: unknown, shape: readonly number[]): NDArray | undef
 export function assign(values: NDArray, target: NDArray, name: string): void {
   if (values.dtype === 'complex128' && target.dtype !== 'complex128')
     fail('TYPE', `${name} is complex, which ${target.dtype} cannot hold; use dtype 'complex128'`);
-  const strides = stretched({ name, shape: values.shape }, values.strides, target.shape);
+  const strides = stretchedStrides({ name, shape: values.shape }, values.strides, target.shape);
   evaluate('values', { values: values.restride(target.shape, strides, values.offset) }, { out: target });
 }

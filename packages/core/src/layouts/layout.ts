@@ -154,3 +154,16 @@ export function shaped(items: Layout, shape: readonly number[]): Layout {
     layout = rows(product(shape.slice(0, axis)), shape[axis], layout);
   return layout;
 }
+
+/** The indices that lead to an item below some levels, as `[1][0]`. */
+export function pathTo(levels: readonly (Rows | Lists)[], position: number): string {
+  let [path, at] = ['', position];
+  for (const level of levels.toReversed()) {
+    const list =
+      level.kind === 'rows'
+        ? Math.floor(at / level.size)
+        : level.offsets.findLastIndex((start) => start <= at);
+    [path, at] = [`[${at - startOf(level, list)}]${path}`, list];
+  }
+  return `[${at}]${path}`;
+}

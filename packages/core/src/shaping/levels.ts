@@ -17,6 +17,7 @@ import {
   type Lists,
   lists,
   nullCount,
+  pathTo,
   type Rows,
   rows,
 } from '../layouts/layout.js';
@@ -85,17 +86,6 @@ export function emptied(level: Level): Level {
   return isEmptied ? lists(offsets, items, level.validity) : take(lists(offsets, items), positions);
 }
 
-/** The position of an item along each of the levels above it, as `[1][0]`. */
-function pathTo(above: readonly Level[], item: number): string {
-  if (above.length === 0) return '';
-  const path = native.itemCoordinates(
-    above.map((level) => wire(level)),
-    above.length,
-    Int32Array.of(item),
-  );
-  return Array.from(path, (position) => `[${position}]`).join('');
-}
-
 function sizeOf(level: Level, at: number): number {
   return level.kind === 'rows' ? level.size : level.offsets[at + 1] - level.offsets[at];
 }
@@ -113,7 +103,13 @@ function aligned(parts: readonly Layout[], names: readonly string[], above: read
     const isSame = at === 0 || (level.kind === 'rows' && model.kind === 'rows' && level.size === model.size);
     const odd = isSame ? -1 : native.firstUnequalList(wire(model), wire(level));
     if (odd >= 0)
-      lengthsDiffer(pathTo(above, odd), names[at], sizeOf(level, odd), names[0], sizeOf(model, odd));
+      lengthsDiffer(
+        pathTo(above, odd).slice('[0]'.length),
+        names[at],
+        sizeOf(level, odd),
+        names[0],
+        sizeOf(model, odd),
+      );
   }
   return levels;
 }

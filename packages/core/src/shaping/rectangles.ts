@@ -1,4 +1,5 @@
 /** Work that needs a shape, on any form whose lists have one length at each level. */
+import { stretchedStrides } from '../arrays/broadcast.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { readShape, type Shape } from '../arrays/shape.js';
 import { checkRows, fail, show } from '../errors.js';
@@ -50,12 +51,7 @@ function writeRectangle({ shape, leaves }: ReturnType<typeof rearrange>, form: F
 
 /** A view of an array under a shape that it stretches to by NumPy's rule. */
 function stretched(array: NDArray, shape: readonly number[], name: string): NDArray {
-  const added = shape.length - array.ndim;
-  if (added < 0 || array.shape.some((length, axis) => length !== 1 && length !== shape[added + axis]))
-    fail('SHAPE', `${name} has shape ${show(array.shape)}, which does not broadcast to ${show(shape)}`);
-  const strides = shape.map((length, axis) =>
-    array.shape[axis - added] === length ? array.strides[axis - added] : 0,
-  );
+  const strides = stretchedStrides({ name, shape: array.shape }, array.strides, shape);
   return array.restride([...shape], strides, array.offset);
 }
 

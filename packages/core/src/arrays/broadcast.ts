@@ -23,7 +23,7 @@ export function commonShape(operands: readonly Shaped[]): number[] {
 }
 
 /** The strides that stretch an operand to `target`. */
-export function stretched(
+export function stretchedStrides(
   { name, shape }: Shaped,
   strides: readonly number[],
   target: readonly number[],
