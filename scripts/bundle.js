@@ -18,6 +18,14 @@ function load(name) {
 module.exports = load;
 `;
 
+/** One character past ASCII would make V8 hold, and scan, the whole file at two bytes a character. */
+function ascii(/** @type {string} */ source) {
+  return source.replace(
+    /[\u0080-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 /** A compiled module as a method that fills its exports, and the modules that it imports. */
 function wrap(/** @type {string} */ name) {
   const imports = [];
@@ -30,7 +38,7 @@ function wrap(/** @type {string} */ name) {
   // The brackets make V8 compile the function as it first reads it, rather than read it twice.
   return {
     imports,
-    method: `'${name}': (function (exports, $load) {\n${source.replace(DOC_COMMENT, '')}}),\n`,
+    method: `'${name}': (function (exports, $load) {\n${ascii(source.replace(DOC_COMMENT, ''))}}),\n`,
   };
 }
 

@@ -1,5 +1,16 @@
 import test from 'ava';
-import { asarray, Column, contains, findAll, indices, ndarray, Ragged, toArray, zeros } from 'deckle';
+import {
+  argsort,
+  asarray,
+  Column,
+  contains,
+  findAll,
+  indices,
+  ndarray,
+  Ragged,
+  toArray,
+  zeros,
+} from 'deckle';
 import { int32Array, int32Lists, refuses, same } from '../expect.js';
 
 const rows = [
@@ -391,5 +402,26 @@ test('a few wide rows are found among many, wherever in a row they differ', (t) 
     const expected = Int32Array.from(queries, (_, at) => (at === 1 ? -1 : step * at));
     same(t, indices(keys, queries), expected);
     t.is(contains(queries, keys).filter(Boolean).length, queries.length - 1);
+  }
+});
+
+test('short int32 rows agree with the same rows as floats, inside and outside the range of the keys', (t) => {
+  for (const width of [2, 3, 4]) {
+    for (const scale of [1, 2 ** 12, -(2 ** 28) + 1]) {
+      const draw = (length, spread) =>
+        ndarray(
+          new Int32Array(length * width).map(
+            (_, i) => scale * (((Math.imul(i + spread, 0x9e3779b1) >>> 7) % spread) - 3),
+          ),
+          [length, width],
+        );
+      const [few, many] = [draw(701, 5), draw(3001, 8)];
+      many.set(0, 0, 1);
+      const [fewFloats, manyFloats] = [few.astype('float64'), many.astype('float64')];
+      same(t, indices(few, many), indices(fewFloats, manyFloats));
+      same(t, indices(many, few), indices(manyFloats, fewFloats));
+      same(t, indices(fewFloats, many), indices(few, manyFloats));
+      same(t, argsort(many), argsort(manyFloats));
+    }
   }
 });

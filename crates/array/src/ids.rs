@@ -75,13 +75,15 @@ impl<'a> Buckets<'a> {
         let rows = heap.zeroed::<i32>(total as usize)?;
         let out = Scatter::new(rows);
         parallel::each(ids.chunks(part).zip(tables).enumerate(), |(at, (ids, cursors))| {
+            let (out, origin, is_far) = (out, at * part, groups > CHUNK);
             for (row, id) in ids.iter().enumerate() {
-                if let Some(later) = ids.get(row + AHEAD).filter(|_| groups > CHUNK) {
+                if is_far && let Some(later) = ids.get(row + AHEAD) {
                     simd::prefetch(cursors, later.index());
                 }
                 if let Some(cursor) = cursors.get_mut(id.index()) {
                     // SAFETY: each part owns the range that its own count reserved in each group.
-                    unsafe { out.set(*cursor as usize, (at * part + row) as i32) };
+                    unsafe { out.set(*cursor as usize, (origin + row) as i32) };
+                    out.prefetch(*cursor as usize + 16);
                     *cursor += 1;
                 }
             }

@@ -230,6 +230,7 @@ pub fn split<T>(
 }
 
 /// A slice that several threads write at scattered positions.
+#[derive(Clone, Copy)]
 pub struct Scatter<'a, T>(&'a [Cell<T>]);
 
 // SAFETY: the only access is `set`, whose callers promise not to race.

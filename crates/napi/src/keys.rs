@@ -1,6 +1,6 @@
 //! Grouping, finding, joining and sorting keys.
 
-use deckle_array::{Buckets, Element, Heap, fail, parallel};
+use deckle_array::{Array, Bounds, Buckets, Element, Heap, Layout, fail, parallel};
 use deckle_keys::{self as keys, How, multi_index};
 use napi::bindgen_prelude::ObjectFinalize;
 use napi::{Env, Result};
@@ -180,6 +180,20 @@ impl KeyTable {
     #[napi]
     pub fn first(&self, env: &Env, keys: Wire<'_>, query: Wire<'_>) -> Result<i32> {
         call(env, |_| Ok(self.index()?.first(&keys.0, &query.0)))
+    }
+
+    /// As `first`, for keys that are rows of numbers with no nulls, which need no wire to describe them.
+    #[napi]
+    pub fn first_row(&self, env: &Env, keys: Typed<'_>, query: Float64s<'_>) -> Result<i32> {
+        let rows = |data| {
+            let items = Box::new(Array::numbers(data));
+            Array {
+                len: items.len / query.len(),
+                validity: None,
+                layout: Layout::Lists { bounds: Bounds::Fixed(query.len()), items },
+            }
+        };
+        call(env, |_| Ok(self.index()?.first(&rows(keys.data), &rows(f64::data(&query)))))
     }
 
     #[napi]

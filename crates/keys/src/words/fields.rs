@@ -48,8 +48,8 @@ pub enum Source<'a> {
 pub struct Field<'a> {
     pub source: Source<'a>,
     pub validity: Option<&'a [u8]>,
-    stride: usize,
-    offset: usize,
+    pub stride: usize,
+    pub offset: usize,
 }
 
 #[derive(PartialEq)]

@@ -5,6 +5,7 @@
 
 mod fields;
 mod hashed;
+mod interleaved;
 mod packed;
 mod plan;
 

@@ -5,7 +5,7 @@ use deckle_array::{Array, simd, with_data};
 
 use super::fields::{Field, Fields, NAN, VALUE, raw};
 use super::plan::{Code, Plan};
-use super::{BLOCK, Word, Words};
+use super::{BLOCK, Word, Words, interleaved};
 
 /// Keys under a plan: those that it was made for, or others to be matched with them.
 pub struct Packed<'a> {
@@ -33,13 +33,13 @@ impl Plan<'_> {
 impl Code {
     /// Past `span` for any ordinal that was not measured: rotating brings stray low bits to the top.
     #[inline(always)]
-    fn of(&self, ordinal: u64) -> u64 {
+    pub fn of(&self, ordinal: u64) -> u64 {
         ordinal.wrapping_sub(self.min).rotate_right(self.shift)
     }
 
     /// Appends a code to a word. It is clamped, so that even a miss stays within the plan's bits.
     #[inline(always)]
-    fn append<W: Word>(&self, word: W, code: u64) -> W {
+    pub fn append<W: Word>(&self, word: W, code: u64) -> W {
         // Only the first field to have any bits can fill the word, and the word is then still zero.
         word << (self.bits() % W::BITS) | W::new(code.min(self.top))
     }
@@ -68,6 +68,12 @@ impl<W: Word> Words<W> for Packed<'_> {
             return with_data!(Data, data, values => {
                 simd::map(values, out, move |value| W::new(code.of(raw(value)).min(code.top)))
             });
+        }
+        if let Some(values) = interleaved::interleaved(&self.fields).filter(|_| !self.plan.descending) {
+            let rows = &values[start * self.fields.len()..(start + out.len()) * self.fields.len()];
+            if interleaved::pack(rows, &self.plan.codes, out, misses.as_deref_mut()) {
+                return;
+            }
         }
         let (mut ordinals, mut classes) = ([0; BLOCK], [0; BLOCK]);
         let (ordinals, descending) = (&mut ordinals[..out.len()], self.plan.descending);

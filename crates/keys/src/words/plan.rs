@@ -3,8 +3,8 @@
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Array, Bounds, Item, Layout, Result, simd};
 
-use super::BLOCK;
 use super::fields::{Domain, Field, Fields, MISFIT, NAN, NULL, Source, Token, VALUE};
+use super::{BLOCK, interleaved};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -40,24 +40,25 @@ pub struct Plan<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Extent {
-    min: u64,
-    max: u64,
-    any: u64,
-    all: u64,
-    classes: u8,
+pub struct Extent {
+    pub min: u64,
+    pub max: u64,
+    /// The ordinals ORed, and ANDed. Where the two agree, every ordinal has the same bit.
+    pub any: u64,
+    pub all: u64,
+    pub classes: u8,
 }
 
 impl Extent {
     const NOTHING: Self = Self { min: u64::MAX, max: 0, any: 0, all: u64::MAX, classes: 0 };
 
     #[inline(always)]
-    fn of(ordinal: u64) -> Self {
+    pub fn of(ordinal: u64) -> Self {
         Self { min: ordinal, max: ordinal, any: ordinal, all: ordinal, classes: 1 << VALUE }
     }
 
     #[inline(always)]
-    fn merge(self, other: Self) -> Self {
+    pub fn merge(self, other: Self) -> Self {
         Self {
             min: self.min.min(other.min),
             max: self.max.max(other.max),
@@ -86,6 +87,10 @@ impl Code {
 fn measure(fields: &[Field<'_>], domains: &[Domain], len: usize) -> Result<Vec<Extent>> {
     let parts = parallel::map(parallel::ranges(len, CHUNK.max(len / 1024)), |rows| {
         let mut extents = vec![Extent::NOTHING; fields.len()];
+        if let Some(values) = interleaved::interleaved(fields) {
+            interleaved::measure(&values[rows.start * fields.len()..rows.end * fields.len()], &mut extents);
+            return extents;
+        }
         let (mut ordinals, mut classes) = ([0; BLOCK], [0; BLOCK]);
         for rows in parallel::blocks(rows, BLOCK) {
             for ((field, &domain), extent) in fields.iter().zip(domains).zip(&mut extents) {

@@ -10,14 +10,14 @@ import { noOptions, readOptions } from '../options.js';
 import { type MissingOption, positionLists, readMissing, withMissing } from './lookup.js';
 import { ask } from './queries.js';
 import { type AxisOption, asKeys, type Keys, readOnlyKeys } from './read.js';
-import { singleQueryEncoder } from './single-query.js';
+import { singleLookup } from './single-query.js';
 import type { AllFound, Contained, Found } from './types.js';
 
 interface State {
   readonly keys: Keys;
   readonly encoded: Wire;
   readonly table: KeyTable;
-  readonly encodeSingle: (query: unknown) => Wire | undefined;
+  readonly lookUpSingle: (query: unknown) => number | undefined;
   /** For each first position, all the positions of its key. Made by the first `findAll`. */
   lists?: Layout;
 }
@@ -33,14 +33,16 @@ export class KeyIndex<K extends Data = Data> {
     const own = isPlain(given.form) ? given : asKeys({ ...given, layout: clone(given.layout) }, given.axis);
     const encoded = wire(own.split);
     this.length = own.layout.length;
-    const encodeSingle = this.length > 0 ? singleQueryEncoder(own.layout) : (): undefined => undefined;
-    this.#state = { keys: own, encoded, table: new native.KeyTable(encoded), encodeSingle };
+    const table = new native.KeyTable(encoded);
+    const lookUpSingle =
+      this.length > 0 ? singleLookup(table, own.layout, encoded) : (): undefined => undefined;
+    this.#state = { keys: own, encoded, table, lookUpSingle };
   }
 
   /** The first position of each query, or -1. */
   indices<Q>(queries: Q, options?: MissingOption): Found<K, Q> {
     const missing = options === undefined ? -1 : readMissing(readOptions(options, ['missing']).missing);
-    const position = this.#first(queries);
+    const position = this.#live().lookUpSingle(queries);
     if (position !== undefined && (position >= 0 || missing !== 'throw'))
       return (position < 0 ? missing : position) as never;
     const { keys } = this.#live();
@@ -50,7 +52,7 @@ export class KeyIndex<K extends Data = Data> {
   /** Whether each query is among the keys. */
   contains<Q>(queries: Q, ...surplus: []): Contained<K, Q> {
     noOptions(surplus);
-    const position = this.#first(queries);
+    const position = this.#live().lookUpSingle(queries);
     if (position !== undefined) return (position >= 0) as never;
     return ask(this.#live().keys, queries, (batch) =>
       numbers('bool', native.areFound(this.#positions(batch))),
@@ -80,12 +82,6 @@ export class KeyIndex<K extends Data = Data> {
 
   #live(): State {
     return this.#state ?? fail('TYPE', 'the KeyIndex has been disposed');
-  }
-
-  #first(query: unknown): number | undefined {
-    const { table, encoded, encodeSingle } = this.#live();
-    const single = encodeSingle(query);
-    return single && table.first(encoded, single);
   }
 
   #positions(batch: Keys): Int32Array {

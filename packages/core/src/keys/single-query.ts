@@ -1,6 +1,6 @@
-import type { Wire } from '@deckle/bindings';
+import type { KeyTable, Wire } from '@deckle/bindings';
 import { wire } from '../forms/wire.js';
-import { type Layout, numbers, rows, strings } from '../layouts/layout.js';
+import { type Layout, type Numbers, numbers, rows, strings } from '../layouts/layout.js';
 
 /** Longer strings and rows take the general path, whose fixed cost they outweigh. */
 const LONGEST = 256;
@@ -10,18 +10,22 @@ function isNumeric(layout: Layout): boolean {
 }
 
 /**
- * Encodes the commonest single queries, a number, a row of numbers or an ASCII string, into buffers that
+ * Looks up the commonest single queries, a number, a row of numbers or an ASCII string, through buffers that
  * it reuses: reading one as any other argument would cost several times the lookup. Gives undefined for
  * anything else.
  */
-export function singleQueryEncoder(keys: Layout): (query: unknown) => Wire | undefined {
+export function singleLookup(
+  table: KeyTable,
+  keys: Layout,
+  wired: Wire,
+): (query: unknown) => number | undefined {
   if (isNumeric(keys)) {
     const value = new Float64Array(1);
     const encoded = wire(numbers('float64', value));
     return (query) => {
       if (typeof query !== 'number') return undefined;
       value[0] = query;
-      return encoded;
+      return table.first(wired, encoded);
     };
   }
   if (keys.kind === 'strings') {
@@ -34,13 +38,15 @@ export function singleQueryEncoder(keys: Layout): (query: unknown) => Wire | und
         bytes[at] = query.charCodeAt(at);
       }
       offsets[1] = query.length;
-      return encoded;
+      return table.first(wired, encoded);
     };
   }
   const isTable = keys.kind === 'fields' && keys.fields.every(isNumeric);
   const width = isTable ? keys.fields.length : keys.kind === 'rows' && isNumeric(keys.items) ? keys.size : 0;
   if (width === 0 || width > LONGEST) return () => undefined;
   const row = new Float64Array(width);
+  const isFlat = keys.kind === 'rows' && keys.validity === null && keys.items.validity === null;
+  const flat = isFlat ? (keys.items as Numbers).data : undefined;
   const encoded = wire(rows(1, width, numbers('float64', row)));
   return (query) => {
     if (
@@ -53,6 +59,6 @@ export function singleQueryEncoder(keys: Layout): (query: unknown) => Wire | und
       if (typeof value !== 'number') return undefined;
       row[at] = value;
     }
-    return encoded;
+    return flat ? table.firstRow(flat, row) : table.first(wired, encoded);
   };
 }

@@ -76,7 +76,9 @@ mod avx2 {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn lanes<const STEPS: usize>(run: &[f64]) -> Lanes {
-        simd::prefetch(run, AHEAD);
+        for line in 0..STEPS.div_ceil(3) {
+            simd::prefetch(run, AHEAD + 8 * line);
+        }
         let masks = &MASKS[UNROLLED - run.len().min(UNROLLED)..];
         let load = |step: usize| {
             let inside: [i64; 4] = *masks[4 * step..].first_chunk().expect("a mask for each step");
