@@ -1,5 +1,6 @@
 //! Broadcasting: which value of an operand stands against each value of the result.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use deckle_array::{Bounds, bits, simd};
@@ -240,6 +241,11 @@ impl Source for Counting {
     }
 }
 
+thread_local! {
+    /// The list in which this thread's last block ended. It is only a guess at where the next one starts.
+    static LAST_LIST: Cell<usize> = const { Cell::new(0) };
+}
+
 /// Reads the values that stand against a block. `out` has [`SLACK`] lanes to spare.
 pub fn gather<S: Source>(
     source: S,
@@ -264,16 +270,22 @@ pub fn gather<S: Source>(
             },
         );
     };
-    let first = walk.position(frame, block.start);
     match frame.levels[level..] {
-        [(_, Bounds::Offsets(offsets))] => repeat(source, first, block, out, |list| offsets[list] as usize),
+        [(_, Bounds::Offsets(offsets))] => {
+            let holds_start = |&list: &usize| matches!(offsets.get(list..list + 2), Some(&[start, end]) if (start as usize..end as usize).contains(&block.start));
+            let near = (LAST_LIST.get()..).take(4).find(holds_start);
+            let first = near.unwrap_or_else(|| walk.position(frame, block.start));
+            LAST_LIST.set(repeat(source, first, block, out, |list| offsets[list] as usize));
+        }
         ref levels => {
-            repeat(source, first, block, out, |list| levels.iter().fold(list, |at, level| level.1.start(at)))
+            let first = walk.position(frame, block.start);
+            repeat(source, first, block, out, |list| levels.iter().fold(list, |at, level| level.1.start(at)));
         }
     }
 }
 
 /// Writes the value of each list, from `first` on, over the part of the block that lies below it.
+/// Gives the last of those lists.
 #[inline(always)]
 fn repeat<S: Source>(
     source: S,
@@ -281,7 +293,7 @@ fn repeat<S: Source>(
     block: Range<usize>,
     out: &mut [S::Lane],
     start_of: impl Fn(usize) -> usize,
-) {
+) -> usize {
     simd::widest(
         #[inline(always)]
         move || {
@@ -295,8 +307,9 @@ fn repeat<S: Source>(
                 }
                 (done, list) = (end, list + 1);
             }
+            list.saturating_sub(1)
         },
-    );
+    )
 }
 
 /// Writes a block to its places in `out`, whose first value is at the position `origin`.
