@@ -80,7 +80,7 @@ test('inputs that would fill the heap are refused first', async (t) => {
         for (let at = 0; ; at++) yield { at, name: `${at}` };
       }
       const doubled = (depth) => Array.from({ length: depth }).reduce((a) => ({ a, b: a }), 1);
-      return [endless(), [doubled(40)], [doubled(24)]].map((keys) => {
+      return [[doubled(40)], endless(), [doubled(24)]].map((keys) => {
         try {
           return deckle.unique(keys).length;
         } catch (error) {
@@ -90,5 +90,5 @@ test('inputs that would fill the heap are refused first', async (t) => {
     },
     { flags: ['--max-old-space-size=200'] },
   );
-  t.deepEqual(codes, ['ERR_DECKLE_MEMORY', 'ERR_DECKLE_LIMIT', 'ERR_DECKLE_MEMORY']);
+  t.deepEqual(codes, ['ERR_DECKLE_LIMIT', 'ERR_DECKLE_MEMORY', 'ERR_DECKLE_MEMORY']);
 });

@@ -45,14 +45,18 @@ export function bufferOver(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function heapStatistics(): import('node:v8').HeapInfo {
+/** The heap that long-lived values may fill, and how much is in use. */
+function heapStatistics(): { limit: number; used: number } {
   const { getHeapStatistics }: typeof import('node:v8') = require('node:v8');
-  return getHeapStatistics();
+  const { heap_size_limit: total, used_heap_size: used } = getHeapStatistics();
+  // V8 does not say how much of the total is for young values. These are its defaults.
+  const young = (Number.parseInt(process.versions.node, 10) > 22 ? 192 : 48) * 2 ** 20;
+  return { limit: Math.max(total - young, total / 4), used };
 }
 
 /** Stops the reading of an input whose size cannot be told ahead, before it fills the JavaScript heap. */
 export function checkHeapLeft(name: string): void {
-  const { heap_size_limit: limit, used_heap_size: used } = heapStatistics();
+  const { limit, used } = heapStatistics();
   // V8 collects well before this, and aborts when collections at 80% free little.
   if (used > 0.75 * limit) fail('MEMORY', `reading ${name} would exhaust the JavaScript heap`);
 }
@@ -60,7 +64,7 @@ export function checkHeapLeft(name: string): void {
 /** Refuses a plain result that would exhaust the JavaScript heap, which would abort the process. */
 export function checkHeap(bytes: number): void {
   if (bytes < CHECKED_FROM) return;
-  const { heap_size_limit: limit, used_heap_size: used } = heapStatistics();
+  const { limit, used } = heapStatistics();
   // Some of what is in use is garbage, so only half of it counts.
   if (bytes > 0.9 * limit - used / 2) {
     const needed = Math.round(bytes / 2 ** 20);

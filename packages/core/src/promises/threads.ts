@@ -18,7 +18,9 @@ export class Thread {
 
   private constructor() {
     try {
-      this.#worker = new Worker(require.resolve('./worker.js'), { execArgv: [] });
+      // V8 aborts if it cannot reserve a thread's room for code, which by default is hundreds of megabytes.
+      const resourceLimits = { codeRangeSizeMb: 32 };
+      this.#worker = new Worker(require.resolve('./worker.js'), { execArgv: [], resourceLimits });
     } catch (error) {
       fail('MEMORY', `could not start a background thread: ${(error as Error).message}`);
     }
