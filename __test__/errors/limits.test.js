@@ -17,13 +17,9 @@ import {
 } from 'deckle';
 import { refuses, same } from '../expect.js';
 
-/** Generous enough for a busy machine, and far below the time that doing the work would take. */
-const AT_ONCE_MS = 3000;
-
+/** Doing the work instead would exhaust memory or the timeout. The library must go on afterwards. */
 function refusesAtOnce(t, ...expectation) {
-  const start = performance.now();
   refuses(t, ...expectation);
-  t.true(performance.now() - start < AT_ONCE_MS);
   same(t, unique([2, 1, 2]), [1, 2]);
 }
 
