@@ -1,4 +1,4 @@
-//! The thread pool.
+//! Work cut into tasks, and shared among the threads.
 //!
 //! The calling thread works beside the pool's, so a job of one task never wakes it, and a kernel is
 //! back on the JavaScript thread between its passes, where it may allocate results.
@@ -6,22 +6,14 @@
 use std::cell::Cell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
+use crate::pool::{fan_out, lock, pool};
+pub use crate::pool::{set_default_threads, set_threads, threads};
 use crate::{Result, fail};
 
 /// Rows in one task of a light pass: enough to outweigh waking a thread, few enough to stay in cache.
 pub const CHUNK: usize = 1 << 16;
-
-struct Threads {
-    /// Zero until it is set or first needed.
-    count: usize,
-    pool: Option<Arc<ThreadPool>>,
-}
-
-static THREADS: Mutex<Threads> = Mutex::new(Threads { count: 0, pool: None });
 
 thread_local! {
     static STOP: Cell<Option<&'static AtomicI32>> = const { Cell::new(None) };
@@ -35,65 +27,6 @@ pub fn watch(flag: Option<&'static AtomicI32>) {
 #[inline]
 fn is_set(flag: Option<&AtomicI32>) -> bool {
     flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn build(count: usize) -> Option<Arc<ThreadPool>> {
-    let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|at| format!("deckle-{at}"));
-    builder.build().ok().map(Arc::new)
-}
-
-/// The number of threads in use. The default respects CPU affinity and a container's quota.
-pub fn threads() -> usize {
-    let mut threads = lock(&THREADS);
-    if threads.count == 0 {
-        threads.count = std::thread::available_parallelism().map_or(1, usize::from);
-    }
-    threads.count
-}
-
-/// Sets the number of threads for the whole process. Work under way finishes on the old pool.
-pub fn set_threads(count: usize) -> Result<()> {
-    if count != threads() {
-        let pool = if count > 1 { build(count) } else { None };
-        if count > 1 && pool.is_none() {
-            fail!(Memory, "the system could not start {count} threads");
-        }
-        *lock(&THREADS) = Threads { count, pool };
-    }
-    Ok(())
-}
-
-/// Sets the number of threads unless it was already set or used.
-pub fn set_default_threads(count: usize) {
-    let mut threads = lock(&THREADS);
-    if threads.count == 0 {
-        threads.count = count;
-    }
-}
-
-/// The pool, or `None` when there is one thread or the system will not start more.
-fn pool() -> Option<Arc<ThreadPool>> {
-    threads();
-    let mut threads = lock(&THREADS);
-    if threads.pool.is_none() && threads.count > 1 {
-        threads.pool = build(threads.count);
-    }
-    threads.pool.clone()
-}
-
-/// Runs `worker` on up to `workers` threads at once, the caller's among them.
-fn fan_out(workers: usize, worker: &(dyn Fn() + Sync)) {
-    let Some(pool) = pool() else { return worker() };
-    pool.in_place_scope(|scope| {
-        for _ in 1..workers.min(pool.current_num_threads()) {
-            scope.spawn(|_| worker());
-        }
-        worker();
-    });
 }
 
 /// Tasks waiting for a thread. Each thread works through a stretch of its own, and then takes half of the

@@ -6,35 +6,45 @@ use std::sync::atomic::AtomicU32;
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::{Result, fail};
+use crate::{Result, fail, shelf};
 
 const HUGE_PAGE: usize = 2 << 20;
 /// From here one huge page is cheaper to clear than small pages are to fault in one by one.
 const MAPPED_FROM: usize = 512 << 10;
 
-/// A zeroed buffer. Every allocation whose size follows the input goes through this or a [`crate::Heap`].
+/// A buffer. Every allocation whose size follows the input goes through this or a [`crate::Heap`].
 ///
 /// Large buffers are mapped: they cost nothing until touched, and go back to the system when dropped.
 pub struct Scratch<T>(Storage<T>);
 
 enum Storage<T> {
     Small(Vec<T>),
-    Mapped { map: MmapMut, start: usize, bytes: usize },
+    Mapped { map: MmapMut, start: usize, bytes: usize, is_reused: bool },
 }
 
 impl<T: Pod> Scratch<T> {
     pub fn zeroed(len: usize) -> Result<Self> {
+        Self::new(len, false)
+    }
+
+    /// A buffer that is written before it is read. It may hold what an earlier one did, and outlives its
+    /// owner by a moment.
+    pub fn reused(len: usize) -> Result<Self> {
+        Self::new(len, true)
+    }
+
+    fn new(len: usize, is_reused: bool) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
+        let size = bytes.saturating_add(2 * HUGE_PAGE);
         if bytes < MAPPED_FROM {
             let mut values = Vec::new();
             if values.try_reserve_exact(len).is_ok() {
                 values.resize(len, T::zeroed());
                 return Ok(Self(Storage::Small(values)));
             }
-        } else if let Ok(map) = MmapMut::map_anon(bytes.saturating_add(2 * HUGE_PAGE)) {
+        } else if let Some(map) = is_reused.then(|| shelf::take(size)).flatten().or_else(|| map_new(size)) {
             let start = map.as_ptr().align_offset(HUGE_PAGE);
-            advise_huge_pages(&map);
-            return Ok(Self(Storage::Mapped { map, start, bytes }));
+            return Ok(Self(Storage::Mapped { map, start, bytes, is_reused }));
         }
         fail!(Memory, "could not allocate {bytes} bytes of working memory")
     }
@@ -47,6 +57,24 @@ impl<T: Pod> Scratch<T> {
             *self = grown;
         }
         Ok(())
+    }
+}
+
+fn map_new(bytes: usize) -> Option<MmapMut> {
+    let map = MmapMut::map_anon(bytes).or_else(|_| {
+        shelf::clear();
+        MmapMut::map_anon(bytes)
+    });
+    map.inspect(|map| advise_huge_pages(map)).ok()
+}
+
+impl<T> Drop for Scratch<T> {
+    fn drop(&mut self) {
+        if let Storage::Mapped { map, is_reused: true, .. } =
+            std::mem::replace(&mut self.0, Storage::Small(Vec::new()))
+        {
+            shelf::put(map);
+        }
     }
 }
 
@@ -71,7 +99,7 @@ impl<T: Pod> Deref for Scratch<T> {
     fn deref(&self) -> &[T] {
         match &self.0 {
             Storage::Small(values) => values,
-            Storage::Mapped { map, start, bytes } => bytemuck::cast_slice(&map[*start..][..*bytes]),
+            Storage::Mapped { map, start, bytes, .. } => bytemuck::cast_slice(&map[*start..][..*bytes]),
         }
     }
 }
@@ -81,7 +109,9 @@ impl<T: Pod> DerefMut for Scratch<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.0 {
             Storage::Small(values) => values,
-            Storage::Mapped { map, start, bytes } => bytemuck::cast_slice_mut(&mut map[*start..][..*bytes]),
+            Storage::Mapped { map, start, bytes, .. } => {
+                bytemuck::cast_slice_mut(&mut map[*start..][..*bytes])
+            }
         }
     }
 }
@@ -110,6 +140,12 @@ mod tests {
         values[2] = 7;
         values.reserve(1 << 20).unwrap();
         assert_eq!((values[2], values[(1 << 20) - 1]), (7, 0));
+    }
+
+    #[test]
+    fn a_zeroed_buffer_never_holds_what_a_reused_one_did() {
+        Scratch::<u64>::reused(3 << 20).unwrap().fill(7);
+        assert!(Scratch::<u64>::zeroed(3 << 20).unwrap().iter().all(|&value| value == 0));
     }
 
     #[test]

@@ -33,3 +33,36 @@ pub fn prefetch<T>(values: &[T], at: usize) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
 }
+
+/// Asks for every cache line of some values.
+#[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    (0..values.len()).step_by((64 / size_of::<T>()).max(1)).for_each(|at| prefetch(values, at));
+}
+
+/// For each byte, the positions of its set bits, and how many they are.
+static SET_BITS: ([[u16; 8]; 256], [u8; 256]) = {
+    let (mut positions, mut counts, mut at) = ([[0; 8]; 256], [0; 256], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            positions[byte][counts[byte] as usize] = bit as u16;
+            counts[byte] += 1;
+        }
+        at += 1;
+    }
+    (positions, counts)
+};
+
+/// The positions of the flags that are 1, with no branch on any. `out` has room for them all and 8 more.
+pub fn positions<'o>(flags: &[[u8; 8]], out: &'o mut [u16]) -> &'o [u16] {
+    let (mut count, mut base) = (0, [0u16; 8]);
+    for &flags in flags {
+        // The product gathers the low bit of each byte in its top byte.
+        let byte = (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as usize;
+        let found: [u16; 8] = std::array::from_fn(|at| SET_BITS.0[byte][at] + base[at]);
+        out[count..count + 8].copy_from_slice(&found);
+        (count, base) = (count + usize::from(SET_BITS.1[byte]), base.map(|at| at.wrapping_add(8)));
+    }
+    &out[..count]
+}

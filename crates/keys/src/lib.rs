@@ -5,13 +5,16 @@
 mod alike;
 mod compare;
 mod group;
+mod leaders;
 mod lookup;
 pub mod multi_index;
+mod numbering;
 mod order;
+mod partition;
 mod table;
 mod words;
 
 pub use compare::compare;
-pub use group::{Groups, group, relabel, slots};
+pub use group::{Distinct, Groups, distinct, group, relabel, slots};
 pub use lookup::{How, KeyIndex, find_all, indices, join};
 pub use order::{argsort, invert, searchsorted};

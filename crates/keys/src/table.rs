@@ -36,6 +36,10 @@ impl Spread {
         Self::Mixed(*SEED)
     }
 
+    pub fn seed() -> u64 {
+        *SEED
+    }
+
     #[inline(always)]
     pub fn hash<W: Word>(self, word: W) -> u64 {
         let stir = |bits: u64, odd: u64| (bits ^ bits >> 32).wrapping_mul(odd);
@@ -83,11 +87,6 @@ impl<W: Word> Table<W> {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
-    }
-
-    pub fn clear(&mut self) {
-        self.slots.fill(Default::default());
-        self.len = 0;
     }
 
     /// Gives `visit` the value of each of up to [`BLOCK`] words, with its place among them. A word not

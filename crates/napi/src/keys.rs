@@ -27,6 +27,19 @@ pub fn group<'env>(env: &'env Env, keys: Wire<'_>) -> Result<(Typed<'env>, Int32
     })
 }
 
+/// The first row and the count of each distinct key, and whether they came out sorted.
+#[napi]
+pub fn distinct<'env>(
+    env: &'env Env,
+    keys: Wire<'_>,
+    sorted: bool,
+) -> Result<(Int32s<'env>, Int32s<'env>, bool)> {
+    call(env, |heap| {
+        let found = keys::distinct(&keys.0, sorted, heap)?;
+        Ok((heap.slice(found.first)?, heap.slice(found.counts)?, found.is_sorted))
+    })
+}
+
 /// Renumbers ids in place. They must be those that `group` made, and still private.
 #[napi]
 pub fn relabel(env: &Env, ids: Typed<'_>, labels: Int32s<'_>) -> Result<()> {
@@ -197,10 +210,21 @@ impl KeyTable {
     }
 
     #[napi]
-    pub fn indices<'env>(&self, env: &'env Env, keys: Wire<'_>, queries: Wire<'_>) -> Result<Int32s<'env>> {
+    pub fn indices<'env>(
+        &mut self,
+        env: &'env Env,
+        keys: Wire<'_>,
+        queries: Wire<'_>,
+    ) -> Result<Int32s<'env>> {
         call(env, |heap| {
             let out = <dyn Heap>::zeroed(heap, queries.0.len)?;
-            self.index()?.indices(&keys.0, &queries.0, out)?;
+            let before = self.index()?.bytes();
+            let done = self.0.iter_mut().try_for_each(|index| index.indices(&keys.0, &queries.0, out));
+            let grown = self.index()?.bytes() - before;
+            if grown > 0 {
+                env.adjust_external_memory(grown as i64).map_err(internal)?;
+            }
+            done?;
             heap.slice(out)
         })
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Id, Result, Scratch, simd};
+use deckle_array::{Data, Element, Id, Result, Scratch, simd};
 
 use super::Values;
 use super::fold::{At, BLOCK, Fold, Reader};
@@ -31,7 +31,7 @@ pub fn fold<F: Fold>(
         let slots = states.len();
         let tables = parallel::try_map(parallel::ranges(rows, part), |rows| {
             let mut table = Scratch::zeroed(slots)?;
-            scan(fold, ids, rows, values, 0..count, &mut table, false);
+            scan(fold, ids, rows, values, 0..count, &mut table, Table::Private);
             Ok(table)
         })?;
         for table in tables {
@@ -44,11 +44,21 @@ pub fn fold<F: Fold>(
     let sift = owners > 1 || size_of_val(states) > PRIVATE_TABLE_BYTES;
     parallel::each(parallel::chunks(states, count.div_ceil(owners) * width), |(slot, states)| {
         let owned = slot / width..(slot + states.len()) / width;
-        scan(fold, ids, 0..rows, values, owned, states, sift);
+        scan(fold, ids, 0..rows, values, owned, states, if sift { Table::Sifted } else { Table::Whole });
     })
 }
 
-/// Folds those of `rows` whose group is `owned`. With `sift` they are picked out first, and prefetched.
+/// The states that a scan writes.
+#[derive(Clone, Copy, PartialEq)]
+enum Table {
+    /// A task's own copy of them all.
+    Private,
+    Whole,
+    /// Some of them, or too many for the cache: their rows are picked out first, and the states prefetched.
+    Sifted,
+}
+
+/// Folds those of `rows` whose group is `owned`.
 fn scan<F: Fold>(
     fold: F,
     ids: Data<'_>,
@@ -56,12 +66,21 @@ fn scan<F: Fold>(
     values: &Values<'_>,
     owned: Range<usize>,
     states: &mut [F::State],
-    sift: bool,
+    table: Table,
 ) {
+    let (sift, is_private) = (table == Table::Sifted, table == Table::Private);
     let (mut id_reader, mut reader) = (Reader::<i32>::new(ids), Reader::<F::In>::new(values.data));
     let mut picked = vec![(0u32, 0u32); if sift { BLOCK + AHEAD } else { 0 }];
     let (width, first) = (values.width, owned.start);
+    // Which way a block is added decides how it rounds, so this must not depend on the number of owners.
+    let bytes = u8::slice(ids).filter(|_| is_private && width == 1 && !values.skips_any());
     for rows in parallel::blocks(rows, BLOCK) {
+        if let Some(ids) = bytes.map(|ids| &ids[rows.clone()])
+            && (ids[0] != ids[ids.len() - 1] || ids.iter().fold(0, |any, id| any | (id ^ ids[0])) != 0)
+            && fold.few_groups(states, ids, reader.get(rows.clone()))
+        {
+            continue;
+        }
         let ids = id_reader.get(rows.clone());
         let at = |row: usize, slot: usize| At { row: rows.start + row, index: rows.start + row, slot };
         if width > 1 {
@@ -85,14 +104,16 @@ fn scan<F: Fold>(
                 kept += usize::from(local < states.len());
             }
             let block = if kept > 0 { reader.get(rows.clone()) } else { &[] };
-            picked[..kept.min(AHEAD)].iter().for_each(|&(_, local)| simd::prefetch(states, local as usize));
-            for (&(row, local), &(_, later)) in picked[..kept].iter().zip(&picked[AHEAD..]) {
-                simd::prefetch(states, later as usize);
-                let (value, at) = (block[row as usize], at(row as usize, first + local as usize));
-                if values.keeps(value, at.index) {
-                    fold.push(&mut states[local as usize], value, at);
+            if values.skips_any() {
+                let mut left = 0;
+                for at in 0..kept {
+                    let row = picked[at].0 as usize;
+                    picked[left] = picked[at];
+                    left += usize::from(values.keeps(block[row], rows.start + row));
                 }
+                kept = left;
             }
+            push_picked(fold, states, &picked[..kept + AHEAD], block, at(0, first));
         } else {
             let block = reader.get(rows.clone());
             if values.skips_any() {
@@ -127,4 +148,15 @@ fn push_each<F: Fold>(fold: F, states: &mut [F::State], ids: &[i32], block: &[F:
         }
     }
     (8 * lines.len()..block.len()).for_each(|row| push(row, ids[row], block[row]));
+}
+
+/// Pushes the rows that were picked, each with its place among `states`. The last [`AHEAD`] are only padding.
+#[inline(never)]
+fn push_picked<F: Fold>(fold: F, states: &mut [F::State], picked: &[(u32, u32)], block: &[F::In], first: At) {
+    picked[..AHEAD].iter().for_each(|&(_, local)| simd::prefetch(states, local as usize));
+    for (&(row, local), &(_, later)) in picked.iter().zip(&picked[AHEAD..]) {
+        simd::prefetch(states, later as usize);
+        let at = At { slot: first.slot + local as usize, ..first.down(row as usize) };
+        fold.push(&mut states[local as usize], block[row as usize], at);
+    }
 }

@@ -69,6 +69,11 @@ pub trait Fold: Copy + Sync {
     fn short_runs(self, states: &mut [Self::State], values: &[Self::In], ends: &[u32], at: At) {
         each_run(states, values, ends, at, |state, run, at| push_all(self, state, run, at));
     }
+
+    /// Adds a block whose groups are numbered by bytes, if there is a quicker way than pushing each value.
+    fn few_groups(self, _states: &mut [Self::State], _ids: &[u8], _values: &[Self::In]) -> bool {
+        false
+    }
 }
 
 /// Calls `fold` with a zeroed state for each of some short runs.

@@ -5,7 +5,7 @@ use deckle_array::{Arena, DType, Element, Result};
 
 use super::fold::{At, BUNDLE, Fold, Job, each_run, push_all};
 use super::pick::{self, FIRST};
-use super::sum::{Compensated, short};
+use super::sum::{Compensated, exact, short};
 use super::{Reduced, Values};
 
 #[derive(Clone, Copy)]
@@ -77,6 +77,19 @@ impl Fold for Mean<'_> {
             *state = Total { sum, ..Total::zeroed() };
             state.weight.sum = f64::from(ends[1] - ends[0]);
         }
+    }
+
+    fn few_groups(self, states: &mut [Total], ids: &[u8], values: &[f64]) -> bool {
+        let count = states.len();
+        if self.0.weights.is_some()
+            || !exact::by_id(values, ids, count, |group, sum| states[group].sum.merge(&sum))
+        {
+            return false;
+        }
+        let mut sizes = [0u32; 256];
+        ids.iter().for_each(|&id| sizes[usize::from(id)] += 1);
+        states.iter_mut().zip(sizes).for_each(|(state, size)| state.weight.sum += f64::from(size));
+        true
     }
 }
 

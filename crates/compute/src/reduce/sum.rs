@@ -1,5 +1,6 @@
 //! Sums: compensated for floats, exact for 64-bit integers.
 
+pub(super) mod exact;
 pub(super) mod short;
 
 use std::marker::PhantomData;
@@ -87,6 +88,16 @@ impl Fold for FloatSum {
 
     fn short_runs(self, states: &mut [Compensated], values: &[f64], ends: &[u32], _: At) {
         short::short_sums(values, ends, states);
+    }
+
+    fn few_groups(self, states: &mut [Compensated], ids: &[u8], values: &[f64]) -> bool {
+        exact::by_id(
+            values,
+            ids,
+            states.len(),
+            #[inline(always)]
+            move |group, sum| states[group].merge(&sum),
+        )
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use deckle_array::{Heap, Id, Result, parallel};
+use deckle_array::{Heap, Id, Result, parallel, simd};
 
 use super::Groups;
-use crate::table::{Spread, Table};
+use crate::numbering::Numbering;
+use crate::table::Spread;
 use crate::words::{BLOCK, Word, Words};
 
 /// Rows that every thread numbers first. Where they show every group, no id needs changing afterwards.
@@ -15,30 +16,20 @@ const SLOTS: usize = 1 << 14;
 
 /// The distinct words in the order seen, and the row where each was.
 struct Seen<W> {
-    table: Table<W>,
-    words: Vec<W>,
+    numbering: Numbering<W>,
     rows: Vec<i32>,
 }
 
 impl<W: Word> Seen<W> {
     fn new(source: &dyn Words<W>) -> Result<Self> {
         let spread = Spread::new(source.bits(), (4 * source.count()).min(4 * SLOTS));
-        Ok(Self {
-            table: Table::new(spread, SLOTS.min(4 * source.count()), 0)?,
-            words: Vec::new(),
-            rows: Vec::new(),
-        })
+        Ok(Self { numbering: Numbering::new(spread, SLOTS.min(6 * source.count()))?, rows: Vec::new() })
     }
 
     /// Writes the ids of some words. Gives whether `I` can still number them all.
     fn add<I: Id>(&mut self, words: &[W], row: impl Fn(usize) -> i32, ids: &mut [I]) -> Result<bool> {
-        let ids = &mut ids[..words.len()];
-        let new = |at: usize| {
-            self.words.push(words[at]);
-            self.rows.push(row(at));
-            self.rows.len() as u32 - 1
-        };
-        self.table.intern(words, new, |at, id| ids[at] = I::new(id))?;
+        let numbers = self.numbering.intern(words, |at| self.rows.push(row(at)))?;
+        simd::map(numbers, ids, |number| I::new(number - 1));
         Ok(self.rows.len() <= I::CAPACITY)
     }
 
@@ -62,9 +53,13 @@ impl<W: Word> Seen<W> {
 
     /// Adds what another has seen, and gives the id here of each of its groups.
     fn merge<I: Id>(&mut self, other: &Self) -> Result<Vec<I>> {
-        let mut labels = vec![I::default(); other.words.len()];
+        let mut labels = vec![I::default(); other.rows.len()];
         for (at, labels) in parallel::chunks(&mut labels, BLOCK) {
-            self.add(&other.words[at..at + labels.len()], |place| other.rows[at + place], labels)?;
+            self.add(
+                &other.numbering.words()[at..at + labels.len()],
+                |place| other.rows[at + place],
+                labels,
+            )?;
         }
         Ok(labels)
     }

@@ -1,38 +1,40 @@
 //! Many groups: words are partitioned by hash, so that each partition's table fits the cache.
-//!
-//! Each chunk of rows is sorted by partition within its own place, so no write lands far from the last,
-//! and a row's position in its chunk needs only 16 bits.
 
-use deckle_array::parallel::{self, CHUNK, Scatter};
+use std::sync::Mutex;
+
+use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Data, Heap, Result, Scratch, simd};
 
-use super::Groups;
-use crate::table::{Spread, Table};
-use crate::words::{BLOCK, Word, Words};
+use super::{Distinct, Groups};
+use crate::leaders::Leaders;
+use crate::order::radix;
+use crate::partition::{MOST_PARTITIONS, Partitioned};
+use crate::words::{Word, Words};
 
 /// Even if they are all distinct, this many words make a table within the second-level cache.
 const PARTITION_ROWS: usize = 1 << 15;
-/// With more, a chunk's piece of a partition would be under a few cache lines.
-const MOST_PARTITIONS: usize = 1024;
+/// How far ahead of a scattered read its cache line is asked for.
+const AHEAD: usize = 32;
 
-struct Partitioned<W> {
-    partitions: usize,
-    words: Scratch<W>,
-    /// Where each word was in its chunk.
-    places: Scratch<u16>,
-    /// For each chunk, where each partition starts, and then the chunk's length.
-    bounds: Scratch<u32>,
+fn partition<W: Word>(source: &dyn Words<W>) -> Result<Partitioned<W>> {
+    Partitioned::by_hash(source, source.count().div_ceil(PARTITION_ROWS).clamp(1, MOST_PARTITIONS), false)
 }
 
 pub fn number<'h, W: Word>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
-    let partitioned = Partitioned::new(source)?;
-    let ids = heap.zeroed::<i32>(source.count())?;
-    partitioned.find_leaders(ids)?;
-    let Partitioned { places, .. } = { partitioned };
-    let mut ranks = Scratch::<[u32; 2]>::zeroed(ids.len().div_ceil(32))?;
-    let counts = restore_order(ids, &places, &mut ranks)?;
+    let mut partitioned = partition(source)?;
+    parallel::try_map_with(partitioned.parts(), |leaders: &mut Leaders<W>, mut part| {
+        leaders.answer(&mut part)
+    })?;
+    let (ids, span) = (heap.zeroed::<i32>(source.count())?, partitioned.span);
+    let mut ranks = Scratch::<[u32; 2]>::reused(ids.len().div_ceil(32))?;
+    let tasks = partitioned.restorers().zip(parallel::chunks(ids, span)).zip(ranks.chunks_mut(span / 32));
+    let counts = parallel::map(tasks, |((restore, (start, leaders)), ranks)| {
+        restore(leaders);
+        mark_leaders(start, leaders, ranks)
+    })?;
+    drop(partitioned);
     let first = heap.zeroed::<i32>(counts.iter().sum())?;
-    list_leaders(&mut ranks, &counts, first)?;
+    list_leaders(&mut ranks, span, &counts, first)?;
     let ranks = &ranks[..];
     parallel::each(ids.chunks_mut(CHUNK), |ids| {
         simd::widest(
@@ -48,118 +50,35 @@ pub fn number<'h, W: Word>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<
     Ok(Groups { ids: Data::I32(ids), first })
 }
 
-impl<W: Word> Partitioned<W> {
-    fn new(source: &dyn Words<W>) -> Result<Self> {
-        let (len, spread) = (source.count(), Spread::mixed());
-        let partitions = len.div_ceil(PARTITION_ROWS).clamp(1, MOST_PARTITIONS);
-        let (mut words, mut places) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
-        let mut bounds = Scratch::zeroed(len.div_ceil(CHUNK) * (partitions + 1))?;
-        let tasks = parallel::chunks(&mut words, CHUNK)
-            .zip(places.chunks_mut(CHUNK))
-            .zip(bounds.chunks_mut(partitions + 1));
-        parallel::try_map_with(
-            tasks,
-            |(unsorted, parts): &mut (Vec<W>, Vec<u16>), (((start, words), places), bounds)| {
-                unsorted.resize(words.len(), W::default());
-                parts.resize(words.len(), 0);
-                let mut cursors = [0u32; MOST_PARTITIONS];
-                for ((at, block), parts) in parallel::chunks(unsorted, BLOCK).zip(parts.chunks_mut(BLOCK)) {
-                    source.fill(start + at, block, None);
-                    let Spread::Mixed(seed) = spread else { unreachable!("the spread was made mixed") };
-                    let scale = partitions as u32;
-                    simd::map(block, parts, move |word| {
-                        (((Spread::Mixed(seed).hash(word) as u32 >> 16) * scale) >> 16) as u16
-                    });
-                    parts.iter().for_each(|&part| cursors[usize::from(part) % MOST_PARTITIONS] += 1);
-                }
-                for part in 0..partitions {
-                    bounds[part + 1] = bounds[part] + std::mem::replace(&mut cursors[part], bounds[part]);
-                }
-                for (place, (&word, &part)) in unsorted.iter().zip(&*parts).enumerate() {
-                    let cursor = &mut cursors[usize::from(part) % MOST_PARTITIONS];
-                    (words[*cursor as usize], places[*cursor as usize]) = (word, place as u16);
-                    *cursor += 1;
-                }
-                Ok(())
-            },
-        )?;
-        Ok(Self { partitions, words, places, bounds })
-    }
-
-    /// Writes, at each word's sorted position, the first row that has the same word.
-    fn find_leaders(&self, leaders: &mut [i32]) -> Result<()> {
-        let (leaders, words, places) = (Scatter::new(leaders), &self.words[..], &self.places[..]);
-        let done = parallel::try_map_with(0..self.partitions, |table: &mut Option<Table<W>>, part| {
-            let table = match table {
-                Some(table) => table,
-                None => table.insert(Table::new(Spread::mixed(), PARTITION_ROWS, 0)?),
-            };
-            table.clear();
-            let pieces = self.bounds.chunks(self.partitions + 1).zip((0..).step_by(CHUNK));
-            let mut pieces = pieces
-                .map(|(bounds, origin)| {
-                    (origin, origin + bounds[part] as usize..origin + bounds[part + 1] as usize)
+/// Sets a bit for each row that is its own leader, and gives their number.
+fn mark_leaders(start: usize, leaders: &[i32], ranks: &mut [[u32; 2]]) -> usize {
+    simd::widest(
+        #[inline(always)]
+        || {
+            let own = |line: usize, rows: &[i32]| {
+                let origin = (start + 32 * line) as i32;
+                (0..rows.len()).fold(0, |bits, bit| {
+                    bits | u32::from(rows[bit] == origin.wrapping_add(bit as i32)) << bit
                 })
-                .peekable();
-            while let Some((origin, piece)) = pieces.next() {
-                if let Some((_, next)) = pieces.peek() {
-                    next.clone()
-                        .step_by(64 / size_of::<W>())
-                        .take(32)
-                        .for_each(|at| simd::prefetch(words, at));
-                    next.clone().step_by(16).take(32).for_each(|at| {
-                        simd::prefetch(places, at);
-                        leaders.prefetch(at);
-                    });
-                }
-                for block in parallel::blocks(piece, BLOCK) {
-                    let start = block.start;
-                    let row = |at: usize| (origin + usize::from(places[start + at])) as u32;
-                    // SAFETY: the pieces of different partitions do not overlap.
-                    table.intern(&words[block], row, |at, row| unsafe {
-                        leaders.set(start + at, row as i32)
-                    })?;
-                }
+            };
+            let (lines, rest) = leaders.as_chunks::<32>();
+            for (line, (rank, rows)) in ranks.iter_mut().zip(lines).enumerate() {
+                rank[0] = own(line, rows);
             }
-            Ok(())
-        });
-        done.map(drop)
-    }
-}
-
-/// Puts the leaders back in row order, and sets a bit for each row that is its own. Gives their number by chunk.
-fn restore_order(leaders: &mut [i32], places: &[u16], ranks: &mut [[u32; 2]]) -> Result<Vec<usize>> {
-    let tasks = parallel::chunks(leaders, CHUNK).zip(places.chunks(CHUNK)).zip(ranks.chunks_mut(CHUNK / 32));
-    parallel::try_map_with(tasks, |restored: &mut Vec<i32>, (((start, leaders), places), ranks)| {
-        restored.resize(CHUNK, 0);
-        let restored = &mut restored[..CHUNK];
-        places.iter().zip(&*leaders).for_each(|(&place, &leader)| restored[usize::from(place)] = leader);
-        leaders.copy_from_slice(&restored[..leaders.len()]);
-        Ok(simd::widest(
-            #[inline(always)]
-            || {
-                let mut count = 0;
-                for (at, (rank, rows)) in ranks.iter_mut().zip(restored.as_chunks::<32>().0).enumerate() {
-                    let origin = (start + 32 * at) as i32;
-                    let bits = (0..32).fold(0, |bits, bit| {
-                        bits | u32::from(rows[bit] == origin.wrapping_add(bit as i32)) << bit
-                    });
-                    // The buffer's tail is stale where the last chunk is short.
-                    rank[0] = bits & u32::MAX >> (32 - (leaders.len() - 32 * at).min(32));
-                    count += rank[0].count_ones() as usize;
-                }
-                count
-            },
-        ))
-    })
+            if let Some(rank) = ranks.get_mut(lines.len()) {
+                rank[0] = own(lines.len(), rest);
+            }
+            ranks.iter().map(|rank| rank[0].count_ones() as usize).sum()
+        },
+    )
 }
 
 /// Lists the rows whose bits are set, and notes beside each word of bits how many come before it.
-fn list_leaders(ranks: &mut [[u32; 2]], counts: &[usize], first: &mut [i32]) -> Result<()> {
+fn list_leaders(ranks: &mut [[u32; 2]], span: usize, counts: &[usize], first: &mut [i32]) -> Result<()> {
     let bases: Vec<_> =
         counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
     let tasks =
-        parallel::chunks(ranks, CHUNK / 32).zip(parallel::split(first, counts.iter().copied())).zip(bases);
+        parallel::chunks(ranks, span / 32).zip(parallel::split(first, counts.iter().copied())).zip(bases);
     parallel::each(tasks, |(((start, ranks), first), base)| {
         let mut count = 0;
         for (at, [bits, before]) in (start..).zip(ranks) {
@@ -171,4 +90,37 @@ fn list_leaders(ranks: &mut [[u32; 2]], counts: &[usize], first: &mut [i32]) -> 
             }
         }
     })
+}
+
+/// Counts each distinct word where it lies, so that no row needs an id.
+pub fn count<'h, W: Word>(source: &dyn Words<W>, sorted: bool, heap: &'h dyn Heap) -> Result<Distinct<'h>> {
+    let (mut partitioned, len) = (partition(source)?, source.count());
+    // Only as much of these is touched as there are distinct words.
+    let (mut words, mut tallies) = (Scratch::<W>::reused(len)?, Scratch::<[i32; 2]>::reused(len)?);
+    let room = Mutex::new((&mut words[..], &mut tallies[..]));
+    let sizes = parallel::try_map_with(partitioned.parts(), |leaders: &mut Leaders<W>, mut part| {
+        let (found, counted) = leaders.count(&mut part)?;
+        let taken = room.lock().ok().and_then(|mut room| {
+            room.0.split_off_mut(..found.len()).zip(room.1.split_off_mut(..found.len()))
+        });
+        let (words, tallies) = taken.expect("there are no more distinct words than rows");
+        tallies.copy_from_slice(counted);
+        match sorted {
+            true => words.copy_from_slice(found),
+            false => simd::map(counted, words, |[row, _]| W::new(row as u64)),
+        }
+        Ok(found.len())
+    })?;
+    drop(partitioned);
+    let len = sizes.iter().sum();
+    let (first, counts, tallies) = (heap.zeroed::<i32>(len)?, heap.zeroed::<i32>(len)?, &tallies[..]);
+    parallel::fill(first, |at| at as i32)?;
+    radix::sort(&mut words[..len], first)?;
+    parallel::each(first.chunks_mut(CHUNK).zip(counts.chunks_mut(CHUNK)), |(first, counts)| {
+        for at in 0..first.len() {
+            first.get(at + AHEAD).inspect(|&&later| simd::prefetch(tallies, later as usize));
+            [first[at], counts[at]] = tallies[first[at] as usize];
+        }
+    })?;
+    Ok(Distinct { first, counts, is_sorted: sorted })
 }

@@ -4,7 +4,9 @@ mod few;
 mod many;
 
 use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Array, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids};
+use deckle_array::{
+    Arena, Array, Buckets, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids,
+};
 
 use crate::alike::confirm_leaders;
 use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
@@ -16,11 +18,39 @@ pub struct Groups<'h> {
     pub first: &'h [i32],
 }
 
+/// The first row of each distinct key, and how many rows have it.
+pub struct Distinct<'h> {
+    pub first: &'h [i32],
+    pub counts: &'h [i32],
+    /// Whether they are in the order of the keys. If not, they are in the order first seen.
+    pub is_sorted: bool,
+}
+
 pub fn group<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
     let plan = Plan::new(keys, Purpose::Equality)?;
     if plan.exact {
-        return with_word!(plan.bits, W => number::<W>(&plan.words(), heap));
+        with_word!(plan.bits, W => number::<W>(&plan.words(), heap))
+    } else {
+        by_hash(keys, heap)
     }
+}
+
+/// The distinct keys. With `sorted` they are sorted too, where their words are at hand for it.
+pub fn distinct<'h>(keys: &Array<'_>, sorted: bool, heap: &'h dyn Heap) -> Result<Distinct<'h>> {
+    let (plan, arena) = (Plan::new(keys, Purpose::Equality)?, Arena::default());
+    let groups = match plan.exact {
+        true => with_word!(plan.bits, W => match number_few::<W>(&plan.words(), &arena)? {
+            Some(groups) => groups,
+            None => return many::count::<W>(&plan.words(), sorted, heap),
+        }),
+        false => by_hash(keys, &arena)?,
+    };
+    let first = heap.zeroed(groups.first.len())?;
+    first.copy_from_slice(groups.first);
+    Ok(Distinct { first, counts: Buckets::sizes(groups.ids, first.len(), heap)?, is_sorted: false })
+}
+
+fn by_hash<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
     Hasher::settle(|hasher| {
         let words = Hashed { hasher: &hasher, keys, guide: keys };
         let groups = number(&words, heap)?;
@@ -30,12 +60,14 @@ pub fn group<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
     })
 }
 
-/// An attempt with narrow ids gives up as soon as it sees too many groups, which is usually at once.
 fn number<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
-    if let Some(groups) = few::number::<W, u8>(words, heap)? {
-        return Ok(groups);
-    }
-    few::number::<W, u16>(words, heap)?.map_or_else(|| many::number(words, heap), Ok)
+    number_few(words, heap)?.map_or_else(|| many::number(words, heap), Ok)
+}
+
+/// An attempt with narrow ids gives up as soon as it sees too many groups, which is usually at once.
+fn number_few<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Option<Groups<'h>>> {
+    few::number::<W, u8>(words, heap)?
+        .map_or_else(|| few::number::<W, u16>(words, heap), |groups| Ok(Some(groups)))
 }
 
 /// Renumbers the groups: `id` becomes `labels[id]`.

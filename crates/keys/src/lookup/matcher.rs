@@ -5,18 +5,32 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use deckle_array::{Array, Result, Scratch, parallel, simd};
 
+use super::Wanted;
 use super::directory::Directory;
-use super::sieve::Sieved;
-use crate::alike::{confirm_each, confirm_leaders};
-use crate::compare::equal;
-use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
+use super::key_index::KeyIndex;
+use super::partitioned::{self, PARTITIONED_FROM};
+use crate::alike::confirm_each;
+use crate::words::{Plan, Purpose, Word, Words, with_word};
 
 type Probe<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[[u32; 2]])) + Sync + 'a;
 
+/// Indexes one array, and looks another up in it.
+pub fn answer(indexed: &Array<'_>, probing: &Array<'_>, wanted: Wanted<'_>) -> Result<()> {
+    let plan = Plan::new(indexed, Purpose::Equality)?;
+    let Some(words) = plan.apply(probing) else {
+        return KeyIndex::new(indexed)?.answer(indexed, probing, wanted);
+    };
+    // Words of few bits make a small table, however many rows have them.
+    with_word!(plan.bits, W => match indexed.len >= PARTITIONED_FROM && plan.bits > PARTITIONED_FROM.ilog2() {
+        true => partitioned::answer::<W>(&plan.words(), &words, wanted),
+        false => ask(&Directory::<W>::new(&plan.words())?, &words, None, wanted),
+    })
+}
+
 /// One array indexed, and another ready to be looked up in it.
-pub struct Matcher<'a> {
+struct Matcher<'a> {
     /// For each indexed row, the first one equal to it.
-    pub leaders: &'a [i32],
+    leaders: &'a [i32],
     probe: &'a Probe<'a>,
     len: usize,
     task: usize,
@@ -25,21 +39,6 @@ pub struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    /// Indexes `indexed`, and lends `run` a matcher for `probing`.
-    pub fn with<R>(
-        indexed: &Array<'_>,
-        probing: &Array<'_>,
-        run: impl FnOnce(&Matcher<'_>) -> Result<R>,
-    ) -> Result<R> {
-        let plan = Plan::new(indexed, Purpose::Equality)?;
-        match plan.apply(probing) {
-            Some(words) => {
-                with_word!(plan.bits, W => lend(&Directory::<W>::new(&plan.words())?, &words, None, run))
-            }
-            None => KeyIndex::new(indexed)?.matcher(indexed, probing, run),
-        }
-    }
-
     /// Calls `found(row, leader)` for the probing rows of a range that equal an indexed one.
     /// `prefetch` may be told of the leader a little earlier.
     #[inline(always)]
@@ -58,7 +57,7 @@ impl Matcher<'_> {
     }
 
     /// Writes, for each probing row, the first indexed row that equals it, or -1.
-    pub fn leaders_of_probing(&self, out: &mut [i32]) -> Result<()> {
+    fn leaders_of_probing(&self, out: &mut [i32]) -> Result<()> {
         parallel::each(parallel::chunks(out, self.task), |(start, out)| {
             out.fill(-1);
             self.scan(start..start + out.len(), drop, |row, leader| {
@@ -68,7 +67,7 @@ impl Matcher<'_> {
     }
 
     /// Writes, for each indexed row, the first probing row that equals it, or -1.
-    pub fn first_matches(&self, out: &mut [i32]) -> Result<()> {
+    fn first_matches(&self, out: &mut [i32]) -> Result<()> {
         // Rows are stored inverted, so that zero is no row and the greatest is the first.
         let mut firsts = Scratch::<u32>::zeroed(out.len())?;
         let shared = firsts.atomic();
@@ -88,63 +87,20 @@ impl Matcher<'_> {
     }
 }
 
-fn lend<W: Word, R>(
+pub fn ask<W: Word>(
     directory: &Directory<W>,
     words: &dyn Words<W>,
     unconfirmed: Option<[&Array<'_>; 2]>,
-    run: impl FnOnce(&Matcher<'_>) -> Result<R>,
-) -> Result<R> {
+    wanted: Wanted<'_>,
+) -> Result<()> {
     let probe: &Probe<'_> = &|rows, visit| directory.probe(words, rows, visit);
-    run(&Matcher { leaders: &directory.leaders, probe, len: words.count(), task: words.task(), unconfirmed })
-}
-
-/// An index that outlives a call. It is hashed, so it answers queries of any layout. It holds no key:
-/// each method must be given the keys that it was built on.
-pub struct KeyIndex {
-    hasher: Hasher,
-    directory: Directory<u64>,
-}
-
-impl KeyIndex {
-    pub fn new(keys: &Array<'_>) -> Result<Self> {
-        Hasher::settle(|hasher| {
-            let words = Hashed { hasher: &hasher, keys, guide: keys };
-            let directory = Directory::new(&words)?;
-            let leaders = &directory.leaders[..];
-            Ok(confirm_leaders(keys, words.task(), |row| leaders[row] as usize)?
-                .then_some(Self { hasher, directory }))
-        })
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.directory.bytes()
-    }
-
-    /// For each key, the first one equal to it.
-    pub fn leaders(&self) -> &[i32] {
-        &self.directory.leaders
-    }
-
-    /// The first position of the first query, or -1.
-    pub fn first(&self, keys: &Array<'_>, query: &Array<'_>) -> i32 {
-        let row = self.directory.get(self.hasher.key(query, 0, keys));
-        if row >= 0 && equal(query, 0, keys, row as usize) { row } else { -1 }
-    }
-
-    /// Writes the first position of each query, or -1.
-    pub fn indices(&self, keys: &Array<'_>, queries: &Array<'_>, out: &mut [i32]) -> Result<()> {
-        self.matcher(keys, queries, |matcher| matcher.leaders_of_probing(out))
-    }
-
-    fn matcher<R>(
-        &self,
-        keys: &Array<'_>,
-        queries: &Array<'_>,
-        run: impl FnOnce(&Matcher<'_>) -> Result<R>,
-    ) -> Result<R> {
-        let hashed = Hashed { hasher: &self.hasher, keys: queries, guide: keys };
-        let sieved = Sieved::new(hashed)?;
-        let words: &dyn Words<u64> = if let Some(sieved) = &sieved { sieved } else { &hashed };
-        lend(&self.directory, words, Some([keys, queries]), run)
+    let matcher =
+        Matcher { leaders: &directory.leaders, probe, len: words.count(), task: words.task(), unconfirmed };
+    match wanted {
+        Wanted::FirstMatches(out) => matcher.first_matches(out),
+        Wanted::Leaders { indexed, probing } => {
+            indexed.into_iter().for_each(|out| out.copy_from_slice(matcher.leaders));
+            matcher.leaders_of_probing(probing)
+        }
     }
 }

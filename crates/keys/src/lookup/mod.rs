@@ -1,22 +1,32 @@
 //! Finding and joining. The smaller side is indexed, and the larger one streams past it.
 
 mod directory;
+mod key_index;
 mod matcher;
+mod packed_index;
+mod partitioned;
 mod sieve;
 
 use deckle_array::{Arena, Array, Buckets, Data, Heap, Result, check_rows, parallel, spans, take};
 
 use crate::compare::{holds_null, is_nullable};
-pub use matcher::KeyIndex;
-use matcher::Matcher;
+pub use key_index::KeyIndex;
+
+/// Where the answers go.
+pub enum Wanted<'o> {
+    /// For each indexed row, the first probing row that equals it, or -1.
+    FirstMatches(&'o mut [i32]),
+    /// For each row, the first indexed row that equals it, or -1.
+    Leaders { indexed: Option<&'o mut [i32]>, probing: &'o mut [i32] },
+}
 
 /// The first position of each query among the keys, or -1.
 pub fn indices<'h>(keys: &Array<'_>, queries: &Array<'_>, heap: &'h dyn Heap) -> Result<&'h mut [i32]> {
     let out = heap.zeroed(queries.len)?;
     if keys.len <= queries.len {
-        Matcher::with(keys, queries, |matcher| matcher.leaders_of_probing(out))?;
+        matcher::answer(keys, queries, Wanted::Leaders { indexed: None, probing: out })?;
     } else if queries.len > 0 {
-        Matcher::with(queries, keys, |matcher| matcher.first_matches(out))?;
+        matcher::answer(queries, keys, Wanted::FirstMatches(out))?;
     }
     Ok(out)
 }
@@ -27,10 +37,7 @@ fn shared_ids<'h>(a: &Array<'_>, b: &Array<'_>, heap: &'h dyn Heap) -> Result<[&
         return shared_ids(b, a, heap).map(|[b, a]| [a, b]);
     }
     let (small, large) = (heap.zeroed(a.len)?, heap.zeroed(b.len)?);
-    Matcher::with(a, b, |matcher| {
-        small.copy_from_slice(matcher.leaders);
-        matcher.leaders_of_probing(large)
-    })?;
+    matcher::answer(a, b, Wanted::Leaders { indexed: Some(small), probing: large })?;
     Ok([small, large])
 }
 

@@ -1,8 +1,9 @@
 //! Sorting keys, and searching sorted ones.
 
-mod radix;
+pub mod radix;
 mod search;
 mod search_numbers;
+mod thresholds;
 
 use deckle_array::parallel::{self, CHUNK, Scatter};
 use deckle_array::{Array, Heap, Result, Scratch};
@@ -27,7 +28,7 @@ pub fn argsort<'h>(keys: &Array<'_>, descending: bool, heap: &'h dyn Heap) -> Re
 }
 
 fn sort_words<W: Word>(source: &dyn Words<W>, rows: &mut [i32]) -> Result<Scratch<W>> {
-    let mut words = Scratch::zeroed(rows.len())?;
+    let mut words = Scratch::reused(rows.len())?;
     parallel::each(
         parallel::chunks(&mut words, CHUNK).zip(rows.chunks_mut(CHUNK)),
         |((start, words), rows)| {

@@ -75,7 +75,7 @@ fn extremes<W: Word>(words: &[W]) -> (W, W) {
 
 /// Sorts `words`, and moves `rows` with them.
 pub fn sort<W: Word>(words: &mut [W], rows: &mut [i32]) -> Result<()> {
-    let (mut spare_words, mut spare_rows) = (Scratch::zeroed(words.len())?, Scratch::zeroed(words.len())?);
+    let (mut spare_words, mut spare_rows) = (Scratch::reused(words.len())?, Scratch::reused(words.len())?);
     shared(Pairs { words, rows }, Pairs { words: &mut spare_words, rows: &mut spare_rows }, false)
 }
 

@@ -1,211 +1,121 @@
 //! Insertion points among sorted numbers.
 //!
-//! Each query becomes a threshold in the keys' own dtype, and the answer is how many keys are at most
-//! that. Many queries share a search tree of every 16th key, which needs a miss for each four halvings.
+//! Many queries in many keys are first dealt into regions of the keys, which are then read once, in order,
+//! and searched in the cache.
+
+use std::hint::select_unpredictable;
 
 use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Element, Number, Result, Scratch, simd, with_data};
+use deckle_array::{Data, Result, Scratch, simd};
 
 use super::search::bisect;
+use super::thresholds::{Key, Queries, rank};
+use crate::partition::{MOST_PARTITIONS, Partitioned};
+use crate::words::BLOCK;
 
-const FAN: usize = 16;
-/// Queries that descend in step, so that their cache misses overlap.
+/// Queries bisected in step among cached ranks: as many as there are registers for.
+const LANES: usize = 8;
+/// The same among keys that are not cached, so that the misses overlap.
 const BATCH: usize = 64;
-/// Building the tree reads as much memory as bisecting for one query in this many keys.
-const KEYS_PER_QUERY: usize = 128;
+/// The ranks of this many keys fit the second-level cache, and of a region leave it room for more.
+const CACHED_KEYS: usize = 1 << 17;
+const REGION_KEYS: usize = 24 << 10;
+/// Ranking this many keys costs as much as the misses of one query.
+const KEYS_PER_QUERY: usize = 64;
 
-/// What the first-level cache, the second-level cache and the address-translation cache each hold.
-const NEAR_BYTES: usize = 32 << 10;
-const CACHED_BYTES: usize = 512 << 10;
-const FAR_BYTES: usize = 8 << 20;
-const REGIONS: usize = 64;
-
-pub trait Key: Element {
-    /// The nearest value, or the greatest for NaN.
-    fn nearest(number: Number) -> Self;
-    fn below(self) -> Option<Self>;
-}
-
-macro_rules! keys {
-    (integers: $($integer:ty),*; floats: $($float:ty),*) => {
-        $(impl Key for $integer {
-            #[inline(always)]
-            fn nearest(number: Number) -> Self {
-                match number {
-                    Number::Int(value) => Self::try_from(value).unwrap_or(if value < 0 { Self::MIN } else { Self::MAX }),
-                    Number::Uint(value) => Self::try_from(value).unwrap_or(Self::MAX),
-                    Number::Float(value) => if value.is_nan() { Self::MAX } else { value as Self },
-                }
+/// Writes how many of some ranks are at most each threshold. Integers compare several times sooner than floats.
+#[inline(never)]
+fn among_ranks(ranks: &[u64], limits: &[u64], out: &mut [i32]) {
+    assert!(!ranks.is_empty());
+    let lines = limits.as_chunks::<LANES>().0;
+    for (limits, out) in lines.iter().zip(out.as_chunks_mut::<LANES>().0) {
+        let (mut points, mut len) = ([ranks.as_ptr(); LANES], ranks.len());
+        while len > 1 {
+            let half = len / 2;
+            len -= half;
+            for (point, &limit) in points.iter_mut().zip(limits) {
+                let middle = point.wrapping_add(half);
+                // SAFETY: whatever the ranks are, a point moves by less than their length in all.
+                *point = select_unpredictable(unsafe { *middle } <= limit, middle, *point);
             }
-            #[inline(always)]
-            fn below(self) -> Option<Self> { self.checked_sub(1) }
-        })*
-        $(impl Key for $float {
-            #[inline(always)]
-            fn nearest(number: Number) -> Self {
-                if number.is_nan() { Self::INFINITY } else { Self::from_number(number) }
-            }
-            #[inline(always)]
-            fn below(self) -> Option<Self> { (self != Self::NEG_INFINITY).then(|| self.next_down()) }
-        })*
-    };
-}
-
-keys!(integers: i8, u8, i16, u16, i32, u32, i64, u64; floats: f32, f64);
-
-/// The greatest value that precedes a query, or else the query's answer among `len` keys.
-#[inline(always)]
-fn threshold<T: Key>(query: Number, right: bool, len: usize) -> std::result::Result<T, i32> {
-    let nearest = T::nearest(query);
-    match nearest.number().compare(query) {
-        _ if right && query.is_nan() => Err(len as i32),
-        order if order.is_lt() || right && order.is_eq() => Ok(nearest),
-        _ => nearest.below().ok_or(0),
-    }
-}
-
-/// Levels that each hold the last key of every full node of the one below, finest first.
-fn tree<T: Key>(keys: &[T]) -> Result<Vec<Scratch<T>>> {
-    let mut levels: Vec<Scratch<T>> = Vec::new();
-    loop {
-        let below = levels.last().map_or(keys, |level| level);
-        if below.len() < 2 * FAN {
-            return Ok(levels);
         }
-        let mut level = Scratch::zeroed(below.len() / FAN)?;
-        parallel::fill(&mut level, |node| below[node * FAN + FAN - 1])?;
-        levels.push(level);
-    }
-}
-
-/// Bisects without a branch. Comparing all the keys at once compiles to a slow count of mask bits.
-#[inline(always)]
-fn count_up_to<T: Key>(node: &[T; FAN], threshold: T) -> usize {
-    let before = |at: usize| usize::from(node[at % FAN] <= threshold);
-    let from = 4 * (before(3) + before(7) + before(11));
-    from + before(from) + before(from + 1) + before(from + 2) + before(from + 3)
-}
-
-/// Moves each point from a node of `level` to the number of its values that are at most the threshold.
-#[inline(always)]
-fn descend<T: Key>(level: &[T], next: Option<&[T]>, thresholds: &[T], points: &mut [i32]) {
-    for (point, &threshold) in points.iter_mut().zip(thresholds) {
-        // The values before a node all precede the query, so the last node may start early.
-        let start = (*point as usize * FAN).min(level.len() - FAN);
-        let node: &[T; FAN] = level[start..].first_chunk().expect("a level holds a whole node");
-        let reached = start + count_up_to(node, threshold);
-        *point = reached as i32;
-        if let Some(next) = next {
-            prefetch_node(next, reached);
+        for lane in 0..LANES {
+            let at = (points[lane].addr() - ranks.as_ptr().addr()) / size_of::<u64>();
+            out[lane] = at as i32 + i32::from(ranks[at] <= limits[lane]);
         }
     }
-}
-
-#[inline(always)]
-fn prefetch_node<T>(level: &[T], node: usize) {
-    for offset in [0, FAN / 2, FAN - 1] {
-        simd::prefetch(level, node * FAN + offset);
+    for (&limit, out) in limits.iter().zip(out).skip(LANES * lines.len()) {
+        *out = ranks.partition_point(|&rank| rank <= limit) as i32;
     }
 }
 
-/// Takes a batch of queries down some levels, from the top of the tree if `from_top`.
-fn walk<T: Key>(levels: &[&[T]], from_top: bool, thresholds: &[T], points: &mut [i32]) {
-    simd::widest(
-        #[inline(always)]
-        || {
-            let top = levels[0];
-            if !from_top {
-                points.iter().for_each(|&point| prefetch_node(top, point as usize));
-            } else if top.len() < 2 * FAN {
-                for &key in top {
-                    points
-                        .iter_mut()
-                        .zip(thresholds)
-                        .for_each(|(point, &limit)| *point += i32::from(key <= limit));
-                }
-            } else {
-                bisect(
-                    top.len(),
-                    points,
-                    |at, query| top[at] <= thresholds[query],
-                    |at| simd::prefetch(top, at),
-                );
-            }
-            for (depth, level) in levels.iter().enumerate().skip(usize::from(from_top)) {
-                descend(
-                    level,
-                    levels.get(depth + 1).copied().filter(|next| size_of_val(*next) > NEAR_BYTES),
-                    thresholds,
-                    points,
-                );
-            }
-        },
-    );
-}
-
-/// What a thread keeps between its tasks.
-#[derive(Default)]
-struct Buffers<T> {
-    thresholds: Scratch<T>,
-    /// The queries in the order of their regions.
-    order: Scratch<u32>,
-}
-
-/// Finishes the queries region by region. The keys are on the user's small pages, and in any other order
-/// nearly every query would wait for a page-table walk.
-fn walk_by_region<T: Key>(levels: &[&[T]], thresholds: &[T], points: &mut [i32], order: &mut [u32]) {
-    let shift = (levels[0].len() / FAN / REGIONS + 1).next_power_of_two().ilog2();
-    let region = |point: i32| (point as usize >> shift) % REGIONS;
-    let mut cursors = [0u32; REGIONS];
-    points.iter().for_each(|&point| cursors[region(point)] += 1);
-    cursors.iter_mut().fold(0, |total, cursor| total + std::mem::replace(cursor, total));
-    for (query, &point) in points.iter().enumerate() {
-        order[cursors[region(point)] as usize] = query as u32;
-        cursors[region(point)] += 1;
+/// The same among keys where they lie.
+fn among_keys<T: Key>(keys: &[T], limits: &[u64], out: &mut [i32]) {
+    for (limits, out) in limits.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
+        out.fill(0);
+        bisect(keys.len(), out, |at, query| rank(keys[at]) <= limits[query], |at| simd::prefetch(keys, at));
     }
-    let (mut limits, mut reached) = ([T::default(); BATCH], [0; BATCH]);
-    for queries in order[..points.len()].chunks(BATCH) {
-        for (at, &query) in queries.iter().enumerate() {
-            (limits[at], reached[at]) = (thresholds[query as usize], points[query as usize]);
+}
+
+fn write_ranks<T: Key>(keys: &[T], ranks: &mut Scratch<u64>) -> Result<()> {
+    ranks.reserve(keys.len())?;
+    simd::map(keys, ranks, rank);
+    Ok(())
+}
+
+pub fn search<T: Key>(keys: &[T], data: Data<'_>, right: bool, out: &mut [i32]) -> Result<()> {
+    let (queries, mut ranks) = (Queries { data, right, len: keys.len() }, Scratch::default());
+    if out.len() > keys.len() / KEYS_PER_QUERY + LANES {
+        if keys.len() > CACHED_KEYS {
+            return by_region(keys, queries, out);
         }
-        walk(levels, false, &limits, &mut reached[..queries.len()]);
-        queries.iter().zip(reached).for_each(|(&query, point)| points[query as usize] = point);
+        write_ranks(keys, &mut ranks)?;
     }
-}
-
-pub fn search<T: Key>(keys: &[T], queries: Data<'_>, right: bool, out: &mut [i32]) -> Result<()> {
-    let tree = if out.len() >= keys.len() / KEYS_PER_QUERY + BATCH { tree(keys)? } else { Vec::new() };
-    let levels: Vec<&[T]> = tree.iter().rev().map(|level| &level[..]).chain([keys]).collect();
-    let is_far = size_of_val(keys) > FAR_BYTES && !tree.is_empty();
-    let (near, far) =
-        levels.split_at(levels.partition_point(|level| !is_far || size_of_val(*level) <= CACHED_BYTES));
-    let task =
-        if is_far { out.len().div_ceil(parallel::threads()).clamp(CHUNK, 4 * CHUNK) } else { CHUNK / 8 };
-    let done = parallel::try_map_with(
-        parallel::chunks(out, task),
-        |buffers: &mut Buffers<T>, (start, out)| {
-            buffers.thresholds.reserve(out.len())?;
-            let (thresholds, mut settled) = (&mut buffers.thresholds[..out.len()], Vec::new());
-            for ((first, points), thresholds) in
-                parallel::chunks(out, BATCH).zip(thresholds.chunks_mut(BATCH))
-            {
-                with_data!(Data, queries, queries => {
-                    for (at, (query, limit)) in queries[start + first..].iter().zip(&mut *thresholds).enumerate() {
-                        match threshold(query.number(), right, keys.len()) {
-                            Ok(value) => *limit = value,
-                            Err(point) => settled.push((first + at, point)),
-                        }
-                    }
-                });
-                walk(near, true, thresholds, points);
-            }
-            if is_far {
-                buffers.order.reserve(out.len())?;
-                walk_by_region(far, thresholds, out, &mut buffers.order);
+    parallel::each(parallel::chunks(out, CHUNK / 16), |(start, out)| {
+        let mut limits = [0; BLOCK];
+        for (first, out) in parallel::chunks(out, BLOCK) {
+            let limits = &mut limits[..out.len()];
+            let settled = queries.thresholds::<T>(start + first, limits);
+            match ranks.get(..keys.len()) {
+                Some(ranks) => among_ranks(ranks, limits, out),
+                None => among_keys(keys, limits, out),
             }
             settled.into_iter().for_each(|(at, point)| out[at] = point);
+        }
+    })
+}
+
+fn by_region<T: Key>(keys: &[T], queries: Queries<'_>, out: &mut [i32]) -> Result<()> {
+    // Bisecting costs as much up to the next power of two. An odd size keeps the probes out of one cache set.
+    let regions = keys.len().div_ceil(REGION_KEYS).next_power_of_two().min(MOST_PARTITIONS);
+    let size = keys.len().div_ceil(regions) | 1;
+    let firsts: Vec<u64> = keys.iter().step_by(size).skip(1).map(|&key| rank(key)).collect();
+    // Two more partitions take the queries that come before all the keys, and after them.
+    let regions = firsts.len() + 1;
+    let mut dealt = Partitioned::new(out.len(), regions + 2, &|start, limits, parts| {
+        let (settled, mut points) = (queries.thresholds::<T>(start, limits), [0; BLOCK]);
+        among_ranks(&firsts, limits, &mut points);
+        simd::map(&points, parts, |point| point as u16);
+        settled.into_iter().for_each(|(at, point)| parts[at] = (regions + usize::from(point > 0)) as u16);
+    })?;
+    parallel::try_map_with(dealt.parts(), |ranks: &mut Scratch<u64>, mut part| {
+        let Some(region) = keys.chunks(size).nth(part.index) else {
+            return part.fill(if part.index == regions { 0 } else { keys.len() as i32 });
+        };
+        let (origin, is_dense) = (part.index * size, part.count() > region.len() / KEYS_PER_QUERY);
+        if is_dense {
+            write_ranks(region, ranks)?;
+        }
+        let mut points = [0; BLOCK];
+        part.answer(|limits, _| {
+            let points = &mut points[..limits.len()];
+            match is_dense {
+                true => among_ranks(&ranks[..region.len()], limits, points),
+                false => among_keys(region, limits, points),
+            }
+            simd::map(points, limits, move |point| (origin + point as usize) as u64);
             Ok(())
-        },
-    );
-    done.map(drop)
+        })
+    })?;
+    dealt.restore(out)
 }

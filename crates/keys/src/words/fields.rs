@@ -52,7 +52,7 @@ pub struct Field<'a> {
     pub offset: usize,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Token {
     Number,
     Text,

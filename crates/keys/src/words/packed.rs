@@ -19,6 +19,19 @@ impl Plan<'_> {
         Packed { plan: self, fields: self.fields.clone(), len: self.len }
     }
 
+    /// The plan without its keys, to [`Self::apply`] later.
+    pub fn detached(&self) -> Plan<'static> {
+        Plan {
+            fields: Vec::new(),
+            outline: self.outline.clone(),
+            codes: self.codes.clone(),
+            len: 0,
+            descending: self.descending,
+            bits: self.bits,
+            exact: self.exact,
+        }
+    }
+
     /// Other keys under this plan, if it is exact and they have the same outline.
     pub fn apply<'a>(&'a self, keys: &Array<'a>) -> Option<Packed<'a>> {
         let Fields { fields, outline, complete } = Fields::of(keys, &|_| 0);
@@ -64,6 +77,8 @@ impl<W: Word> Words<W> for Packed<'_> {
             && let Some(data) = field.integers()
         {
             // The commonest key needs no buffer in between.
+            let later = data.len().min(start + 2 * BLOCK);
+            simd::prefetch_all(data.slice(later..data.len().min(later + out.len())).bytes());
             let (code, data) = (*code, data.slice(start..start + out.len()));
             return with_data!(Data, data, values => {
                 simd::map(values, out, move |value| W::new(code.of(raw(value)).min(code.top)))

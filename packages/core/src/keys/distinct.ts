@@ -8,7 +8,7 @@ import { oneOf, readOptions } from '../options.js';
 import { tallies } from '../reduce/by-ids.js';
 import { readReduction, type WeightedOptions } from '../reduce/reducers.js';
 import { readWeights, reduceLeaves } from '../reduce/run.js';
-import { gather, groupFirst, groupLayout, orderOf } from './grouping.js';
+import { countLayout, gather, groupLayout } from './grouping.js';
 import {
   type AxisOption,
   type Keys,
@@ -33,15 +33,13 @@ export function readOrdered(keys: unknown, options: OrderOptions | undefined): [
 
 /** How often each distinct key occurs, in the order first seen. */
 function frequencies(keys: unknown, options: AxisOption | undefined): Int32Array {
-  const [ids, first] = native.group(wire(readOnlyKeys(keys, options).split));
-  return native.groupSizes(ids, first.length);
+  return native.distinct(wire(readOnlyKeys(keys, options).split), false)[1];
 }
 
 /** The distinct keys. The first occurrence stands for each. */
 export function unique<K extends Data>(keys: K, options?: OrderOptions): Same<K> {
   const [input, sorted] = readOrdered(keys, options);
-  const distinct = groupFirst(input.layout, input.split).keys;
-  return writeKeys(sorted ? take(distinct, orderOf(distinct)) : distinct, input) as never;
+  return writeKeys(countLayout(input.layout, sorted, input.split).keys, input) as never;
 }
 
 /** The distinct keys, and how often each occurs. */
@@ -50,12 +48,8 @@ export function count<K extends Data>(
   options?: OrderOptions,
 ): { keys: Same<K>; counts: Positions<K> } {
   const [input, sorted] = readOrdered(keys, options);
-  const groups = groupFirst(input.layout, input.split);
-  const [counts, order] = [native.groupSizes(groups.ids, groups.count), sorted && orderOf(groups.keys)];
-  return {
-    keys: writeKeys(order ? take(groups.keys, order) : groups.keys, input),
-    counts: writeInts(order ? gather(counts, order) : counts, input),
-  } as never;
+  const counted = countLayout(input.layout, sorted, input.split);
+  return { keys: writeKeys(counted.keys, input), counts: writeInts(counted.counts, input) } as never;
 }
 
 /** For each key, how often it occurs. */

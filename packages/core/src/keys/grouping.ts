@@ -6,13 +6,16 @@ import { take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { splitTuples } from './tuples.js';
 
-/** The distinct keys, and the first row of each. */
-export interface Distinct {
+/** The distinct keys, and how often each occurs. */
+export interface Counted {
   readonly keys: Layout;
-  readonly first: Int32Array;
+  readonly counts: Int32Array;
 }
 
-export interface Grouping extends Distinct {
+export interface Grouping {
+  /** The distinct keys, and the first row of each. */
+  readonly keys: Layout;
+  readonly first: Int32Array;
   /** The group of each row, in the narrowest dtype that will do. */
   readonly ids: TypedArray;
   readonly count: number;
@@ -39,4 +42,13 @@ export function groupLayout(layout: Layout, sorted: boolean, split: Layout = lay
   const order = orderOf(grouping.keys);
   native.relabel(grouping.ids, native.invert(order));
   return { ...grouping, keys: take(grouping.keys, order), first: gather(grouping.first, order) };
+}
+
+/** Counts keys without giving each row an id. They come sorted, or else in the order first seen. */
+export function countLayout(layout: Layout, sorted: boolean, split: Layout = layout): Counted {
+  const [first, counts, isSorted] = native.distinct(wire(split), sorted);
+  const keys = take(layout, first);
+  if (isSorted || !sorted) return { keys, counts };
+  const order = orderOf(keys);
+  return { keys: take(keys, order), counts: gather(counts, order) };
 }

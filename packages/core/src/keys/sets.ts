@@ -7,7 +7,7 @@ import type { Layout } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { isRecord, readOptions } from '../options.js';
-import { groupFirst, orderOf } from './grouping.js';
+import { countLayout, orderOf } from './grouping.js';
 import { firstPositions } from './lookup.js';
 import { pairWith, storedLike } from './pairing.js';
 import { type AxisOption, asKeys, type Keys, readKeys, writeKeys } from './read.js';
@@ -33,8 +33,8 @@ function readSets(operands: readonly unknown[]): Keys[] {
   ];
 }
 
-function distinct({ layout, split }: Keys): Layout {
-  return groupFirst(layout, split).keys;
+function distinct({ layout, split }: Keys, sorted = false): Layout {
+  return countLayout(layout, sorted, split).keys;
 }
 
 function writeSorted(layout: Layout, first: Keys): never {
@@ -62,7 +62,7 @@ function sifted([first, ...others]: readonly Keys[], held: boolean): never {
 /** The keys that are in any set, in a dtype that holds them all exactly. */
 export function union<K extends Data>(first: K, ...more: MoreSets): Same<K> {
   const sets = readSets([first, ...more]);
-  return writeSorted(distinct(pooled(sets)), sets[0]);
+  return writeKeys(distinct(pooled(sets), true), sets[0]) as never;
 }
 
 /** The keys that are in every set. */
@@ -79,6 +79,6 @@ export function difference<K extends Data>(first: K, ...more: MoreSets): Same<K>
 export function exclusive<K extends Data>(first: K, ...more: MoreSets): Same<K> {
   const sets = readSets([first, ...more]);
   const { layout, split } = pooled(sets);
-  const { ids, count, keys } = groupFirst(layout, split);
-  return writeSorted(take(keys, native.positionsWhere(native.groupSizes(ids, count), 1, true)), sets[0]);
+  const { keys, counts } = countLayout(layout, false, split);
+  return writeSorted(take(keys, native.positionsWhere(counts, 1, true)), sets[0]);
 }

@@ -1,8 +1,8 @@
 //! Sums of many short runs at once.
 //!
-//! One run at a time, most of the time goes to guessing wrongly where it ends. Here each run is read in masked
-//! vectors, as many of them as most runs need, and four runs share the steps that add up their lanes. On 2M
-//! runs of 0 to 20 values that took 14 ms on one core, against 38: as long as reading them.
+//! One run at a time, most of the time goes to guessing wrongly where it ends. Where the values allow no
+//! exact sum, each run is read in masked vectors, as many of them as most runs need, and four runs share the
+//! steps that add up their lanes. On 2M runs of 0 to 20 values that took 14 ms on one core, against 38.
 
 use super::Compensated;
 
@@ -11,6 +11,12 @@ pub const SHORT: usize = 256;
 
 /// Writes the sum of each run: `values[ends[i]..ends[i + 1]]` for `sums[i]`.
 pub fn short_sums(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
+    if !super::exact::by_run(values, ends, sums) {
+        compensated(values, ends, sums);
+    }
+}
+
+fn compensated(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
     #[cfg(target_arch = "x86_64")]
     if std::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
@@ -160,7 +166,7 @@ mod avx2 {
 
 #[cfg(test)]
 mod tests {
-    use super::{Compensated, one_by_one, short_sums};
+    use super::{Compensated, compensated, one_by_one};
 
     #[test]
     fn every_length_and_count_gives_the_sums_of_one_run_at_a_time() {
@@ -173,7 +179,7 @@ mod tests {
                 .collect();
             let (mut quick, mut slow) =
                 (vec![Compensated::default(); count as usize], vec![Compensated::default(); count as usize]);
-            short_sums(&values, &ends, &mut quick);
+            compensated(&values, &ends, &mut quick);
             one_by_one(&values, &ends, &mut slow);
             assert!(quick.iter().zip(&slow).all(|(a, b)| a.total() == b.total()));
         }
