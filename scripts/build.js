@@ -60,7 +60,7 @@ if (
   for (const output of ['dist', 'packages/core/dist', 'packages/cli/dist'])
     rmSync(output, { recursive: true, force: true });
   run('tsc -p packages/core');
-  bundleCore();
+  await bundleCore();
   run('tsc -p packages/cli');
   writeEntryPoints();
 }

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { setThreads } from 'deckle';
-import { HASHED } from './families.js';
-import { checkUnevenSides, unevenSides } from './laws.js';
+import { HASHED, plain } from './families.js';
+import { checkGroups, checkUnevenSides, sideOf, unevenSides } from './laws.js';
 
 // Set outright, so that the parallel paths are also taken on a machine with one core.
 setThreads(3);
@@ -15,5 +15,18 @@ for (const [name, rows, groups] of [
 ]) {
   test(`${name}: ${rows} rows in ${groups} groups agree with the model`, (t) => {
     t.notThrows(() => checkUnevenSides(unevenSides(HASHED[name], rows, groups)));
+  });
+}
+
+for (const [name, runs, odd] of [
+  ['one run', 1],
+  ['runs of 200 keys', 200],
+  ['runs of 3,000 keys', 3000],
+  ['runs with a null among them', 200, null],
+]) {
+  test(`plain strings in ${name} agree with the model`, (t) => {
+    const keys = Array.from({ length: 30_011 }, (_, i) => `é${(7919 * Math.floor(i / 7)) % runs}`);
+    if (odd !== undefined) keys[30_010] = odd;
+    t.notThrows(() => checkGroups(sideOf(keys, plain)));
   });
 }

@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { Bench } from 'tinybench';
 
 /** Repeats fill this time, within the bounds below. */
 const BUDGET_MS = 1500;
@@ -7,29 +6,57 @@ const FEWEST_REPEATS = 3;
 const MOST_REPEATS = 15;
 /** Warming up is lost in a call this long, so the first is the only one. */
 const SLOW_MS = 3000;
+/** Turns fill this time, within the same most, and these at least. */
+const TURNS_BUDGET_MS = 8000;
+const FEWEST_TURNS = 5;
+
+/** @typedef {import('./workload.js').Trial} Trial */
+
+/** One call, after the garbage of the last is gone. @param {Trial} trial */
+async function sample(trial) {
+  trial.before?.();
+  await collectGarbage();
+  const start = performance.now();
+  const result = await trial.run();
+  return { ms: trial.elapsed?.(result) ?? performance.now() - start, result };
+}
+
+function median(/** @type {number[]} */ times) {
+  const sorted = times.toSorted((a, b) => a - b);
+  return (sorted[(times.length - 1) >> 1] + sorted[times.length >> 1]) / 2;
+}
 
 /**
- * The median time of a trial after a warm-up call, and the last result.
- * @param {import('./workload.js').Trial} trial
- * @returns {Promise<{ ms: number, result: unknown }>}
+ * The median time of a trial after a warm-up call. `inspect` is given the result of that call.
+ * @param {Trial} trial
+ * @param {(result: any) => unknown} [inspect]
  */
-export async function time(trial) {
-  let result;
-  const sample = async () => {
-    result = undefined;
-    await collectGarbage();
-    const start = performance.now();
-    result = await trial.run();
-    return trial.elapsed?.(result) ?? performance.now() - start;
-  };
-  const first = await sample();
-  if (first > SLOW_MS) return { ms: first, result };
+export async function time(trial, inspect) {
+  const first = await sample(trial).then(async ({ ms, result }) => {
+    await inspect?.(result);
+    return ms;
+  });
+  if (first > SLOW_MS) return first;
+  const repeats = Math.max(FEWEST_REPEATS, Math.floor(BUDGET_MS / first));
+  return (await timeInTurns([trial], repeats))[0];
+}
 
-  const iterations = Math.min(MOST_REPEATS, Math.max(FEWEST_REPEATS, Math.floor(BUDGET_MS / first)));
-  const bench = new Bench({ iterations, time: 0, warmup: false, throws: true });
-  bench.add('trial', async () => ({ overriddenDuration: await sample() }), { async: true });
-  const [task] = await bench.run();
-  return { ms: task.result.latency.p50, result };
+/** How many turns suit trials that take this long together. @param {number} ms */
+export function turnsFor(ms) {
+  return Math.max(FEWEST_TURNS, Math.floor(TURNS_BUDGET_MS / ms));
+}
+
+/**
+ * The median time of each trial, called in turn, so that a change in the machine's speed falls on all alike.
+ * @param {Trial[]} trials
+ * @param {number} turns
+ */
+export async function timeInTurns(trials, turns) {
+  const times = trials.map(() => /** @type {number[]} */ ([]));
+  for (let turn = 0; turn < Math.min(turns, MOST_REPEATS); turn++) {
+    for (const [at, trial] of trials.entries()) times[at].push((await sample(trial)).ms);
+  }
+  return times.map(median);
 }
 
 /**

@@ -22,6 +22,7 @@
  * @property {(result: any) => Answer | Promise<Answer>} answer Puts a result in the form that is compared.
  * @property {(result: any) => number} [elapsed] Milliseconds, from a contender that keeps its own clock.
  * @property {() => number} [peakBytes] Runs a command, and gives the peak memory of its process.
+ * @property {() => void} [before] Runs before each call, outside the timing.
  * @property {() => void} [close]
  */
 

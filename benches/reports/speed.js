@@ -1,11 +1,10 @@
 // deckle beside its peers, each of whose answers must equal deckle's.
 import { writeFileSync } from 'node:fs';
-import * as deckle from 'deckle';
 import { checkAnswer } from '../harness/answers.js';
 import { chart } from '../harness/chart.js';
 import { isolate } from '../harness/isolate.js';
 import { figure, printTable, verdict } from '../harness/table.js';
-import { time } from '../harness/timing.js';
+import { time, timeInTurns, turnsFor } from '../harness/timing.js';
 import { ensurePeer } from '../peers/install.js';
 import { workloads } from '../workloads/index.js';
 
@@ -13,6 +12,8 @@ import { workloads } from '../workloads/index.js';
 
 /** On the other shapes it is enough to stay ahead. */
 const SHAPE_TARGET = 1;
+/** A peer within this factor of the fastest may only have been unlucky, and is timed again too. */
+const CLOSE = 1.6;
 
 /** @type {import('../run.js').Report} */
 export async function report(jobs, withPeers, chartPath) {
@@ -58,40 +59,47 @@ export async function report(jobs, withPeers, chartPath) {
 
 /**
  * deckle's median time alone, in milliseconds.
- * @param {Job & { threads?: number }} job
+ * @param {Job} job
  * @returns {Promise<number>}
  */
 export async function timeDeckle(job) {
   return (await isolate(import.meta.url, { ...job, peers: [] })).ours;
 }
 
-/** @param {Job & { peers: string[], threads?: number }} job */
-export async function measure({ name, shape, scale, peers, threads }) {
-  if (threads) deckle.setThreads(threads);
+/** @param {Job & { peers: string[] }} job */
+export async function measure({ name, shape, scale, peers }) {
   const workload = workloads.get(name);
   const input = workload.input(scale, shape);
-  const attempt = async (prepare) => {
-    const trial = await prepare(input);
-    try {
-      const { ms, result } = await time(trial);
-      return { ms, answer: peers.length > 0 && (await trial.answer(result)) };
-    } finally {
-      trial.close?.();
-    }
-  };
-
-  const ours = await attempt(workload.deckle);
-  const [theirs, failures] = [[], []];
+  const [ours, theirs, failures] = [{ trial: await workload.deckle(input) }, [], []];
+  let expected;
+  ours.ms = await time(ours.trial, async (result) => {
+    if (peers.length > 0) expected = await ours.trial.answer(result);
+  });
   for (const peer of peers) {
+    let trial;
     try {
-      const { ms, answer } = await attempt(workload.peers[peer]);
-      checkAnswer(ours.answer, answer);
-      theirs.push({ peer, ms });
+      trial = await workload.peers[peer](input);
+      const ms = await time(trial, async (result) => checkAnswer(expected, await trial.answer(result)));
+      theirs.push({ peer, trial, ms });
     } catch (error) {
+      trial?.close?.();
       failures.push(`${peer}: ${error.message.split('\n')[0]}`);
     }
   }
-  return { ours: ours.ms, theirs, failures };
+  expected = undefined;
+
+  const best = Math.min(...theirs.map(({ ms }) => ms));
+  const finalists = [ours, ...theirs.filter(({ ms }) => ms <= CLOSE * best)];
+  if (finalists.length > 1) {
+    const turns = turnsFor(finalists.reduce((total, { ms }) => total + ms, 0));
+    const times = await timeInTurns(
+      finalists.map(({ trial }) => trial),
+      turns,
+    );
+    for (const [at, ms] of times.entries()) finalists[at].ms = ms;
+  }
+  for (const { trial } of [ours, ...theirs]) trial.close?.();
+  return { ours: ours.ms, theirs: theirs.map(({ peer, ms }) => ({ peer, ms })), failures };
 }
 
 /** @param {Job} job */

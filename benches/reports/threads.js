@@ -1,15 +1,29 @@
-// What a second thread gives. Work that memory limits is not expected to meet the target.
+// One thread against two.
+import { setThreads } from 'deckle';
+import { isolate } from '../harness/isolate.js';
 import { figure, printTable, verdict } from '../harness/table.js';
-import { timeDeckle } from './speed.js';
+import { time, timeInTurns, turnsFor } from '../harness/timing.js';
+import { workloads } from '../workloads/index.js';
 
+/** It holds only where memory is not the limit. */
 const TARGET = 1.5;
 
 /** @type {import('../run.js').Report} */
 export function report(jobs) {
-  const headings = ['Workload', '1 thread, ms', '2 threads, ms', 'Speed-up', 'Target', 'Met'];
+  const headings = ['Workload', '1 thread, ms', '2 threads, ms', 'Gain', 'Target', 'Met'];
   return printTable(headings, jobs, async (job) => {
-    const one = await timeDeckle({ ...job, threads: 1 });
-    const two = await timeDeckle({ ...job, threads: 2 });
+    const [one, two] = await isolate(import.meta.url, job);
     return [figure(one), figure(two), `${figure(one / two)}×`, `${TARGET}×`, verdict(one / two >= TARGET)];
   });
+}
+
+/** @param {import('../run.js').Job} job */
+export async function measure({ name, shape, scale }) {
+  const workload = workloads.get(name);
+  const [input, trials] = [workload.input(scale, shape), []];
+  for (const threads of [1, 2]) {
+    setThreads(threads);
+    trials.push({ ...(await workload.deckle(input)), before: () => setThreads(threads) });
+  }
+  return timeInTurns(trials, turnsFor(3 * (await time(trials[1]))));
 }

@@ -5,8 +5,8 @@ import { type Form, type Input, isPlain, readArray } from '../forms/read.js';
 import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
 import { write, writeAnswers } from '../forms/write.js';
 import { checkInside, INSIDE } from '../inside.js';
-import { type OrderOptions, readOrdered } from '../keys/distinct.js';
-import { type Grouping, groupLayout } from '../keys/grouping.js';
+import { groupOrdered, type OrderOptions } from '../keys/distinct.js';
+import type { Grouping } from '../keys/grouping.js';
 import { positionLists } from '../keys/lookup.js';
 import { type Keys, keyReader, writeInts, writeKeys } from '../keys/read.js';
 import { type Layout, lists } from '../layouts/layout.js';
@@ -266,6 +266,6 @@ export class GroupBy<K extends Data = Data> {
  * @example groupBy(['b', 'a', 'b']).sum([1, 2, 4]) // [2, 5]
  */
 export function groupBy<K extends Data>(keys: K, options?: OrderOptions): GroupBy<K> {
-  const [input, sorted] = readOrdered(keys, options);
-  return GroupBy.of(groupLayout(input.layout, sorted, input.split), input) as never;
+  const [input, grouping] = groupOrdered(keys, options);
+  return GroupBy.of(grouping, input) as never;
 }

@@ -8,7 +8,7 @@ import { oneOf, readOptions } from '../options.js';
 import { tallies } from '../reduce/by-ids.js';
 import { readReduction, type WeightedOptions } from '../reduce/reducers.js';
 import { readWeights, reduceLeaves } from '../reduce/run.js';
-import { countLayout, gather, groupLayout } from './grouping.js';
+import { type Counted, countLayout, type Grouping, gather, groupLayout } from './grouping.js';
 import {
   type AxisOption,
   type Keys,
@@ -18,6 +18,7 @@ import {
   writeInts,
   writeKeys,
 } from './read.js';
+import { runsOf, spreadOver } from './runs.js';
 
 export interface OrderOptions extends AxisOption {
   /** `'sorted'`, the default, or the order in which the keys are `'first'` seen, which is quicker. */
@@ -25,10 +26,31 @@ export interface OrderOptions extends AxisOption {
 }
 
 /** The keys, and whether the distinct ones are wanted sorted. */
-export function readOrdered(keys: unknown, options: OrderOptions | undefined): [Keys, boolean] {
+function readOrdered(keys: unknown, options: OrderOptions | undefined): [Keys, boolean] {
   const { order, axis } = readOptions(options, ['order', 'axis']);
   const sorted = oneOf(order, 'order', ['sorted', 'first']) === 'sorted';
   return [readKeys(keys, 'keys', axis), sorted];
+}
+
+/** The keys as they were read, for their form, and the group of each row. */
+export function groupOrdered(
+  keys: unknown,
+  options: OrderOptions | undefined,
+  runs = runsOf(keys),
+): [Keys, Grouping] {
+  const [input, sorted] = readOrdered(runs?.heads ?? keys, options);
+  const grouping = groupLayout(input.layout, sorted, input.split);
+  return [input, runs ? spreadOver(runs, grouping) : grouping];
+}
+
+function countOrdered(keys: unknown, options: OrderOptions | undefined): [Keys, Counted] {
+  const runs = runsOf(keys);
+  if (runs) {
+    const [input, grouping] = groupOrdered(keys, options, runs);
+    return [input, { keys: grouping.keys, counts: native.groupSizes(grouping.ids, grouping.count) }];
+  }
+  const [input, sorted] = readOrdered(keys, options);
+  return [input, countLayout(input.layout, sorted, input.split)];
 }
 
 /** How often each distinct key occurs, in the order first seen. */
@@ -38,7 +60,7 @@ function frequencies(keys: unknown, options: AxisOption | undefined): Int32Array
 
 /** The distinct keys. The first occurrence stands for each. */
 export function unique<K extends Data>(keys: K, options?: OrderOptions): Same<K> {
-  const [input, sorted] = readOrdered(keys, options);
+  const [input, sorted] = readOrdered(runsOf(keys)?.heads ?? keys, options);
   return writeKeys(countLayout(input.layout, sorted, input.split).keys, input) as never;
 }
 
@@ -47,8 +69,7 @@ export function count<K extends Data>(
   keys: K,
   options?: OrderOptions,
 ): { keys: Same<K>; counts: Positions<K> } {
-  const [input, sorted] = readOrdered(keys, options);
-  const counted = countLayout(input.layout, sorted, input.split);
+  const [input, counted] = countOrdered(keys, options);
   return { keys: writeKeys(counted.keys, input), counts: writeInts(counted.counts, input) } as never;
 }
 

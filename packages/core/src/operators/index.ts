@@ -1,3 +1,7 @@
+// `Operator` and `Functional` import these, which extend them. Entering each cycle here defines the base first.
+import './algebra/combinations.js';
+import './functionals/calculus.js';
+
 import { ProductSpace as Product, type ProductSpaceConstructor } from './spaces/product-space.js';
 import type { LinearSpace, Space } from './spaces/space.js';
 

@@ -15,6 +15,7 @@ import {
   readSpace,
   type Space,
 } from '../spaces/space.js';
+import { compositionOf, flipped, scaled, sumOf } from './combinations.js';
 import {
   ADJOINT_INVERSE_TIMES,
   ADJOINT_TIMES,
@@ -67,9 +68,6 @@ export interface ApplyOptions<S extends LinearSpace, M extends Mode = Mode> {
   mode?: M;
 }
 
-/** These classes extend `Operator`, so they load after it. */
-const combinations = (): typeof import('./combinations.js') => require('./combinations.js');
-
 /** A map from the space `D` to the space `R`. Subclass it and write `compute` to make a nonlinear one. */
 export abstract class Operator<D extends LinearSpace = Space, R extends LinearSpace = Space> {
   /** The space of the arguments. */
@@ -113,14 +111,14 @@ export abstract class Operator<D extends LinearSpace = Space, R extends LinearSp
   /** The adjoint in the spaces' own inner products. Nothing is computed until it is applied. */
   get adjoint(): Operator<R, D> {
     if (!this.isLinear) requireMode(this, ADJOINT_TIMES);
-    this.#adjoint ??= combinations().flipped(this, ADJOINT_TIMES);
+    this.#adjoint ??= flipped(this, ADJOINT_TIMES);
     return this.#adjoint as never;
   }
 
   /** The inverse. Nothing is computed until it is applied. */
   get inverse(): Operator<R, D> {
     if (!this.isLinear) requireMode(this, INVERSE_TIMES);
-    this.#inverse ??= combinations().flipped(this, INVERSE_TIMES);
+    this.#inverse ??= flipped(this, INVERSE_TIMES);
     return this.#inverse as never;
   }
 
@@ -182,17 +180,17 @@ export abstract class Operator<D extends LinearSpace = Space, R extends LinearSp
 
   /** The operator whose results are `a` times those of this one. */
   scale(a: number | Complex): Operator<D, R> {
-    return combinations().scaled(this, a) as never;
+    return scaled(this, a) as never;
   }
 
   /** The operator whose results are the sums of both. Spaces with named parts are merged if they differ. */
   add(op: AnyOperator): Operator<D, R> {
-    return combinations().sumOf(this, readOperator(op, 'op')) as never;
+    return sumOf(this, readOperator(op, 'op')) as never;
   }
 
   /** The operator that applies `op` first, and then this one. */
   compose<From extends LinearSpace>(op: Operator<From, LinearSpace>): Operator<From, R> {
-    return combinations().compositionOf(this, readOperator(op, 'op')) as never;
+    return compositionOf(this, readOperator(op, 'op')) as never;
   }
 
   /** The dense matrix of a linear operator, with a column for each value of the domain. */

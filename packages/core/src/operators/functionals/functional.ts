@@ -9,6 +9,7 @@ import { realInner } from '../spaces/arithmetic.js';
 import { type Field, reals } from '../spaces/field.js';
 import { readFactor } from '../spaces/scalars.js';
 import { type ElementLike, LinearSpace, type Space } from '../spaces/space.js';
+import { conjugateByMoreau, functionalComposition, functionalSum, transformed } from './calculus.js';
 
 /** A functional on any space. */
 export type AnyFunctional = Functional<LinearSpace>;
@@ -20,9 +21,6 @@ export interface FunctionalOptions extends Pick<OperatorOptions, 'capability'> {
   /** @internal */
   [MADE_OF]?: readonly AnyOperator[];
 }
-
-/** These classes extend `Functional`, so they load after it. */
-const calculus = (): typeof import('./calculus.js') => require('./calculus.js');
 
 /**
  * A map to the real numbers, which may be infinite. A subclass returns its value from `compute`, and overrides
@@ -54,7 +52,7 @@ export abstract class Functional<D extends LinearSpace = Space> extends Operator
 
   /** The functional `y ↦ sup(<x, y> - f(x))`. Unless a subclass knows more, only its proximal is available. */
   get convexConj(): Functional<D> {
-    return calculus().conjugateByMoreau(this) as never;
+    return conjugateByMoreau(this) as never;
   }
 
   /** The operator that takes `x` to the minimiser of `f(p) + |p - x|² / (2 sigma)`. */
@@ -70,7 +68,7 @@ export abstract class Functional<D extends LinearSpace = Space> extends Operator
 
   /** `x ↦ f(x - shift)`. */
   translated(shift: ElementLike): Functional<D> {
-    return calculus().transformed(this, { shift: this.domain.copyOf(shift, 'shift') }) as never;
+    return transformed(this, { shift: this.domain.copyOf(shift, 'shift') }) as never;
   }
 
   /** `x ↦ f(x) - f(point) - <subgradient, x - point>`. The subgradient is the gradient at `point` by default. */
@@ -79,7 +77,7 @@ export abstract class Functional<D extends LinearSpace = Space> extends Operator
     const slope = this.domain.vector(subgradient ?? this.gradient.apply(at), 'subgradient');
     const value = this.apply(at);
     if (!Number.isFinite(value)) fail('RANGE', `${this} must be finite at point, but is ${value}`);
-    return calculus().transformed(this, {
+    return transformed(this, {
       slope: slope.scale(-1),
       constant: realInner(at, slope) - value,
     }) as never;
@@ -87,19 +85,18 @@ export abstract class Functional<D extends LinearSpace = Space> extends Operator
 
   /** `x ↦ a f(x)`. With a negative `a` there is no proximal or conjugate. */
   override scale(a: number | Complex): Functional<D> {
-    return calculus().transformed(this, { outer: readFactor(a, 'a', reals) as number }) as never;
+    return transformed(this, { outer: readFactor(a, 'a', reals) as number }) as never;
   }
 
   /** The sum with a number, which keeps the proximal and conjugate, or with a functional, which keeps the gradient. */
   override add(other: AnyOperator | number): Functional<D> {
-    if (typeof other === 'number')
-      return calculus().transformed(this, { constant: finite(other, 'other') }) as never;
-    return calculus().functionalSum(this, readOperator(other, 'other')) as never;
+    if (typeof other === 'number') return transformed(this, { constant: finite(other, 'other') }) as never;
+    return functionalSum(this, readOperator(other, 'other')) as never;
   }
 
   /** `x ↦ f(op(x))`, whose gradient follows by the chain rule. */
   override compose<From extends LinearSpace>(op: Operator<From, LinearSpace>): Functional<From> {
-    return calculus().functionalComposition(this, readOperator(op, 'op')) as never;
+    return functionalComposition(this, readOperator(op, 'op')) as never;
   }
 }
 
