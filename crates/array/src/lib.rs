@@ -12,6 +12,7 @@ mod heap;
 mod ids;
 mod number;
 pub mod parallel;
+mod placement;
 mod pool;
 mod scratch;
 mod shelf;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::placement::Placement;
 use crate::{Result, fail};
 
 /// How long a caller watches for the last task to end before it sleeps. Waking takes about as long.
@@ -15,7 +16,7 @@ const PATIENCE: Duration = Duration::from_micros(60);
 struct Threads {
     /// Zero until it is set or first needed.
     count: usize,
-    pool: Option<Arc<ThreadPool>>,
+    pool: Option<Arc<Pool>>,
 }
 
 static THREADS: Mutex<Threads> = Mutex::new(Threads { count: 0, pool: None });
@@ -24,9 +25,25 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn build(count: usize) -> Option<Arc<ThreadPool>> {
+pub struct Pool {
+    threads: ThreadPool,
+    placement: Arc<Placement>,
+}
+
+impl Pool {
+    /// Runs rayon's own parallel work, while the caller waits.
+    pub fn install(&self, work: impl FnOnce() + Send) {
+        self.placement.arrange(false);
+        self.threads.install(work);
+    }
+}
+
+fn build(count: usize) -> Option<Arc<Pool>> {
+    let placement = Arc::<Placement>::default();
+    let shared = Arc::clone(&placement);
     let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|at| format!("deckle-{at}"));
-    builder.build().ok().map(Arc::new)
+    let threads = builder.start_handler(move |_| shared.enrol()).build().ok()?;
+    Some(Arc::new(Pool { threads, placement }))
 }
 
 /// The number of threads in use. The default respects CPU affinity and a container's quota.
@@ -59,7 +76,7 @@ pub fn set_default_threads(count: usize) {
 }
 
 /// The pool, or `None` when there is one thread or the system will not start more.
-pub fn pool() -> Option<Arc<ThreadPool>> {
+pub fn pool() -> Option<Arc<Pool>> {
     threads();
     let mut threads = lock(&THREADS);
     if threads.pool.is_none() && threads.count > 1 {
@@ -104,9 +121,10 @@ pub fn fan_out(workers: usize, worker: &(dyn Fn() + Sync)) {
     let lent = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(worker) };
     let invitation = Arc::new(Invitation { worker: RwLock::new(Some(lent)), panic: Mutex::new(None) });
     let own = catch_unwind(AssertUnwindSafe(|| {
-        for _ in 1..workers.min(pool.current_num_threads()) {
+        pool.placement.arrange(true);
+        for _ in 1..workers.min(pool.threads.current_num_threads()) {
             let invitation = Arc::clone(&invitation);
-            pool.spawn(move || invitation.accept());
+            pool.threads.spawn(move || invitation.accept());
         }
         worker();
     }));

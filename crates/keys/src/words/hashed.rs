@@ -16,6 +16,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 
 use super::Words;
+use crate::alike::flat_rows;
 
 /// Even 2^31 distinct keys collide in only one attempt of eight.
 const ATTEMPTS: usize = 32;
@@ -258,17 +259,13 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn of(array: &Array<'a>) -> Option<Self> {
         let Layout::Lists { bounds, ref items } = array.layout else { return None };
-        match items.layout {
-            _ if items.validity.is_some() => None,
-            Layout::Numbers(data) => Some(Self { bounds, data, width: 1, depth: 1 }),
-            Layout::Lists { bounds: Bounds::Fixed(size), .. } => Self::of(items).map(|run| Self {
-                bounds,
-                width: size * run.width,
-                depth: run.depth + 1,
-                ..run
-            }),
-            _ => None,
+        let (width, data) = flat_rows(items).filter(|_| items.validity.is_none())?;
+        let mut depth = 1;
+        let mut level = items;
+        while let Layout::Lists { items, .. } = &level.layout {
+            (depth, level) = (depth + 1, items);
         }
+        Some(Self { bounds, data, width, depth })
     }
 
     #[inline(always)]
