@@ -1,7 +1,7 @@
 // Each limit on both sides.
 import test from 'ava';
 import { Column, compile, Ragged, take, unique, zeros } from 'deckle';
-import { read } from 'deckle/io';
+import { read, readBatches } from 'deckle/io';
 import { refuses } from '../expect.js';
 import { folder, rejects } from '../io/scratch.js';
 import { inChild } from '../services/child.js';
@@ -91,4 +91,62 @@ test('inputs that would fill the heap are refused first', async (t) => {
     { flags: ['--max-old-space-size=200'] },
   );
   t.deepEqual(codes, ['ERR_DECKLE_LIMIT', 'ERR_DECKLE_MEMORY', 'ERR_DECKLE_MEMORY']);
+});
+
+test('a Parquet page that claims more memory than there is gives an error, and the next file is read', async (t) => {
+  const outcomes = await inChild(
+    async () => {
+      const [{ read }, fs, os] = await Promise.all(
+        ['deckle/io', 'node:fs', 'node:os'].map((it) => import(it)),
+      );
+      const [sound, folder] = [
+        '__test__/fixtures/files/snappy.parquet',
+        fs.mkdtempSync(`${os.tmpdir()}/deckle-`),
+      ];
+      const bytes = fs.readFileSync(sound);
+      // The header of the first page, with 2^31 - 1 bytes once decompressed.
+      bytes.write('15feffffff0f15084c1502150000002000000000', 6, 'hex');
+      fs.writeFileSync(`${folder}/vast.parquet`, bytes);
+      const failure = await read(`${folder}/vast.parquet`).catch((error) => error);
+      fs.rmSync(folder, { recursive: true });
+      return [
+        failure.code,
+        /2147483647 bytes/.test(failure.message),
+        Object.keys(await read(sound)).length > 0,
+      ];
+    },
+    { limitKiB: 1_500_000 },
+  );
+  t.deepEqual(outcomes, ['ERR_DECKLE_MEMORY', true, true]);
+});
+
+test('records that each have another field are refused while there is still memory to say so', async (t) => {
+  const outcomes = await inChild(
+    () =>
+      [30_000, 500].map((length) => {
+        try {
+          return deckle.unique(Array.from({ length }, (_, at) => ({ [`field${at}`]: at }))).length;
+        } catch (error) {
+          return error.code;
+        }
+      }),
+    { limitKiB: 1_500_000 },
+  );
+  t.deepEqual(outcomes, ['ERR_DECKLE_MEMORY', 500]);
+});
+
+test('a text record may have 256 MiB, and no more', async (t) => {
+  async function* lines(size) {
+    yield 'a,b\n1,';
+    for (let left = size - 2; left > 0; left -= 2 ** 24) yield Buffer.alloc(Math.min(left, 2 ** 24), 'x');
+    yield '\n2,y\n';
+  }
+  const sizes = async (size) => {
+    const found = [];
+    for await (const { b } of readBatches(lines(size), { format: 'csv', types: 'string' }))
+      for (let at = 0; at < b.length; at++) found.push(b.offsets[at + 1] - b.offsets[at]);
+    return found;
+  };
+  t.deepEqual(await sizes(2 ** 28), [2 ** 28 - 2, 1]);
+  await rejects(t, sizes(2 ** 28 + 1), 'LIMIT', /256 MiB/);
 });

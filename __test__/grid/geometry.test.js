@@ -94,7 +94,7 @@ test('bad arguments are refused', (t) => {
   refuses(t, () => geometry.detAxes([0, 0, 0]), 'SHAPE', /2 entries/);
   refuses(t, () => geometry.detAxes(0), 'TYPE', /angles/);
   refuses(t, () => geometry.detPointPosition([0, 0]), 'TYPE', /parameters/);
-  refuses(t, () => geometry.detAxes([zeros(2), zeros(3)]), 'SHAPE', /angles\[1\], of shape \[ 3 \]/);
+  refuses(t, () => geometry.detAxes([zeros(2), zeros(3)]), 'SHAPE', /angles\[1\] has shape \[ 3 \]/);
   refuses(
     t,
     () => geometry.detPointPosition([zeros([1e5, 1, 1]), zeros([1e5, 1])], [zeros(1e5), 0]),

@@ -17,6 +17,12 @@ fn bounds(offsets: Option<Int32s<'_>>, size: i64) -> Bounds<'_> {
     offsets.map_or(Bounds::Fixed(size as usize), |offsets| Bounds::Offsets(offsets.values()))
 }
 
+/// Fails unless this much memory can be had. Nothing is kept, or touched.
+#[napi]
+pub fn check_room(env: &Env, bytes: f64) -> Result<()> {
+    call(env, |_| deckle_array::Scratch::<u8>::zeroed(bytes as usize).map(drop))
+}
+
 /// Prepares a large new array for its first write.
 #[napi]
 pub fn advise(array: Typed<'_>) {

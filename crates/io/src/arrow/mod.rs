@@ -1,5 +1,6 @@
 //! Parquet and Arrow IPC, through arrow-rs.
 
+mod contain;
 mod export;
 mod import;
 mod parquet_footer;

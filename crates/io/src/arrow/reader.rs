@@ -3,14 +3,15 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_array::{RecordBatch, RecordBatchReader, StructArray};
 use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_schema::SchemaRef;
 use deckle_array::{Code, Error, Heap, MAX_ROWS, Result, fail};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
+use super::contain::{contained, guarded};
 use super::import::{import, is_uniform};
 use super::{Format, parquet_footer};
 use crate::Tree;
@@ -19,8 +20,12 @@ use crate::Tree;
 const BATCH_VALUES: usize = 1 << 20;
 const IPC_MAGIC: &[u8; 6] = b"ARROW1";
 
+type Batches = Box<dyn RecordBatchReader + Send>;
+
 pub struct Reader {
-    batches: Box<dyn RecordBatchReader>,
+    schema: SchemaRef,
+    /// Gone once decoding has panicked or run out of memory.
+    batches: Option<Batches>,
     /// The part of a long batch that is still to be given.
     rest: Option<RecordBatch>,
     given: Option<usize>,
@@ -30,11 +35,6 @@ pub struct Reader {
 
 fn malformed(cause: impl Display) -> Error {
     Error { code: Code::Parse, message: cause.to_string() }
-}
-
-/// The decoders panic on some malformed files.
-fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(malformed("the data is malformed")))
 }
 
 fn batch_rows(columns: usize) -> usize {
@@ -83,7 +83,7 @@ fn parquet(mut file: File, size: u64, columns: Option<&[usize]>) -> Result<Reade
         builder = builder.with_projection(mask);
     }
     let batches = Box::new(builder.with_batch_size(batch_rows(count)).build().map_err(malformed)?);
-    Ok(Reader { batches, rest: None, given: None, rows: Some(rows) })
+    Ok(Reader::new(batches, Some(rows)))
 }
 
 /// Refuses an IPC file whose footer points past its end.
@@ -102,38 +102,43 @@ fn check_blocks(file: &mut File, size: u64) -> Result<()> {
 
 fn ipc(mut file: File, size: u64, columns: Option<&[usize]>) -> Result<Reader> {
     let columns = columns.map(<[usize]>::to_vec);
-    let batches: Box<dyn RecordBatchReader> =
-        if bytes_at(&mut file, SeekFrom::Start(0)).as_ref() == Some(IPC_MAGIC) {
-            check_blocks(&mut file, size)?;
-            Box::new(FileReader::try_new(BufReader::new(file), columns).map_err(malformed)?)
-        } else if bytes_at(&mut file, SeekFrom::End(-8)) == Some([0xFF, 0xFF, 0xFF, 0xFF, 0, 0, 0, 0]) {
-            Box::new(StreamReader::try_new(BufReader::new(file), columns).map_err(malformed)?)
-        } else {
-            fail!(
-                Parse,
-                "byte {size}: the Arrow stream has no end mark, so it is cut short or of another format"
-            );
-        };
-    Ok(Reader { batches, rest: None, given: None, rows: None })
+    let batches: Batches = if bytes_at(&mut file, SeekFrom::Start(0)).as_ref() == Some(IPC_MAGIC) {
+        check_blocks(&mut file, size)?;
+        Box::new(FileReader::try_new(BufReader::new(file), columns).map_err(malformed)?)
+    } else if bytes_at(&mut file, SeekFrom::End(-8)) == Some([0xFF, 0xFF, 0xFF, 0xFF, 0, 0, 0, 0]) {
+        Box::new(StreamReader::try_new(BufReader::new(file), columns).map_err(malformed)?)
+    } else {
+        fail!(
+            Parse,
+            "byte {size}: the Arrow stream has no end mark, so it is cut short or of another format"
+        );
+    };
+    Ok(Reader::new(batches, None))
 }
 
 impl Reader {
+    fn new(batches: Batches, rows: Option<usize>) -> Self {
+        Self { schema: batches.schema(), batches: Some(batches), rest: None, given: None, rows }
+    }
+
     /// `columns` are the positions of those wanted, ascending.
     pub fn open(path: &str, format: Format, columns: Option<&[usize]>) -> Result<Self> {
         let file = File::open(path).map_err(malformed)?;
         let size = file.metadata().map_err(malformed)?.len();
-        guarded(|| {
+        let columns = columns.map(<[usize]>::to_vec);
+        contained(move || {
+            let columns = columns.as_deref();
             if format == Format::Parquet { parquet(file, size, columns) } else { ipc(file, size, columns) }
         })
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.batches.schema().fields().iter().map(|field| field.name().clone()).collect()
+        self.schema.fields().iter().map(|field| field.name().clone()).collect()
     }
 
     /// Whether every batch will have the same types.
     pub fn is_uniform(&self) -> bool {
-        self.batches.schema().fields().iter().all(|field| is_uniform(field.data_type()))
+        self.schema.fields().iter().all(|field| is_uniform(field.data_type()))
     }
 
     /// The next rows. A file with none gives one empty batch, for the sake of its types.
@@ -146,14 +151,21 @@ impl Reader {
         guarded(|| self.advance(heap)).map_err(located)
     }
 
+    fn decode(&mut self) -> Result<Option<RecordBatch>> {
+        let Some(mut batches) = self.batches.take() else { fail!(Parse, "the data is malformed") };
+        let (batch, batches) = contained(move || Ok((batches.next(), batches)))?;
+        self.batches = Some(batches);
+        batch.transpose().map_err(malformed)
+    }
+
     fn advance<'h>(&mut self, heap: &'h dyn Heap) -> Result<Option<Tree<'h>>> {
         let given = self.given.unwrap_or(0);
-        let batch = match self.rest.take().map(Ok).or_else(|| self.batches.next()) {
-            Some(batch) => batch.map_err(malformed)?,
+        let batch = match self.rest.take().map_or_else(|| self.decode(), |rest| Ok(Some(rest)))? {
+            Some(batch) => batch,
             None if self.rows.is_some_and(|rows| rows != given) => {
                 fail!(Parse, "the data ends, but the footer claims {} rows", self.rows.unwrap_or(0))
             }
-            None if self.given.is_none() => RecordBatch::new_empty(self.batches.schema()),
+            None if self.given.is_none() => RecordBatch::new_empty(self.schema.clone()),
             None => return Ok(None),
         };
         // Where no column has buffers, nothing else bounds what a batch can claim.

@@ -9,17 +9,28 @@ interface Shaped {
 
 /** The shape to which all the operands broadcast. */
 export function commonShape(operands: readonly Shaped[]): number[] {
-  const ndim = Math.max(...operands.map(({ shape }) => shape.length));
-  return Array.from({ length: ndim }, (_, axis) => {
-    const lengthOf = (operand?: Shaped): number => operand?.shape.at(axis - ndim) ?? 1;
-    const long = operands.filter((operand) => lengthOf(operand) !== 1);
-    const odd = long.find((operand) => lengthOf(operand) !== lengthOf(long[0]));
-    if (odd) {
-      const [a, b] = [odd, long[0]].map(({ name, shape }) => `${name}, of shape ${show(shape)},`);
-      fail('SHAPE', `${a} and ${b} do not broadcast on axis ${axis}`);
+  const common: number[] = [];
+  for (const { name, shape } of operands) {
+    while (common.length < shape.length) common.unshift(1);
+    for (let back = 1; back <= shape.length; back++) {
+      const [length, before] = [shape[shape.length - back], common[common.length - back]];
+      if (before === 1) common[common.length - back] = length;
+      else if (length !== 1 && length !== before) {
+        const other = operands.find((earlier) => earlier.shape.at(-back) === before) as Shaped;
+        fail(
+          'SHAPE',
+          `${name} has shape ${show(shape)}, ${other.name} has ${show(other.shape)}; as in any NDArray, axes line up from the last, and must be equal or 1`,
+        );
+      }
     }
-    return lengthOf(long[0]);
-  });
+  }
+  return common;
+}
+
+/** Whether each of the axes, lined up from the inside, is 1 or as in `target`. */
+export function stretches(shape: readonly number[], target: readonly number[]): boolean {
+  const extra = target.length - shape.length;
+  return extra >= 0 && shape.every((length, axis) => length === 1 || length === target[extra + axis]);
 }
 
 /** The strides that stretch an operand to `target`. */
@@ -29,7 +40,7 @@ export function stretchedStrides(
   target: readonly number[],
 ): number[] {
   const extra = target.length - shape.length;
-  if (extra < 0 || shape.some((length, axis) => length !== 1 && length !== target[extra + axis]))
+  if (!stretches(shape, target))
     fail('SHAPE', `${name} has shape ${show(shape)}, which does not broadcast to ${show(target)}`);
   return target.map((_, axis) => (axis < extra || shape[axis - extra] === 1 ? 0 : strides[axis - extra]));
 }

@@ -1,4 +1,5 @@
 /** NumPy's rule: axes line up from the inside, and one of length 1 stretches. */
+import { commonShape, stretchedStrides, stretches } from '../arrays/broadcast.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { isRowMajor, rowMajor } from '../arrays/shape.js';
 import { checkRows, fail, show } from '../errors.js';
@@ -10,6 +11,7 @@ import { native } from '../native.js';
 import type { Alignment, Operand, Source } from './operands.js';
 
 interface View {
+  readonly name: string;
   readonly leaves: Leaves;
   readonly shape: readonly number[];
   readonly strides: readonly number[];
@@ -19,7 +21,7 @@ interface View {
 function viewOf(data: Layout | NDArray, name: string): View {
   if (data instanceof NDArray) {
     const { shape, strides, offset } = data;
-    return { leaves: numbers(data.dtype, data.data), shape, strides, offset };
+    return { name, leaves: numbers(data.dtype, data.data), shape, strides, offset };
   }
   const shape = [data.length];
   let level = unify(data, name);
@@ -32,15 +34,14 @@ function viewOf(data: Layout | NDArray, name: string): View {
       ? take(items, native.mergedPositions({ size, validity, isStrict: false }, offsetsOf(even)))
       : items;
   }
-  return { leaves: level as Leaves, shape, strides: rowMajor(shape), offset: 0 };
+  return { name, leaves: level as Leaves, shape, strides: rowMajor(shape), offset: 0 };
 }
 
-function stretch({ leaves, shape, strides, offset }: View, to: readonly number[]): Source {
+function stretch(view: View, to: readonly number[]): Source {
+  const { leaves, shape, strides, offset } = view;
   if (offset === 0 && product(shape) === product(to) && isRowMajor(shape, strides))
     return { walk: 'flat', leaves };
-  const missing = to.length - shape.length;
-  const steps = to.map((_, axis) => ((shape[axis - missing] ?? 1) === 1 ? 0 : strides[axis - missing]));
-  return { walk: 'strided', leaves, offset, strides: steps };
+  return { walk: 'strided', leaves, offset, strides: stretchedStrides(view, strides, to) };
 }
 
 /** @internal A scalar or an array with no axes, against every value of a frame that has `axes`. */
@@ -51,39 +52,13 @@ export function scalarSource({ name, data }: Operand, axes: number): Source {
   return { walk: 'strided', leaves: numbers(data.dtype, data.data), offset: data.offset, strides };
 }
 
-/** Whether each of the axes, lined up from the inside, is 1 or as in `to`. */
-function stretches(shape: readonly number[], to: readonly number[]): boolean {
-  const missing = to.length - shape.length;
-  return missing >= 0 && shape.every((length, axis) => length === 1 || length === to[axis + missing]);
-}
-
-function commonShape(views: readonly (View | null)[], operands: readonly Operand[]): number[] {
-  const shape: number[] = [];
-  for (const [at, view] of views.entries()) {
-    if (view === null) continue;
-    while (shape.length < view.shape.length) shape.unshift(1);
-    for (let back = 1; back <= view.shape.length; back++) {
-      const [length, before] = [view.shape[view.shape.length - back], shape[shape.length - back]];
-      if (before === 1) shape[shape.length - back] = length;
-      else if (length !== 1 && length !== before) {
-        const other = views.findIndex((earlier) => earlier?.shape.at(-back) === before);
-        fail(
-          'SHAPE',
-          `${operands[at].name} has shape ${show(view.shape)}, ${operands[other].name} has ${show(views[other]?.shape)}; beside an NDArray, axes line up from the last, and must be equal or 1`,
-        );
-      }
-    }
-  }
-  return shape;
-}
-
 /** @internal Lines operands up, and stretches them to `out` if it is given. Its source comes last. */
 export function alignAxes(operands: readonly Operand[], out?: Operand): Alignment {
   const views = operands.map(({ form, data, name }) =>
     form === 'scalar' ? null : viewOf(data as Layout, name),
   );
   const target = out && viewOf(out.data as Layout, out.name);
-  const common = commonShape(views, operands);
+  const common = commonShape(views.filter((view) => view !== null));
   if (target && !stretches(common, target.shape))
     fail('SHAPE', `out has shape ${show(target.shape)}, but the result has shape ${show(common)}`);
   const whole = target?.shape ?? common;

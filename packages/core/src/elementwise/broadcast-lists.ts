@@ -13,6 +13,7 @@ import {
   nullCount,
   pathTo,
   type Rows,
+  sizeOf,
   startOf,
 } from '../layouts/layout.js';
 import { itemsOf, offsetsOf, slice } from '../layouts/slice.js';
@@ -43,10 +44,6 @@ export function lengthsDiffer(
   return fail('SHAPE', `${name}${path} has ${length} ${items}, ${other}${path} has ${expected}`);
 }
 
-function lengthAt(level: Level, at: number): number {
-  return startOf(level, at + 1) - startOf(level, at);
-}
-
 function span(level: Level): number {
   return startOf(level, level.length) - startOf(level, 0);
 }
@@ -68,7 +65,7 @@ function descend(parts: readonly Part[], above: readonly Level[]): Level {
   const at = nested.length > 1 ? native.firstListMismatch(described, length) : -1;
   if (at >= 0) {
     const [first, ...rest] = nested.filter((part) => isValid(part.layout, at));
-    const count = (part: Part): number => lengthAt(part.layout as Level, at);
+    const count = (part: Part): number => sizeOf(part.layout as Level, at);
     const odd = rest.find((part) => count(part) !== count(first)) ?? first;
     lengthsDiffer(pathTo(above, at), odd.operand.name, count(odd), first.operand.name, count(first));
   }
@@ -150,9 +147,9 @@ export function leavesWithin({ shape, levels }: Frame, out: Operand): Source {
       lengthsDiffer(
         pathTo(levels.slice(0, depth), at),
         'out',
-        lengthAt(own, at),
+        sizeOf(own, at),
         'the result',
-        lengthAt(level, at),
+        sizeOf(level, at),
       );
     if (own.validity || level.validity) {
       const { validity } = native.mergeLists([listPart(own, true), listPart(level, true)], level.length);

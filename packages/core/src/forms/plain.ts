@@ -7,6 +7,7 @@ import { fields, type Layout, lists, mixed, nulls, numbers, rows } from '../layo
 import { take } from '../layouts/take.js';
 import { TextBuilder } from '../layouts/text.js';
 import { allocate, checkAttached, checkHeapLeft, grown } from '../memory.js';
+import { native } from '../native.js';
 import { isRecord } from '../options.js';
 import { checkExpandedSize, tooDeep } from './measure.js';
 
@@ -29,6 +30,8 @@ const ITEMS_BETWEEN_CHECKS = 1 << 16;
 /** A distinct field of the records takes as long to read as this many items, and has objects of its own. */
 const FIELD_COST = 256;
 const FIELDS_BETWEEN_CHECKS = 1 << 14;
+/** A value, its position and its tag. */
+const BYTES_PER_CELL = 13;
 
 /** What one reading shares. */
 interface Reading {
@@ -127,6 +130,7 @@ class Records {
   readonly #levels: Level[] = [];
   readonly #places = new Map<string, number>();
   #length = 0;
+  #cellsWithRoom = MEASURED_FROM;
 
   add(record: Record<string, unknown>, reading: Reading, depth: number): void {
     const names = Object.keys(record);
@@ -143,10 +147,7 @@ class Records {
   #placeOf(name: string, reading: Reading): number {
     let place = this.#places.get(name);
     if (place === undefined) {
-      checkRows(
-        this.#length * this.#names.length,
-        `${reading.name}, with a column for each field of any record,`,
-      );
+      this.#checkCells(`${reading.name}, with a column for each field of any record,`);
       reading.budget -= FIELD_COST;
       if (++reading.fields % FIELDS_BETWEEN_CHECKS === 0) checkHeapLeft(reading.name);
       place = this.#names.push(name) - 1;
@@ -154,6 +155,17 @@ class Records {
       this.#places.set(name, place);
     }
     return place;
+  }
+
+  /**
+   * Sparse records make a great many small columns. Taking the last of the memory in those would leave V8
+   * none to grow its heap with, so room for them all is asked for in one piece, each time that they double.
+   */
+  #checkCells(name: string): void {
+    const cells = checkRows(this.#length * this.#names.length, name);
+    if (cells < this.#cellsWithRoom) return;
+    native.checkRoom(2 * BYTES_PER_CELL * cells);
+    this.#cellsWithRoom = 2 * cells;
   }
 
   finish(): Layout {

@@ -114,6 +114,11 @@ export function startOf(layout: Rows | Lists, at: number): number {
   return layout.kind === 'rows' ? at * layout.size : layout.offsets[at];
 }
 
+/** The number of items in a list. */
+export function sizeOf(layout: Rows | Lists, at: number): number {
+  return startOf(layout, at + 1) - startOf(layout, at);
+}
+
 /** What lies below every level of lists. */
 export function innermost(layout: Layout): Exclude<Layout, Rows | Lists> {
   return isNested(layout) ? innermost(layout.items) : layout;

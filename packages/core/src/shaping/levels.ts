@@ -20,6 +20,7 @@ import {
   pathTo,
   type Rows,
   rows,
+  sizeOf,
 } from '../layouts/layout.js';
 import { itemsOf, offsetsOf, slice } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
@@ -84,10 +85,6 @@ export function emptied(level: Level): Level {
   const positions = native.positionsOrNull(level.validity, level.length);
   const isEmptied = native.takeOffsets(offsets, 0, positions)[level.length] === items.length;
   return isEmptied ? lists(offsets, items, level.validity) : take(lists(offsets, items), positions);
-}
-
-function sizeOf(level: Level, at: number): number {
-  return level.kind === 'rows' ? level.size : level.offsets[at + 1] - level.offsets[at];
 }
 
 /** Lists of equal lengths, which are null wherever one of them is. */

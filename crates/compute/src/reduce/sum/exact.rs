@@ -9,34 +9,59 @@ use deckle_array::simd;
 use super::Compensated;
 use crate::reduce::fold::BLOCK;
 
-/// How far the exponents of a block may lie apart: the 53 bits of two floats, less those of one value and
-/// those that each sum can grow by.
-const WIDEST_RANGE: u64 = 54 - 2 * BLOCK.ilog2() as u64;
+/// The bits that a sum can grow by in a block.
+const GROWTH: u64 = BLOCK.ilog2() as u64;
+/// How far the exponents of a block may lie apart, for the sums of both parts to fit 53 bits.
+const WIDEST_RANGE: u64 = 54 - 2 * GROWTH;
+/// A cut is guessed from this many values, with room for others this many binary orders larger.
+const SAMPLE: usize = 32;
+const ROOM: u64 = 4;
 /// Values cut at a time. Their parts stay in the first-level cache.
 const STRETCH: usize = 256;
 /// Running sums kept side by side, so that an addition need not wait for the one before it.
 const WAYS: usize = 4;
+const LINE: usize = 2 * WAYS;
 
 type Parts = [f64; 2];
+
+/// The least and the greatest size among values that are not zero, as bits with the sign shifted out.
+#[derive(Clone, Copy)]
+struct Sizes(u64, u64);
+
+impl Sizes {
+    const NONE: Self = Self(u64::MAX, 0);
+
+    #[inline(always)]
+    fn with(self, value: f64) -> Self {
+        let size = value.to_bits() << 1;
+        Self(self.0.min(size.wrapping_sub(1)), self.1.max(size))
+    }
+
+    #[inline(always)]
+    fn of(values: &[f64]) -> Self {
+        values.iter().fold(Self::NONE, |sizes, &value| sizes.with(value))
+    }
+
+    /// A cut with `room` for values that many binary orders larger. `None` if some value is not finite, or if
+    /// they lie too far apart.
+    #[inline(always)]
+    fn cut(self, room: u64) -> Option<Cut> {
+        let exponent = (self.1 >> 53) + room + GROWTH;
+        Some(Cut(f64::from_bits(exponent << 52 | 1 << 51))).filter(|&cut| exponent < 2045 && self.suit(cut))
+    }
+
+    #[inline(always)]
+    fn suit(self, cut: Cut) -> bool {
+        let greatest = (cut.0.to_bits() >> 52) - GROWTH;
+        self.1 >> 53 <= greatest && greatest <= (self.0 >> 53) + WIDEST_RANGE
+    }
+}
 
 /// Adding this to a value rounds its low part away.
 #[derive(Clone, Copy)]
 struct Cut(f64);
 
 impl Cut {
-    /// `None` if some value is not finite, or if they lie too far apart.
-    #[inline(always)]
-    fn of(values: &[f64]) -> Option<Self> {
-        let (least, most) = values.iter().fold((u64::MAX, 0), |(least, most), value| {
-            let size = value.to_bits() << 1;
-            (least.min(size.wrapping_sub(1)), most.max(size))
-        });
-        let (least, most) = (least >> 53, most >> 53);
-        let exponent = most + u64::from(BLOCK.ilog2());
-        (values.len() <= BLOCK && most <= least + WIDEST_RANGE && exponent < 2045)
-            .then(|| Self(f64::from_bits(exponent << 52 | 1 << 51)))
-    }
-
     #[inline(always)]
     fn parts(self, value: f64) -> Parts {
         let high = (value + self.0) - self.0;
@@ -61,40 +86,78 @@ struct Aligned<T>(T);
 /// Writes the sum of each run, `values[ends[i]..ends[i + 1]]`, as the difference of two running sums. No run
 /// has a loop of its own, so there is no guessing where it ends. Gives false if the values have no cut.
 pub fn by_run(values: &[f64], ends: &[u32], sums: &mut [Compensated]) -> bool {
+    let sample = Sizes::of(&values[..values.len().min(SAMPLE)]);
+    let Some(guess) = sample.cut(ROOM).or(sample.cut(0)).filter(|_| values.len() <= BLOCK) else {
+        return false;
+    };
+    let sizes = sum_runs(guess, values, ends, sums);
+    sizes.suit(guess) || sizes.cut(0).is_some_and(|cut| sum_runs(cut, values, ends, sums).suit(cut))
+}
+
+/// Measures the values as it goes, so that memory is read at an even pace, once.
+#[inline(never)]
+fn sum_runs(cut: Cut, values: &[f64], ends: &[u32], sums: &mut [Compensated]) -> Sizes {
     simd::widest(
         #[inline(always)]
         move || {
-            let Some(cut) = Cut::of(values) else { return false };
             // Each is the sum of every fourth value so far, so any four in a row add up to the sum of all.
             let mut running = Aligned([[0.0; 2]; WAYS + STRETCH]);
             let (running, mut done, mut before) = (&mut running.0, 0, [0.0; 2]);
-            let mut ways = [0.0; 2 * WAYS];
+            let mut lanes = Lanes { ways: [0.0; 2 * WAYS], least: [u64::MAX; LINE], most: [0; LINE] };
             for (start, stretch) in (0..).step_by(STRETCH).zip(values.chunks(STRETCH)) {
-                running[..WAYS].as_flattened_mut().copy_from_slice(&ways);
-                cut.all(stretch, &mut running[WAYS..]);
-                let lines = running[WAYS..].as_flattened_mut().as_chunks_mut::<{ 4 * WAYS }>().0;
-                for (at, line) in lines.iter_mut().take(stretch.len().div_ceil(2 * WAYS)).enumerate() {
-                    simd::prefetch(values, BLOCK + start + 2 * WAYS * at);
-                    for half in line.as_chunks_mut::<{ 2 * WAYS }>().0 {
-                        (0..2 * WAYS).for_each(|lane| ways[lane] += half[lane]);
-                        *half = ways;
-                    }
+                running[..WAYS].as_flattened_mut().copy_from_slice(&lanes.ways);
+                let out = running[WAYS..].as_flattened_mut().as_chunks_mut().0;
+                let (lines, rest) = stretch.as_chunks::<LINE>();
+                lanes.add(cut, lines, out);
+                if !rest.is_empty() {
+                    let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0.0));
+                    lanes.add(cut, &[last], &mut out[lines.len()..]);
                 }
                 for (sum, &end) in sums[done..].iter_mut().zip(&ends[done + 1..]) {
-                    let Some(&[a, b, c, d]) =
-                        running.get(end as usize - start..).and_then(<[_]>::first_chunk)
-                    else {
-                        break;
-                    };
+                    let window =
+                        running.get((end as usize).wrapping_sub(start)..).and_then(<[_]>::first_chunk);
+                    let Some(&[a, b, c, d]) = window else { break };
                     let all = add(add(a, b), add(c, d));
-                    *sum = Compensated { sum: all[0] - before[0], error: all[1] - before[1] };
+                    *sum = Compensated { sum: before[0] - all[0], error: all[1] - before[1] };
                     (done, before) = (done + 1, all);
                 }
             }
             sums[done..].fill(Compensated::default());
-            true
+            Sizes(lanes.least.into_iter().fold(u64::MAX, u64::min), lanes.most.into_iter().fold(0, u64::max))
         },
     )
+}
+
+/// What is carried from one line of values to the next, in vector registers.
+#[derive(Clone, Copy)]
+struct Lanes {
+    ways: [f64; 2 * WAYS],
+    least: [u64; LINE],
+    most: [u64; LINE],
+}
+
+impl Lanes {
+    #[inline(always)]
+    fn add(&mut self, cut: Cut, lines: &[[f64; LINE]], out: &mut [[f64; 2 * LINE]]) {
+        // Left to itself the optimiser follows what is done with the lanes afterwards, and keeps them scalar.
+        let Self { mut ways, mut least, mut most } = *std::hint::black_box(&*self);
+        for (&line, out) in lines.iter().zip(out) {
+            for lane in 0..LINE {
+                Sizes(least[lane], most[lane]) = Sizes(least[lane], most[lane]).with(line[lane]);
+            }
+            for half in 0..2 {
+                for lane in 0..2 * WAYS {
+                    // The same steps in every lane give the negated high part in one, and the low part in the next.
+                    let value = line[WAYS * half + lane / 2];
+                    let kept = f64::from_bits(value.to_bits() & (lane as u64 % 2).wrapping_neg());
+                    ways[lane] += kept - cut.parts(value)[0];
+                }
+                out[2 * WAYS * half..][..2 * WAYS].copy_from_slice(&ways);
+            }
+        }
+        *self = Self { ways, least, most };
+        std::hint::black_box(self);
+    }
 }
 
 /// The sum of each of `count` groups, where value `i` belongs to `ids[i]`, or false if the values have no cut.
@@ -102,7 +165,7 @@ pub fn by_id(values: &[f64], ids: &[u8], count: usize, mut visit: impl FnMut(usi
     simd::widest(
         #[inline(always)]
         move || {
-            let Some(cut) = Cut::of(values) else { return false };
+            let Some(cut) = Sizes::of(values).cut(0).filter(|_| values.len() <= BLOCK) else { return false };
             // The padding keeps one group's sums from looking alike to the processor's store buffer.
             let mut sums = Aligned([[[0.0; 2]; 256 + 4]; 2]);
             let mut parts = Aligned([[0.0; 2]; STRETCH]);
