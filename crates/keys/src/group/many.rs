@@ -9,7 +9,7 @@ use super::{Distinct, Groups};
 use crate::leaders::Leaders;
 use crate::order::radix;
 use crate::partition::{MOST_PARTITIONS, Partitioned};
-use crate::words::{Word, Words};
+use crate::words::{BLOCK, Word, Words};
 
 /// Even if they are all distinct, this many words make a table within the second-level cache.
 const PARTITION_ROWS: usize = 1 << 15;
@@ -35,18 +35,7 @@ pub fn number<'h, W: Word>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<
     drop(partitioned);
     let first = heap.zeroed::<i32>(counts.iter().sum())?;
     list_leaders(&mut ranks, span, &counts, first)?;
-    let ranks = &ranks[..];
-    parallel::each(ids.chunks_mut(CHUNK), |ids| {
-        simd::widest(
-            #[inline(always)]
-            || {
-                for id in ids {
-                    let [bits, before] = ranks[*id as usize / 32];
-                    *id = (before + (bits & ((1 << (*id & 31)) - 1)).count_ones()) as i32;
-                }
-            },
-        );
-    })?;
+    parallel::each(ids.chunks_mut(CHUNK), |ids| rank_leaders(&ranks, ids))?;
     Ok(Groups { ids: Data::I32(ids), first })
 }
 
@@ -90,6 +79,26 @@ fn list_leaders(ranks: &mut [[u32; 2]], span: usize, counts: &[usize], first: &m
             }
         }
     })
+}
+
+/// Replaces each leader with the number of leaders before it.
+fn rank_leaders(ranks: &[[u32; 2]], ids: &mut [i32]) {
+    let mut found = [[0; 2]; BLOCK];
+    for start in (0..ids.len()).step_by(BLOCK) {
+        let rest = &mut ids[start..];
+        for (at, (found, &id)) in found.iter_mut().zip(&*rest).enumerate() {
+            rest.get(at + 2 * AHEAD).inspect(|&&later| simd::prefetch(ranks, later as usize / 32));
+            *found = ranks[id as usize / 32];
+        }
+        simd::widest(
+            #[inline(always)]
+            || {
+                for (id, [bits, before]) in rest.iter_mut().zip(&found) {
+                    *id = (before + (bits & ((1 << (*id & 31)) - 1)).count_ones()) as i32;
+                }
+            },
+        );
+    }
 }
 
 /// Counts each distinct word where it lies, so that no row needs an id.

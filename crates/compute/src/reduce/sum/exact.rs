@@ -4,6 +4,9 @@
 //! fits a float. They can then be added in any order, with one plain addition of a pair for each value, where
 //! a compensated sum takes seven.
 
+use std::hint::black_box;
+
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 use deckle_array::simd;
 
 use super::Compensated;
@@ -20,40 +23,58 @@ const ROOM: u64 = 4;
 const STRETCH: usize = 256;
 /// Running sums kept side by side, so that an addition need not wait for the one before it.
 const WAYS: usize = 4;
+/// The values in a cache line, and how far ahead of one they are asked for.
 const LINE: usize = 2 * WAYS;
+const AHEAD: usize = 512;
 
+type Line = [[f64; WAYS]; 2];
 type Parts = [f64; 2];
 
-/// The least and the greatest size among values that are not zero, as bits with the sign shifted out.
+/// In each way, the least size among values that are not zero, and the greatest.
+///
+/// Only the upper half of a size's bits counts, since AVX2 has no least or greatest of 64-bit integers.
 #[derive(Clone, Copy)]
-struct Sizes(u64, u64);
+struct Sizes {
+    least: [u32; 2 * WAYS],
+    most: [u32; 2 * WAYS],
+}
 
 impl Sizes {
-    const NONE: Self = Self(u64::MAX, 0);
+    const NONE: Self = Self { least: [u32::MAX; 2 * WAYS], most: [0; 2 * WAYS] };
 
     #[inline(always)]
-    fn with(self, value: f64) -> Self {
-        let size = value.to_bits() << 1;
-        Self(self.0.min(size.wrapping_sub(1)), self.1.max(size))
+    fn include(&mut self, values: [f64; WAYS]) {
+        let sizes = values.map(|value| value.abs().to_bits());
+        let [below, sizes]: [[u32; 2 * WAYS]; 2] =
+            [cast(sizes.map(|size| size.wrapping_sub(1))), cast(sizes)];
+        for half in 0..2 * WAYS {
+            self.least[half] = self.least[half].min(below[half]);
+            self.most[half] = self.most[half].max(sizes[half]);
+        }
     }
 
     #[inline(always)]
-    fn of(values: &[f64]) -> Self {
-        values.iter().fold(Self::NONE, |sizes, &value| sizes.with(value))
+    fn exponents(self) -> Exponents {
+        let [least, most]: [[u64; WAYS]; 2] = cast([self.least, self.most]);
+        Exponents(least.into_iter().fold(u64::MAX, u64::min) >> 52, most.into_iter().fold(0, u64::max) >> 52)
     }
+}
 
+/// The least and the greatest.
+#[derive(Clone, Copy)]
+struct Exponents(u64, u64);
+
+impl Exponents {
     /// A cut with `room` for values that many binary orders larger. `None` if some value is not finite, or if
     /// they lie too far apart.
-    #[inline(always)]
     fn cut(self, room: u64) -> Option<Cut> {
-        let exponent = (self.1 >> 53) + room + GROWTH;
+        let exponent = self.1 + room + GROWTH;
         Some(Cut(f64::from_bits(exponent << 52 | 1 << 51))).filter(|&cut| exponent < 2045 && self.suit(cut))
     }
 
-    #[inline(always)]
     fn suit(self, cut: Cut) -> bool {
         let greatest = (cut.0.to_bits() >> 52) - GROWTH;
-        self.1 >> 53 <= greatest && greatest <= (self.0 >> 53) + WIDEST_RANGE
+        self.1 <= greatest && greatest <= self.0 + WIDEST_RANGE
     }
 }
 
@@ -67,11 +88,28 @@ impl Cut {
         let high = (value + self.0) - self.0;
         [high, value - high]
     }
+}
 
-    #[inline(always)]
-    fn all(self, values: &[f64], out: &mut [Parts]) {
-        out.iter_mut().zip(values).for_each(|(out, &value)| *out = self.parts(value));
-    }
+/// Runs `sum` with a cut guessed from the first values. It measures them all as it goes, so that memory is read
+/// once, and runs again if the guess was wrong. Gives false if the values have no cut.
+fn with_cut(values: &[f64], mut sum: impl FnMut(Cut) -> Exponents) -> bool {
+    let sizes = values.iter().take(SAMPLE).map(|value| value.abs().to_bits());
+    let (least, most) =
+        sizes.fold((u64::MAX, 0), |(least, most), size| (least.min(size.wrapping_sub(1)), most.max(size)));
+    let sample = Exponents(least >> 52, most >> 52);
+    let Some(guess) = sample.cut(ROOM).or(sample.cut(0)).filter(|_| values.len() <= BLOCK) else {
+        return false;
+    };
+    let all = sum(guess);
+    all.suit(guess) || all.cut(0).is_some_and(|cut| sum(cut).suit(cut))
+}
+
+/// The whole lines of some values, and the rest of them, if any, padded with zeros.
+#[inline(always)]
+fn lines_of(values: &[f64]) -> (&[Line], Option<Line>) {
+    let (lines, rest) = values.as_chunks::<LINE>();
+    let last = || cast::<[f64; LINE], _>(std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0.0)));
+    (cast_slice(lines), (!rest.is_empty()).then(last))
 }
 
 #[inline(always)]
@@ -86,116 +124,128 @@ struct Aligned<T>(T);
 /// Writes the sum of each run, `values[ends[i]..ends[i + 1]]`, as the difference of two running sums. No run
 /// has a loop of its own, so there is no guessing where it ends. Gives false if the values have no cut.
 pub fn by_run(values: &[f64], ends: &[u32], sums: &mut [Compensated]) -> bool {
-    let sample = Sizes::of(&values[..values.len().min(SAMPLE)]);
-    let Some(guess) = sample.cut(ROOM).or(sample.cut(0)).filter(|_| values.len() <= BLOCK) else {
-        return false;
-    };
-    let sizes = sum_runs(guess, values, ends, sums);
-    sizes.suit(guess) || sizes.cut(0).is_some_and(|cut| sum_runs(cut, values, ends, sums).suit(cut))
+    with_cut(values, |cut| sum_runs(cut, values, ends, sums))
 }
 
-/// Measures the values as it goes, so that memory is read at an even pace, once.
 #[inline(never)]
-fn sum_runs(cut: Cut, values: &[f64], ends: &[u32], sums: &mut [Compensated]) -> Sizes {
+fn sum_runs(cut: Cut, values: &[f64], ends: &[u32], sums: &mut [Compensated]) -> Exponents {
     simd::widest(
         #[inline(always)]
         move || {
-            // Each is the sum of every fourth value so far, so any four in a row add up to the sum of all.
-            let mut running = Aligned([[0.0; 2]; WAYS + STRETCH]);
-            let (running, mut done, mut before) = (&mut running.0, 0, [0.0; 2]);
-            let mut lanes = Lanes { ways: [0.0; 2 * WAYS], least: [u64::MAX; LINE], most: [0; LINE] };
+            // Each is the sum of every fourth part so far, so any four in a row add up to the sum of all.
+            let mut history = Aligned([[0.0; LINE + STRETCH]; 2]);
+            let ([highs, lows], mut done, mut before) = (&mut history.0, 0, [0.0; 2]);
+            let mut running = Running { ways: [[0.0; WAYS]; 2], sizes: Sizes::NONE };
             for (start, stretch) in (0..).step_by(STRETCH).zip(values.chunks(STRETCH)) {
-                running[..WAYS].as_flattened_mut().copy_from_slice(&lanes.ways);
-                let out = running[WAYS..].as_flattened_mut().as_chunks_mut().0;
-                let (lines, rest) = stretch.as_chunks::<LINE>();
-                lanes.add(cut, lines, out);
-                if !rest.is_empty() {
-                    let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0.0));
-                    lanes.add(cut, &[last], &mut out[lines.len()..]);
+                highs[WAYS..LINE].copy_from_slice(&running.ways[0]);
+                lows[WAYS..LINE].copy_from_slice(&running.ways[1]);
+                let (high, low) = (cast_slice_mut(&mut highs[LINE..]), cast_slice_mut(&mut lows[LINE..]));
+                let (lines, last) = lines_of(stretch);
+                running.add(cut, lines, high, low);
+                if let Some(last) = last {
+                    running.add(cut, &[last], &mut high[lines.len()..], &mut low[lines.len()..]);
                 }
                 for (sum, &end) in sums[done..].iter_mut().zip(&ends[done + 1..]) {
-                    let window =
-                        running.get((end as usize).wrapping_sub(start)..).and_then(<[_]>::first_chunk);
-                    let Some(&[a, b, c, d]) = window else { break };
-                    let all = add(add(a, b), add(c, d));
-                    *sum = Compensated { sum: before[0] - all[0], error: all[1] - before[1] };
+                    let at = (end as usize).wrapping_sub(start);
+                    if at > STRETCH {
+                        break;
+                    }
+                    let parts = |way: usize| [highs[at + WAYS + way], lows[at + WAYS + way]];
+                    let all = add(add(parts(0), parts(2)), add(parts(1), parts(3)));
+                    *sum = Compensated { sum: all[0] - before[0], error: all[1] - before[1] };
                     (done, before) = (done + 1, all);
                 }
             }
             sums[done..].fill(Compensated::default());
-            Sizes(lanes.least.into_iter().fold(u64::MAX, u64::min), lanes.most.into_iter().fold(0, u64::max))
+            running.sizes.exponents()
         },
     )
 }
 
 /// What is carried from one line of values to the next, in vector registers.
 #[derive(Clone, Copy)]
-struct Lanes {
-    ways: [f64; 2 * WAYS],
-    least: [u64; LINE],
-    most: [u64; LINE],
+struct Running {
+    /// The sums of the high parts, and of the low ones.
+    ways: [[f64; WAYS]; 2],
+    sizes: Sizes,
 }
 
-impl Lanes {
+impl Running {
     #[inline(always)]
-    fn add(&mut self, cut: Cut, lines: &[[f64; LINE]], out: &mut [[f64; 2 * LINE]]) {
+    fn add(&mut self, cut: Cut, lines: &[Line], highs: &mut [Line], lows: &mut [Line]) {
         // Left to itself the optimiser follows what is done with the lanes afterwards, and keeps them scalar.
-        let Self { mut ways, mut least, mut most } = *std::hint::black_box(&*self);
-        for (&line, out) in lines.iter().zip(out) {
-            for lane in 0..LINE {
-                Sizes(least[lane], most[lane]) = Sizes(least[lane], most[lane]).with(line[lane]);
-            }
-            for half in 0..2 {
-                for lane in 0..2 * WAYS {
-                    // The same steps in every lane give the negated high part in one, and the low part in the next.
-                    let value = line[WAYS * half + lane / 2];
-                    let kept = f64::from_bits(value.to_bits() & (lane as u64 % 2).wrapping_neg());
-                    ways[lane] += kept - cut.parts(value)[0];
+        let Self { ways: [mut high, mut low], mut sizes } = *black_box(&*self);
+        for ((line, highs), lows) in lines.iter().zip(highs).zip(lows) {
+            simd::prefetch(line.as_flattened(), AHEAD);
+            for (half, values) in (*line).into_iter().enumerate() {
+                sizes.include(values);
+                for way in 0..WAYS {
+                    [high[way], low[way]] = add([high[way], low[way]], cut.parts(values[way]));
                 }
-                out[2 * WAYS * half..][..2 * WAYS].copy_from_slice(&ways);
+                (highs[half], lows[half]) = (high, low);
             }
         }
-        *self = Self { ways, least, most };
-        std::hint::black_box(self);
+        *self = Self { ways: [high, low], sizes };
+        black_box(self);
     }
 }
 
+/// Two sums for each group. The padding keeps them from looking alike to the processor's store buffer.
+type GroupSums = [[Parts; 256 + 4]; 2];
+
 /// The sum of each of `count` groups, where value `i` belongs to `ids[i]`, or false if the values have no cut.
 pub fn by_id(values: &[f64], ids: &[u8], count: usize, mut visit: impl FnMut(usize, Compensated)) -> bool {
+    let (mut sums, mut is_used) = (Aligned([[[0.0; 2]; 256 + 4]; 2]), false);
+    let has_cut = with_cut(values, |cut| {
+        if std::mem::replace(&mut is_used, true) {
+            sums.0.as_flattened_mut().fill([0.0; 2]);
+        }
+        sum_groups(cut, values, ids, &mut sums.0)
+    });
     simd::widest(
         #[inline(always)]
         move || {
-            let Some(cut) = Sizes::of(values).cut(0).filter(|_| values.len() <= BLOCK) else { return false };
-            // The padding keeps one group's sums from looking alike to the processor's store buffer.
-            let mut sums = Aligned([[[0.0; 2]; 256 + 4]; 2]);
-            let mut parts = Aligned([[0.0; 2]; STRETCH]);
-            for (start, (stretch, ids)) in
-                (0..).step_by(STRETCH).zip(values.chunks(STRETCH).zip(ids.chunks(STRETCH)))
-            {
-                cut.all(stretch, &mut parts.0);
-                add_each(&mut sums.0, ids, &parts.0, values, BLOCK + start);
-            }
-            for group in 0..count.min(256) {
+            for group in 0..if has_cut { count.min(256) } else { 0 } {
                 let [sum, error] = add(sums.0[0][group], sums.0[1][group]);
                 visit(group, Compensated { sum, error });
             }
-            true
+        },
+    );
+    has_cut
+}
+
+#[inline(never)]
+fn sum_groups(cut: Cut, values: &[f64], ids: &[u8], sums: &mut GroupSums) -> Exponents {
+    simd::widest(
+        #[inline(always)]
+        move || {
+            let ((lines, last), (ids, rest)) = (lines_of(values), ids[..values.len()].as_chunks::<LINE>());
+            let mut sizes = Sizes::NONE;
+            add_each(cut, lines, ids, sums, &mut sizes);
+            if let Some(last) = last {
+                let ids = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+                add_each(cut, &[last], &[ids], sums, &mut sizes);
+            }
+            sizes.exponents()
         },
     )
 }
 
 #[inline(always)]
-fn add_each(sums: &mut [[Parts; 260]; 2], ids: &[u8], parts: &[Parts], values: &[f64], later: usize) {
-    let mut push = |way: usize, id: u8, parts: Parts| {
-        let sum = &mut sums[way][usize::from(id)];
-        *sum = add(*sum, parts);
-    };
-    let lines = ids.as_chunks::<8>().0;
-    for (line, (ids, parts)) in lines.iter().zip(parts.as_chunks::<8>().0).enumerate() {
-        simd::prefetch(values, later + 8 * line);
-        (0..8).for_each(|lane| push(lane % 2, ids[lane], parts[lane]));
+fn add_each(cut: Cut, lines: &[Line], ids: &[[u8; LINE]], sums: &mut GroupSums, all: &mut Sizes) {
+    let mut sizes = *black_box(&*all);
+    for (line, ids) in lines.iter().zip(ids) {
+        simd::prefetch(line.as_flattened(), AHEAD);
+        for (half, values) in (*line).into_iter().enumerate() {
+            sizes.include(values);
+            for way in 0..WAYS {
+                let sum = &mut sums[way % 2][usize::from(ids[WAYS * half + way])];
+                *sum = add(*sum, cut.parts(values[way]));
+            }
+        }
     }
-    (8 * lines.len()..ids.len()).for_each(|at| push(0, ids[at], parts[at]));
+    *all = sizes;
+    black_box(all);
 }
 
 #[cfg(test)]
