@@ -9,6 +9,8 @@ use deckle_array::{Bounds, bits, simd};
 pub const SLACK: usize = 24;
 /// Shorter runs are copied a value at a time, which is quicker than a call.
 const LONG_RUN: usize = 12;
+/// From here a run pays for choosing the widest vectors.
+const WIDE_RUN: usize = 64;
 const MAX_AXES: usize = 64;
 
 /// The arrangement of the result's values.
@@ -260,6 +262,7 @@ pub fn gather<S: Source>(
             block,
             #[inline(always)]
             |position, step, lanes| match (step, &mut out[lanes]) {
+                (0, out) if out.len() >= WIDE_RUN => fill(out, source.get(position)),
                 (0, out) => out.fill(source.get(position)),
                 (1, out) if out.len() >= LONG_RUN => source.copy(position, out),
                 (_, out) => {
@@ -282,6 +285,14 @@ pub fn gather<S: Source>(
             repeat(source, first, block, out, |list| levels.iter().fold(list, |at, level| level.1.start(at)));
         }
     }
+}
+
+#[inline(never)]
+fn fill<T: Copy>(out: &mut [T], value: T) {
+    simd::widest(
+        #[inline(always)]
+        move || out.fill(value),
+    );
 }
 
 /// Writes the value of each list, from `first` on, over the part of the block that lies below it.
