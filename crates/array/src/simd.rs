@@ -8,6 +8,14 @@ pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)
 }
 
+/// Whether `widest` uses AVX-512.
+pub fn is_512_bits() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return matches!(pulp::Arch::new(), pulp::Arch::V4(_));
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 /// Writes `f` of each input to `out`.
 #[inline]
 pub fn map<A: Copy, B>(input: &[A], out: &mut [B], f: impl Fn(A) -> B) {

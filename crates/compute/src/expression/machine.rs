@@ -113,9 +113,6 @@ impl<'p, 'a> Machine<'p, 'a> {
                 for &(bytes, width) in &self.streams {
                     request(bytes, block.start, &later, width);
                 }
-                if let (Some(position), Some(stored)) = (place, plan.stored) {
-                    request(piece.bytes, position, &later, stored.width);
-                }
             }
             let Place { register, width } = step.out;
             let (before, rest) = memory.split_at_mut(register * pitch);

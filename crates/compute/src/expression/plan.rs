@@ -2,12 +2,11 @@
 
 use super::graph::{Graph, Id, Op};
 use super::walk::SLACK;
+use deckle_array::simd;
 
 /// The bytes of a block of the widest type. A handful of these fit the first-level cache.
 const BLOCK_BYTES: usize = 4096;
-/// The same for operands that the cache cannot hold. Short steps let the processor overlap one's wait for
-/// memory with the next one's work: six kernels on 20M `float64`s took 30 ms with this, and 34 with 4096.
-const STREAMED_BLOCK_BYTES: usize = 2048;
+/// From here operands are prefetched, since the cache cannot hold them.
 const STREAMED_FROM_BYTES: usize = 4 << 20;
 /// A graph with very many registers gets shorter blocks, to stay near this.
 const MEMORY_BYTES: usize = 512 << 10;
@@ -90,7 +89,9 @@ impl Plan {
         }
         let width = steps.iter().map(|step| step.out.width).max().unwrap_or(1);
         let is_streamed = len.saturating_mul(width) >= STREAMED_FROM_BYTES;
-        let bytes = if is_streamed { STREAMED_BLOCK_BYTES } else { BLOCK_BYTES };
+        // Short steps overlap one's wait for memory with the next one's work. That gains a tenth with AVX-512,
+        // and loses as much with narrower vectors.
+        let bytes = if is_streamed && simd::is_512_bits() { BLOCK_BYTES / 2 } else { BLOCK_BYTES };
         let block: usize = 1 << (bytes.min(MEMORY_BYTES / registers.max(1)) / width).max(8).ilog2();
         let pitch = ((len.min(block) + SLACK) * width).next_multiple_of(LINE);
         let share = block.div_ceil(steps.iter().filter(|step| matches!(step.op, Op::Map(_))).count().max(1));
