@@ -20,7 +20,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 
-const TOOLS = ['verdaccio@6.8.0', 'publint@0.3', '@arethetypeswrong/cli@0.18'];
+const TOOLS = ['verdaccio@6.8.0', 'publint@0.3', '@arethetypeswrong/cli@0.18', 'typescript@5.4'];
 const QUIET = ['--no-audit', '--no-fund', '--loglevel=error'];
 
 const root = resolve(import.meta.dirname, '..');
@@ -64,9 +64,6 @@ function tool(/** @type {string} */ name) {
 function use(/** @type {string} */ folder) {
   cpSync(join(import.meta.dirname, 'consumer'), folder, { recursive: true });
   const types = [
-    '--strict',
-    '--module',
-    'node20',
     '--lib',
     'es2023,esnext.disposable',
     '--types',
@@ -74,10 +71,14 @@ function use(/** @type {string} */ folder) {
     '--typeRoots',
     join(root, 'node_modules/@types'),
   ];
-  execFileSync(join(root, 'node_modules/.bin/tsc'), [...types, 'use.mts', 'use.cts'], {
-    cwd: folder,
-    stdio: 'inherit',
-  });
+  // The compiler that builds deckle, and the oldest that its types are promised to.
+  for (const [tsc, module] of [
+    [join(root, 'node_modules/.bin/tsc'), 'node20'],
+    [tool('tsc'), 'node16'],
+  ]) {
+    const flags = ['--strict', '--module', module, ...types];
+    execFileSync(tsc, [...flags, 'use.mts', 'use.cts'], { cwd: folder, stdio: 'inherit' });
+  }
   for (const program of ['use.mjs', 'use.cjs']) run(folder, withoutRust, process.execPath, program);
   const command = ['group', 'sales.csv', '--by', 'shop', '--agg', 'total=sum(price)'];
   strictEqual(
@@ -127,6 +128,7 @@ const CHECKS = {
     );
     const tarball = join(work, filename);
     use(install('tarball', withoutRust, tarball));
+    execFileSync(tool('tsc'), ['-p', join(root, '__test__/types')], { stdio: 'inherit' });
     console.log(run(work, withoutRust, tool('publint'), 'run', '--strict', tarball));
     execFileSync(tool('attw'), [tarball, '--format', 'table-flipped', '--no-color'], { stdio: 'inherit' });
   },

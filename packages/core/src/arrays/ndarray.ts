@@ -2,7 +2,7 @@ import type { InspectOptions } from 'node:util';
 import { DTYPES, type DType, isWide, lanesOf, readDType, type Storage, type Value } from '../dtypes.js';
 import { fail, show } from '../errors.js';
 import { readPlain } from '../forms/plain.js';
-import type { Nested, NestedBy } from '../forms/types.js';
+import type { Nested, NestedOr } from '../forms/types.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { convert } from '../layouts/convert.js';
 import { decode, decodeItem } from '../layouts/decode.js';
@@ -206,7 +206,7 @@ export class NDArray<D extends DType = DType, N extends number = number> {
   }
 
   /** The elements as nested plain arrays. */
-  toArray(): number extends N ? Nested<Value[D]> : NestedBy<Value[D]>[N] {
+  toArray(): NestedOr<Value[D], Nested<Value[D]>>[N] {
     return (this.ndim === 0 ? this.get() : decode(this.toLayout('the array'))) as never;
   }
 

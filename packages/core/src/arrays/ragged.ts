@@ -10,7 +10,7 @@ import type {
   Flat,
   InferDType,
   Nested,
-  NestedBy,
+  NestedOr,
   Next,
   Scalar,
 } from '../forms/types.js';
@@ -189,7 +189,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
    * `valid` is false where `values` holds `fill` in place of a null or of nothing.
    */
   toPadded(options?: FillOption): {
-    values: D extends DType ? NDArray<D, N> : Ragged<D, N>;
+    values: [NDArray<D & DType, N>, Ragged<D, N>][D extends DType ? 0 : 1];
     valid: NDArray<'bool', N>;
   } {
     const { values, valid } = pad(this.toLayout('the array'), readOptions(options, ['fill']).fill);
@@ -197,7 +197,7 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
   }
 
   /** The lists as nested plain arrays. Null lists and values are null, which the type does not show. */
-  toArray(): number extends N ? Nested<Value[D]>[] : NestedBy<Value[D]>[N] {
+  toArray(): NestedOr<Value[D], Nested<Value[D]>[]>[N] {
     return decode(this.toLayout('the array')) as never;
   }
 

@@ -33,12 +33,30 @@ export interface NestedBy<T> {
   [depth: number]: T | Nested<T>;
 }
 
+/**
+ * The same, with `Unknown` at any other depth. Written as a condition on the depth, it would keep TypeScript 5
+ * from taking a `Ragged<D, 2>` for a `Ragged<D>`.
+ */
+export type NestedOr<T, Unknown> = Pick<NestedBy<T>, 0 | 1 | 2 | 3 | 4> & { [depth: number]: Unknown };
+
 /** One more than `N`, or `number` when that is unknown. */
 export type Next<N extends number> = number extends N ? number : [1, 2, 3, 4, 5, 6, 7, 8, ...number[]][N];
 /** One less than `N`, or `number` when that is unknown. */
 export type Previous<N extends number> = number extends N
   ? number
   : [0, 0, 1, 2, 3, 4, 5, 6, 7, ...number[]][N];
+/** `A + B`, or `number` when either is unknown. */
+export type Plus<A extends number, B extends number> = number extends A | B
+  ? number
+  : B extends 0
+    ? A
+    : Plus<Next<A>, Previous<B>>;
+/** `A - B` but at least 0, or `number` when either is unknown. */
+export type Minus<A extends number, B extends number> = number extends A | B
+  ? number
+  : B extends 0
+    ? A
+    : Minus<Previous<A>, Previous<B>>;
 
 /** A literal type as its primitive, and `undefined` as null. */
 export type Widen<T> = T extends number

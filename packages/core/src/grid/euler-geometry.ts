@@ -6,7 +6,7 @@ import type { TypedArray } from '../dtypes.js';
 import { fail, show } from '../errors.js';
 import { itemsOfIterable } from '../forms/plain.js';
 import { isPlain } from '../forms/read.js';
-import type { Container, Depth } from '../forms/types.js';
+import type { Container, Depth, Plus } from '../forms/types.js';
 import { numbers } from '../layouts/layout.js';
 import { native } from '../native.js';
 import { flag, readOptions } from '../options.js';
@@ -14,7 +14,7 @@ import { checkInstance } from './axes.js';
 import { checkAxis, writeAt } from './places.js';
 import { RectPartition } from './rect-partition.js';
 import { signature } from './signature.js';
-import type { Levels, Plus, Points, Vector } from './types.js';
+import type { Levels, Points, Vector } from './types.js';
 import { areClose, type Reals, readReals } from './vectors.js';
 
 /** One entry for each angle or detector parameter. The entries are numbers, or arrays that broadcast. */

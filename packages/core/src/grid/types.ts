@@ -2,7 +2,7 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { DType, TypedArray, Value } from '../dtypes.js';
-import type { Depth, Flat, IfPlain, Nested, NestedBy, Next, Previous } from '../forms/types.js';
+import type { Depth, Flat, IfPlain, Nested, NestedBy, Plus, Previous } from '../forms/types.js';
 import type { Mesh } from './mesh.js';
 
 /** One number for each axis, or the coordinates along one axis. A number is a list of one. */
@@ -38,13 +38,6 @@ export type NdimOf<A, B, C = number> = A extends number
     ? LengthOf<C>
     : LengthOf<B>
   : LengthOf<A>;
-
-/** `A + B`, or `number` when either is unknown. */
-export type Plus<A extends number, B extends number> = number extends B
-  ? number
-  : B extends 0
-    ? A
-    : Plus<Next<A>, Previous<B>>;
 
 /** How many axes a batch of points in `N` dimensions has: 0 for one point. */
 export type BatchRank<P, N extends number> =

@@ -2,7 +2,7 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
-import type { Depth, IfPlain, Nested, NestedBy, Next, Previous, Scalar } from '../forms/types.js';
+import type { Depth, IfPlain, Minus, Nested, NestedBy, Next, Previous, Scalar } from '../forms/types.js';
 
 type IsColumns<T> = T extends Iterable<unknown> | Scalar
   ? false
@@ -22,12 +22,6 @@ type HoldsRecords<T, Seen extends number = 0> = number extends Seen
 /** The levels in one key, as queries of type `Q` write it. */
 type KeyDepth<K, Q> =
   HoldsRecords<K> extends true ? (HoldsRecords<Q> extends true ? 0 : 1) : Previous<Depth<K>>;
-
-type Minus<A extends number, B extends number> = number extends A | B
-  ? number
-  : B extends 0
-    ? A
-    : Minus<Previous<A>, Previous<B>>;
 
 /** The levels of arrays around the queries: 0 for one query, and `number` when that is not known. */
 export type Levels<K, Q> = [Q] extends [Scalar]

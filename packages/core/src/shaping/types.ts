@@ -13,9 +13,11 @@ import type {
   InferDType,
   ItemOf,
   Leaf,
+  Minus,
   NestedBy,
   Next,
   Plain,
+  Plus,
   Previous,
   Same,
   Scalar,
@@ -75,16 +77,6 @@ export type Flattened<T> = T extends TypedArray | Container
 /** One position, or an array of them. */
 export type PositionsArgument = number | bigint | null | ArrayLike;
 
-type Plus<A extends number, B extends number> = number extends A | B
-  ? number
-  : B extends 0
-    ? A
-    : Plus<Next<A>, Previous<B>>;
-type Minus<A extends number, B extends number> = number extends A | B
-  ? number
-  : B extends 0
-    ? A
-    : Minus<Previous<A>, Previous<B>>;
 type SharedDepth<Arrays> = [Arrays] extends [never] ? 0 : Depth<Arrays>;
 type DepthOfPositions<P extends readonly unknown[]> = SharedDepth<Extract<P[number], ArrayLike>>;
 
@@ -93,7 +85,9 @@ export type Taken<T, P extends readonly unknown[]> = [P['length'], DepthOfPositi
   : [P['length'], DepthOfPositions<P>] extends [1, 0]
     ? ItemOf<T>
     : T extends Iterable<unknown>
-      ? AtDepth<T, Plus<Minus<Depth<T>, P['length']>, DepthOfPositions<P>>>
+      ? Minus<Depth<T>, P['length']> extends infer Left extends number
+        ? AtDepth<T, Plus<Left, DepthOfPositions<P>>>
+        : never
       : { -readonly [K in keyof T]: Taken<T[K], P> };
 
 export type Filtered<T, M> =
