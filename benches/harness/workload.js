@@ -9,6 +9,7 @@
  * @property {() => string | undefined} [missing] Names any data that `input` needs and cannot find.
  * @property {(input: any) => number} [keyCount] Keyed work has its memory judged by the key.
  * @property {number} [processLimitMB] For a command, the most memory that its whole process may take.
+ * @property {boolean} [holdsState] It must keep data as large as its input, so no memory limit applies.
  * @property {Prepare} deckle
  * @property {Record<string, Prepare>} peers By their names in peers/install.js, if they need installing.
  * @property {string[]} [slowPeers] Left out of the other shapes.

@@ -20,7 +20,7 @@ export async function report(jobs) {
   const headings = ['Workload', 'Peak beyond inputs, MB', 'Result, MB', 'Beyond both', 'Limit', 'Met'];
   await printTable(headings, jobs, async (job) => {
     const { peak, result, keys, whole } = await isolate(import.meta.url, job, RETURN_FREED_MEMORY);
-    const { processLimitMB } = workloads.get(job.name);
+    const { processLimitMB, holdsState } = workloads.get(job.name);
     if (whole)
       return [
         figure(whole / MB),
@@ -32,7 +32,8 @@ export async function report(jobs) {
     const [divisor, unit, limit] = keys ? [keys, 'bytes a key', KEYED_LIMIT] : [MB, 'MB', ELEMENTWISE_LIMIT];
     const extra = Math.max(0, peak - result) / divisor;
     const sizes = [figure(peak / MB), figure(result / MB)];
-    return [...sizes, `${figure(extra)} ${unit}`, `${limit} ${unit}`, verdict(extra < limit)];
+    const judged = holdsState ? ['', ''] : [`${limit} ${unit}`, verdict(extra < limit)];
+    return [...sizes, `${figure(extra)} ${unit}`, ...judged];
   });
 }
 

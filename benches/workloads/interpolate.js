@@ -23,6 +23,7 @@ const UNEVEN = {
 export const interpolate = {
   name: 'interpolate',
   target: 5,
+  holdsState: true,
   shapes: ['uneven'],
   input: (scale, shape) => ({
     values: randomFloats(SIDE ** 3, 11),

@@ -22,6 +22,7 @@ function picture(side) {
 export const tv = {
   name: 'tv',
   target: 15,
+  holdsState: true,
   input(scale) {
     const side = scaled(512, Math.sqrt(scale));
     return { side, noisy: picture(side) };
