@@ -27,6 +27,11 @@ test('batches of columns or records give columns, sorted or as first seen', (t) 
   t.deepEqual(first.update(batches[2]).finish().n.toArray(), [2, 1, 1]);
 });
 
+test('with no key columns, all rows are one group', (t) => {
+  const whole = new Aggregator({ aggregates: { total: 'sum(v)' } });
+  t.deepEqual(plain(whole.update({ v: [1, 2] }).finish()), { total: [3] });
+});
+
 test('a field that a batch of records lacks is null', (t) => {
   t.deepEqual(over({ m: 'mean(v)' }, [{ k: 1, v: 2 }], [{ k: 1 }], [{ v: 5 }]), { k: [1, null], m: [2, 5] });
 });

@@ -158,6 +158,54 @@ test('apply adds or replaces a column, and leaves the others as they were', asyn
   await fails('apply t=qty*2 -', 1, /line 2.*'1,234'.*--decimal/, 'a,qty\nx,"1,234"\n');
 });
 
+test('computed numbers take the decimal mark of the cells that are passed on', async (t) => {
+  const { gives, run, at } = shell(t, { 'a.csv': 'item;kg;n\nx;1,500;0,5\n' });
+  await run('apply n=n*3 a.csv -o b.csv');
+  t.deepEqual(plain(await read(at('b.csv'))), { item: ['x'], kg: [1.5], n: [1.5] });
+  await gives('group a.csv --by kg --agg s=sum(n)', ['kg,s', '"1,500","0,5"']);
+  await gives('group a.csv --by item --agg s=sum(n)', ['item,s', 'x,0.5']);
+  await gives('apply n=n*3 a.csv --out-decimal .', ['item,kg,n', 'x,"1,500",1.5']);
+  t.regex((await run('join a.csv - --on item', 'item,m\nx,0.5\n')).err, /different decimal marks/);
+});
+
+test('a quoted string is compared in the type that its column is known to have', async (t) => {
+  const { gives, fails, run } = shell(t, { 'a.csv': 'd,price,k\n20/01/2023,20,a\n13/02/2024,150,b\n' });
+  const late = `--agg 'n=sum(d > "2024-01-15")' --agg 'm=sum("2023-01-20 00:00" == d && k != "b")'`;
+  await gives(`group a.csv --type d=date ${late}`, ['n,m', '1,1']);
+  await run('convert a.csv a.parquet --type d=date');
+  await gives(`group a.parquet ${late}`, ['n,m', '1,1']);
+  await gives(`apply 'k=d < "2024-01-15"' a.parquet`, [
+    'd,price,k',
+    '2023-01-20,20,true',
+    '2024-02-13,150,false',
+  ]);
+  await fails(`apply 'd > "soon"' a.parquet`, 2, /'d' holds dates.*'soon'/);
+  await fails(`apply 'price > "100"' a.parquet`, 2, /'price' holds numbers.*without quotes/);
+  await fails(`apply 'price > "100"' a.csv --type price=number`, 2, /'price' holds numbers/);
+  await gives(`group a.parquet --agg 'n=sum(price > "100")' --type price=string`, ['n', '2']);
+});
+
+test('apply chooses among columns of text', async (t) => {
+  const { run, fails } = shell(t, { 'a.csv': 'k,zip,other,v,w\na,007,010,1,5\n,,020,3,\n' });
+  const cases = {
+    'k ?? "none"': ['a', 'none'],
+    'fillNull(v, "none")': ['1', '3'],
+    'v > 2 ? "big" : zip': ['007', 'big'],
+    'k == "a" ? "A" : k': ['A', null],
+    'where(v < 2, k, other)': ['a', '020'],
+    'zip ?? other': ['007', '020'],
+    'w ?? v': [5, 3],
+    '(zip ?? other) + 1': [8, 21],
+  };
+  for (const [expression, expected] of Object.entries(cases)) {
+    const { out, err } = await run(`apply 'r=${expression}' a.csv --to json`);
+    t.deepEqual(err || JSON.parse(out).map(({ r }) => r), expected, expression);
+  }
+  await fails('apply k+1 a.csv', 1, /'a' is not a number.*--type/);
+  await fails('apply v+1 a.csv --var v=2', 2, /--var v has the name of a column/);
+  await fails('group a.csv --agg count(*)', 2, /write count\(\)/);
+});
+
 test('text that comes after many numbers is handled like text in the first row', async (t) => {
   const numbers = Array.from({ length: 600_000 }, (_, at) => `${at % 2 ? '10' : '9'},123456\n`).join('');
   const late = `id,n\n${numbers}B2,9007199254740993\n`;

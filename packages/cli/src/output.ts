@@ -1,7 +1,8 @@
 /** Where a result goes: a file, a pipe, or a terminal. */
 import { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { type Format, formatOf, type WriteOptions, write } from '@deckle/core/io';
+import { Column } from '@deckle/core';
+import { type DataFile, type Format, formatOf, type WriteOptions, write } from '@deckle/core/io';
 import { AlignedTable } from './display/aligned.js';
 import { escapeControls } from './display/escape.js';
 import type { Status } from './display/status.js';
@@ -12,6 +13,17 @@ import type { Table } from './table.js';
 /** Rows that are made into JavaScript strings at a time, for a terminal. */
 const SHOWN_ROWS = 5000;
 const TEXT: readonly (Format | undefined)[] = ['csv', 'tsv', 'json', 'ndjson'];
+
+/** Rows that are looked at for a decimal comma. */
+const SAMPLE_ROWS = 2000;
+
+/** Whether a table passes on numbers as text with a decimal comma. */
+function keepsCommas({ columns }: Table): boolean {
+  const isDecimal = (cell: unknown): boolean => /^[-+−]?[\d.\s'’]*,\d+(e[-+]?\d+)?$/i.test(cell as string);
+  return columns.some(
+    (it) => it instanceof Column && it.dtype === 'string' && [...it.slice(0, SAMPLE_ROWS)].some(isDecimal),
+  );
+}
 
 function pathOf({ output }: Flags): string | undefined {
   return output === '-' || output === '/dev/stdout' ? undefined : output;
@@ -36,7 +48,7 @@ export class Output {
 
   constructor(
     private readonly flags: Flags,
-    private readonly inputFormat: Format | undefined,
+    private readonly input: DataFile | undefined,
     private readonly status: Status,
     private readonly signal: AbortSignal,
   ) {
@@ -62,7 +74,7 @@ export class Output {
   get format(): Format | undefined {
     return (
       this.#named ??
-      (this.#isTerminal ? undefined : TEXT.includes(this.inputFormat) ? this.inputFormat : 'csv')
+      (this.#isTerminal ? undefined : TEXT.includes(this.input?.format) ? this.input?.format : 'csv')
     );
   }
 
@@ -86,10 +98,12 @@ export class Output {
       yield change(first);
       for await (const table of parts) yield change(table);
     }
+    // A file with both marks would be misread: beside 1.5, the cell 1,500 is fifteen hundred.
+    const decimal = this.input?.dialect.decimal === ',' && keepsCommas(first) ? ',' : undefined;
     if (format)
       return this.#write(
         all((table) => table.toObject()),
-        { format, columns: first.names },
+        { format, columns: first.names, decimal },
       );
     const aligned = new AlignedTable();
     for await (const table of all((it) => it)) {
@@ -100,7 +114,9 @@ export class Output {
 
   /** Writes an array or one value. Unless told otherwise that is JSON. */
   array(data: unknown): Promise<void> {
-    return this.#write(data, { format: this.#named ?? (this.inputFormat === 'ndjson' ? 'ndjson' : 'json') });
+    return this.#write(data, {
+      format: this.#named ?? (this.input?.format === 'ndjson' ? 'ndjson' : 'json'),
+    });
   }
 
   /** Writes text, already escaped, to standard output. */
@@ -112,7 +128,12 @@ export class Output {
   }
 
   async #write(data: unknown, options: WriteOptions): Promise<void> {
-    const { outDelimiter: delimiter, outDecimal: decimal, header, spreadsheet } = this.flags;
+    const {
+      outDelimiter: delimiter,
+      outDecimal: decimal = options.decimal,
+      header,
+      spreadsheet,
+    } = this.flags;
     const path = this.#path;
     if (this.#isTerminal) this.status.stop();
     await write(path ?? (this.#isTerminal ? escapingTerminal() : process.stdout), data, {

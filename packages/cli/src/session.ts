@@ -79,6 +79,6 @@ export class Session {
 
   /** Where the result goes. With no other word, a pipe gets the format of `model`. */
   output(model: Input | undefined): Output {
-    return new Output(this.flags, model?.file.format, this.status, this.#stopper.signal);
+    return new Output(this.flags, model?.file, this.status, this.#stopper.signal);
   }
 }

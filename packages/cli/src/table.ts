@@ -68,6 +68,11 @@ export function freshName(names: readonly string[], name: string, suffix: string
   return fresh;
 }
 
+/** A column that repeats one value. */
+export function filled(value: unknown, length: number): Values {
+  return asValues(take(Column.from([value]), new Int32Array(length)));
+}
+
 /** Any array with one axis or more, as a column. */
 export function asValues(array: unknown): Values {
   if (array instanceof NDArray) return array.ndim === 1 ? Column.from(array) : Ragged.from(array);

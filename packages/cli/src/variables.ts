@@ -1,47 +1,16 @@
 /** The columns that an expression uses, and whether each is wanted as numbers or as text. */
-import { Column, isNull, maskWhere } from '@deckle/core';
+import { Column, evaluate, isNull, maskWhere } from '@deckle/core';
 import type { ColumnType } from '@deckle/core/io';
+import { codeOf, UsageError } from './errors.js';
 import type { Input } from './input.js';
 import { familyOf } from './keys.js';
-import type { Table, Values } from './table.js';
+import { filled, type Table, type Values } from './table.js';
+import { comparedWith, isName, isString, TOKEN, type Use, useAt } from './uses.js';
 
-/** How a column is used: computed on, compared with a string, ordered, tallied, counted, or passed on as it is. */
-type Use = 'number' | 'text' | 'order' | 'mode' | 'count' | 'pick';
-
-const TOKEN =
-  /`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\d[\w.]*|[\p{ID_Start}_$][\p{ID_Continue}$]*|[=!<>]=*|\*\*|\S/gsu;
-const USES: Record<string, Use | undefined> = {
-  ...Object.fromEntries(
-    ['min', 'max', 'argmin', 'argmax', 'any', 'all'].map((name) => [name, 'order'] as const),
-  ),
-  ...Object.fromEntries(
-    ['count', 'countValid', 'countDistinct', 'isNull'].map((name) => [name, 'count'] as const),
-  ),
-  mode: 'mode',
-  first: 'pick',
-  last: 'pick',
-};
 /** Cells that are looked at to tell what a column holds. */
 const SAMPLE = 200;
 
-const isName = (token = ''): boolean =>
-  /^[`\p{ID_Start}_$]/u.test(token) && !/^(true|false|null|NaN|Infinity)$/.test(token);
-const isString = (token = ''): boolean => /^["']/.test(token);
-const isComparison = (token = ''): boolean => /^(==|!=|<|>)/.test(token);
-const isArithmetic = (token = ''): boolean => /^[-+*/%(]/.test(token);
-
-function useAt(tokens: readonly string[], at: number): Use {
-  if (tokens.length === 1) return 'pick';
-  if (tokens[at - 1] === '(' && tokens[at + 1] === ')' && Object.hasOwn(USES, tokens[at - 2]))
-    return USES[tokens[at - 2]] as Use;
-  for (const side of [1, -1]) {
-    const [other, beyond, behind] = [tokens[at + 2 * side], tokens[at + 3 * side], tokens[at - side]];
-    if (!isComparison(tokens[at + side])) continue;
-    if (isString(other)) return 'text';
-    if (isName(other) && !isArithmetic(beyond) && (behind === '(' || !isArithmetic(behind))) return 'order';
-  }
-  return 'number';
-}
+const unquoted = (token: string): string => token.replace(/^`|`$/g, '');
 
 /** What most of a text column's first cells are. */
 function likelyType(input: Input, column: Values, name: string): ColumnType {
@@ -66,8 +35,15 @@ interface Variable {
   type?: ColumnType;
 }
 
+/** A quoted string that is compared with a column whose values may be of another type. */
+interface Literal {
+  readonly column: string;
+  readonly text: string;
+}
+
 export class Variables {
   readonly #variables = new Map<string, Variable>();
+  readonly #literals = new Map<string, Literal>();
 
   /** `given` are the names that stand for something other than a column. */
   constructor(
@@ -86,14 +62,32 @@ export class Variables {
     let at = -1;
     return expression.replace(TOKEN, (token) => {
       at++;
-      const name = token.replace(/^`|`$/g, '');
-      if (!isName(token) || tokens[at + 1] === '(' || this.given.includes(name)) return token;
-      if ((token === 'pi' || token === 'e') && !this.input.names.includes(name)) return token;
+      if (isString(token)) return this.#adoptLiteral(tokens, at);
+      if (!this.#isColumn(tokens, at)) return token;
+      const name = unquoted(token);
       const use = useAt(tokens, at);
       const alias = (this.#variables.get(name)?.use ?? use) === use ? name : `${name} (${use})`;
       this.#variables.set(alias, { column: this.input.name(name), use });
       return alias === name ? token : `\`${alias}\``;
     });
+  }
+
+  #isColumn(tokens: readonly string[], at: number): boolean {
+    const token = tokens[at];
+    if (!isName(token) || tokens[at + 1] === '(' || this.given.includes(unquoted(token))) return false;
+    return (token !== 'pi' && token !== 'e') || this.input.names.includes(token);
+  }
+
+  /** A string that is compared with a typed column becomes a variable, which can take the column's type. */
+  #adoptLiteral(tokens: readonly string[], at: number): string {
+    const { input } = this;
+    const other = comparedWith(tokens, at).find((place) => this.#isColumn(tokens, place));
+    if (other === undefined) return tokens[at];
+    const column = input.name(unquoted(tokens[other]));
+    if (input.file.isText && (input.declared(column) ?? 'string') === 'string') return tokens[at];
+    const name = `${column} (string ${this.#literals.size + 1})`;
+    this.#literals.set(name, { column, text: evaluate<string>(tokens[at]) });
+    return `\`${name}\``;
   }
 
   /** The column whose cells an expression passes on unchanged, as `name` and `first(name)` do. */
@@ -105,16 +99,47 @@ export class Variables {
 
   /** The values of the variables in the latest batch. */
   bind(batch: Table): Record<string, Values> {
-    return Object.fromEntries(
-      [...this.#variables].map(([name, it]) => [name, this.#values(it, batch.column(it.column))]),
+    return Object.fromEntries([
+      ...[...this.#variables].map(([name, it]) => [name, this.#values(it, batch.column(it.column))]),
+      ...[...this.#literals].map(([name, it]) => [name, this.#literal(it, batch.column(it.column))]),
+    ]);
+  }
+
+  /** A column as a quoted string is compared with it: dates and numbers as such, and all else as text. */
+  #compared(cells: Values, name: string): Values {
+    const { input } = this;
+    const values = input.declared(name) ? input.typed(cells, name) : cells;
+    const isNumeric = familyOf(values) === 'number' && (values as Column).nullCount < values.length;
+    return isNumeric || familyOf(values) === 'date' ? values : input.as(cells, name, 'string');
+  }
+
+  #literal({ column, text }: Literal, cells: Values): Values {
+    const family = familyOf(this.#compared(cells, column));
+    if (family === 'string') return filled(text, cells.length);
+    const date = family === 'date' && this.input.tryAs(Column.from([text]), text, 'date');
+    if (date && date.at(0) !== null) return filled(date.at(0), cells.length);
+    const example = family === 'date' ? 'a date such as "2024-01-31"' : 'a number without quotes';
+    throw new UsageError(
+      `the column '${column}' holds ${family}s, and is compared with '${text}'; write ${example}, or pass --type ${column}=string`,
     );
+  }
+
+  #numbers(cells: Values, name: string, type: ColumnType): Values {
+    try {
+      return this.input.as(cells, name, type);
+    } catch (error) {
+      if (codeOf(error) === 'ERR_DECKLE_PARSE' && (error as Error).message.endsWith('is not a number'))
+        (error as Error).message += '; if the column holds text or dates, give its type with --type';
+      throw error;
+    }
   }
 
   #values(variable: Variable, cells: Values): Values {
     const { input } = this;
     const { column: name, use } = variable;
     const declared = input.declared(name);
-    if (use === 'text') return input.as(cells, name, 'string');
+    if (use === 'text') return this.#compared(cells, name);
+    if (use === 'label') return input.as(cells, name, 'string');
     if (declared && use !== 'pick') return input.typed(cells, name);
     if (use === 'number') {
       // A whole pass may have shown that some later batch needs int64.
@@ -124,7 +149,7 @@ export class Variables {
           : familyOf(cells) === 'string' && likelyBool(cells)
             ? 'bool'
             : 'number';
-      return input.as(cells, name, variable.type);
+      return this.#numbers(cells, name, variable.type);
     }
     if (!input.file.isText && use === 'order' && familyOf(cells) === 'string') {
       // JSON has no other way to hold a date.
@@ -133,9 +158,9 @@ export class Variables {
     }
     if (!input.file.isText)
       return Array.isArray(cells) && use !== 'pick' ? input.as(cells, name, 'string') : cells;
-    if (use === 'order' || use === 'mode') {
+    if (use === 'order' || use === 'value') {
       // The commonest of some codes, such as 007, is a code.
-      if (use === 'mode')
+      if (use === 'value' && (variable.type || !likelyBool(cells)))
         variable.type ??= familyOf(input.as(cells, name, 'auto')) === 'number' ? 'number' : 'string';
       variable.type ??= likelyType(input, cells, name);
       return input.as(cells, name, variable.type);

@@ -1,9 +1,9 @@
-import { Column, compile, take } from '@deckle/core';
+import { compile } from '@deckle/core';
 import type { Definition } from '../command.js';
-import { asUsage, DataError } from '../errors.js';
+import { asUsage, DataError, UsageError } from '../errors.js';
 import { repeated } from '../flags.js';
 import { readParameters } from '../parameters.js';
-import { asValues, freshName, type Table } from '../table.js';
+import { asValues, filled, freshName, type Table } from '../table.js';
 import { splitAssignment, Variables } from '../variables.js';
 
 const isArray = (value: unknown): value is unknown[] =>
@@ -31,6 +31,8 @@ export const apply: Definition<{ var?: string[] }> = {
     if (!input.isTable && (target === undefined || (await input.array()).length > 0))
       return output.array(compiled({ x: await input.content(), ...parameters }));
     await input.prepare(output.isTyped);
+    const hidden = Object.keys(parameters).find((own) => input.names.includes(own));
+    if (hidden !== undefined) throw new UsageError(`--var ${hidden} has the name of a column`);
     const variables = new Variables(input, Object.keys(parameters));
     const adopted = variables.adopt(expression);
     const [compute, source] = [compile(adopted), variables.passedOn(adopted)];
@@ -56,10 +58,7 @@ export const apply: Definition<{ var?: string[] }> = {
           source === undefined
             ? compute({ ...parameters, ...parts, ...variables.bind(batch) })
             : rows.column(source);
-        yield rows.with(
-          name,
-          asValues(isArray(result) ? result : take(Column.from([result]), new Int32Array(batch.length))),
-        );
+        yield rows.with(name, isArray(result) ? asValues(result) : filled(result, batch.length));
         passed += batch.length;
       }
       checkLengths(passed, true);

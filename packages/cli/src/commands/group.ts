@@ -33,7 +33,7 @@ export const group: Definition<GroupFlags> = {
     if (!flags.by && !flags.agg)
       throw new UsageError('name the key columns with --by, or an aggregate with --agg');
     for (const text of flags.agg ?? [])
-      asUsage(() => new Aggregator({ by: [], aggregates: { it: splitAssignment(text)[1] } }));
+      asUsage(() => new Aggregator({ aggregates: { it: splitAssignment(text)[1] } }));
     const [input] = await session.open(path);
     await input.prepare();
     const by = input.list(flags.by ?? []);

@@ -89,6 +89,9 @@ export const join: Definition<{ on: string[]; how: How }> = {
       how === 'semi' || how === 'anti' ? [] : right.names.filter((name) => !rightKeys.includes(name));
     const held = await right.hold([...new Set([...rightKeys, ...others])]);
     const extras = right.present(held.pick(others), output);
+    const marks = [left, right].map(({ file }) => file.dialect.decimal);
+    if (!output.isTyped && others.length > 0 && marks.includes('.') && marks.includes(','))
+      left.warn('the two files have different decimal marks, and each cell is written as it was');
     const names = [...left.names];
     for (const name of others)
       names.push(left.names.includes(name) ? freshName([...names, ...others], name, '_right') : name);

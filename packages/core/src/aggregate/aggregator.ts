@@ -20,7 +20,7 @@ import { running } from './running.js';
 /** What an `Aggregator` computes. */
 export interface AggregatorOptions<Key extends string = string, Name extends string = string> {
   /** The columns that make the key. With none, all rows are one group. */
-  by: Key | readonly Key[];
+  by?: Key | readonly Key[];
   /** Each result by its name: a reducer of an expression, such as `'sum(price * qty)'`, `'count()'` or `'sum(a) / sum(b)'`. */
   aggregates: Readonly<Record<Name, string>>;
   /** `'sorted'` by key, the default, or in the order `'first'` seen. */
@@ -54,7 +54,7 @@ export class Aggregator<const Key extends string = string, Name extends string =
   #rows = 0;
 
   constructor(options: AggregatorOptions<Key, Name>) {
-    const { by, aggregates, order } = readOptions(options, ['by', 'aggregates', 'order']);
+    const { by = [], aggregates, order } = readOptions(options, ['by', 'aggregates', 'order']);
     const names = typeof by === 'string' ? [by] : by;
     if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
       fail('TYPE', `by must be an array of column names, but is ${show(by)}`);

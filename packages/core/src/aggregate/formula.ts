@@ -25,7 +25,12 @@ const NAMES = ['count', ...Object.keys(REDUCERS)];
 function readCall(name: string, args: readonly string[], text: string): Call {
   const [argument, parameter] = args.map((it) => it.trim());
   const most = ['quantile', 'variance', 'std'].includes(name) ? 2 : 1;
-  if (args.length > most || (name !== 'count' && !argument) || (name === 'quantile' && !parameter)) {
+  if (
+    args.length > most ||
+    argument === '*' ||
+    (name !== 'count' && !argument) ||
+    (name === 'quantile' && !parameter)
+  ) {
     const form = { quantile: 'x, 0.9', count: '' }[name] ?? 'x';
     fail('PARSE', `${show(text)} has the wrong arguments; write ${name}(${form})`);
   }

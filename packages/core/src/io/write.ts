@@ -122,7 +122,7 @@ export async function write(
   if (!format)
     fail(
       'UNSUPPORTED',
-      `${path ?? 'a stream'} has no known extension; give one of ${FORMATS.join(', ')} as the option \`format\``,
+      `${path ?? 'a stream'} has no known extension; give one of ${FORMATS.filter((it) => it !== 'xlsx').join(', ')} as the option \`format\``,
     );
   given.signal?.throwIfAborted();
   const input = isAsyncIterable(data) ? undefined : read(data, 'data');

@@ -26,7 +26,7 @@ export interface SearchOptions extends AxisOption {
 
 export function readMissing(missing: unknown): number | 'throw' {
   if (typeof missing === 'string') return oneOf(missing, 'missing, if not an integer,', ['throw']);
-  return integer(missing ?? -1, 'missing', -(2 ** 31), 2 ** 31 - 1);
+  return integer(missing === undefined ? -1 : missing, 'missing', -(2 ** 31), 2 ** 31 - 1);
 }
 
 /** Positions as an answer, with absent queries treated as `missing` says. */
