@@ -1,5 +1,5 @@
 import test from 'ava';
-import { asarray, Column, contains, count, indices, ndarray, Ragged, unique, zeros } from 'deckle';
+import { asarray, Column, contains, count, indices, KeyIndex, ndarray, Ragged, unique, zeros } from 'deckle';
 import { same } from '../expect.js';
 
 test('0 equals -0, and NaN equals NaN', (t) => {
@@ -192,4 +192,27 @@ test('complex numbers are equal when both parts are', (t) => {
     { dtype: 'complex128' },
   );
   same(t, indices(keys, keys), Int32Array.of(0, 1, 1));
+});
+
+test('an int32 outside the range of the keys, or between their steps, is absent', (t) => {
+  const edges = [-(2 ** 31), -(2 ** 30), -8, 0, 8, 2 ** 30, 2 ** 31 - 8, 2 ** 31 - 1];
+  const nearby = edges.flatMap((edge) => [edge - 4, edge - 1, edge, edge + 1].map((it) => it | 0));
+  // Many rows, so that they are packed, in each width that has a loop of its own.
+  const rows = (Type, values, width) =>
+    ndarray(
+      Type.from({ length: 4096 * width }, (_, i) => values[Math.floor(i / width) % values.length]),
+      [4096, width],
+    );
+  const pairs = edges.flatMap((a) => [...edges, 2 ** 31, -(2 ** 32)].map((b) => [a, b]));
+  for (const width of [1, 2, 3, 4]) {
+    const queries = rows(Int32Array, nearby, width);
+    for (const pair of pairs) {
+      const keys = rows(edges.includes(pair[1]) ? Int32Array : Float64Array, pair, width);
+      const expected = Int32Array.from({ length: 4096 }, (_, i) => pair.indexOf(nearby[i % nearby.length]));
+      const wrong = [indices(keys, queries), new KeyIndex(keys).indices(queries)].map((found) =>
+        found.findIndex((position, i) => position !== expected[i]),
+      );
+      t.deepEqual(wrong, [-1, -1], `${pair} in rows of ${width}`);
+    }
+  }
 });

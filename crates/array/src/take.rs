@@ -29,12 +29,11 @@ pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn H
 
 #[inline(always)]
 fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
-    for (at, (out, &position)) in out.chunks_exact_mut(size).zip(positions).enumerate() {
-        if let Some(&later) = positions.get(at + AHEAD) {
-            simd::prefetch(source, (later as usize).wrapping_mul(size));
-        }
-        if position >= 0 {
-            out.copy_from_slice(&source[position as usize * size..][..size]);
+    for (at, &position) in positions.iter().enumerate() {
+        let later = positions[(at + AHEAD).min(positions.len() - 1)];
+        simd::prefetch(source, (later as usize).wrapping_mul(size));
+        if let Ok(position) = usize::try_from(position) {
+            out[at * size..][..size].copy_from_slice(&source[position * size..][..size]);
         }
     }
 }

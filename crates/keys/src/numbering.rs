@@ -159,7 +159,8 @@ impl<W: Word> Known<W> {
                 for ((flag, &word), (&number, &held)) in
                     bytes.iter_mut().zip(words).zip(numbers.iter().zip(&*held))
                 {
-                    *flag = u8::from(if number == 0 { and_empty } else { held != word });
+                    // Written as a choice, this would load under a mask, which is slow.
+                    *flag = u8::from((number == 0) & and_empty | (number != 0) & (held != word));
                     any |= *flag;
                 }
                 any

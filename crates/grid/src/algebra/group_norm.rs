@@ -32,17 +32,16 @@ impl Field {
     /// The lengths of a block, from that block of each component. Both numbers of a complex point get its length.
     #[inline(always)]
     fn block_lengths<'a, T: Real>(self, blocks: impl Iterator<Item = &'a [T]> + Clone, lengths: &mut [f64]) {
-        // Sizes order as their bits do. Subtracting 1 wraps a zero out of the way of the least.
-        let (mut least, mut most) = (u64::MAX, 0);
+        let mut extremes = 0;
         lengths.fill(0.0);
         for block in blocks.clone() {
             for (sum, value) in lengths.iter_mut().zip(block) {
                 let size = value.wide().abs();
-                (least, most) = (least.min(size.to_bits().wrapping_sub(1)), most.max(size.to_bits()));
+                extremes += u64::from(!((size <= SAFE.1) & ((size >= SAFE.0) | (size == 0.0))));
                 *sum += size * size;
             }
         }
-        if least < SAFE.0.to_bits() || most > SAFE.1.to_bits() {
+        if extremes > 0 {
             let lanes = 1 + usize::from(self.is_complex);
             for (at, point) in lengths.chunks_mut(lanes).enumerate() {
                 let numbers = blocks.clone().flat_map(|block| &block[at * lanes..][..lanes]);

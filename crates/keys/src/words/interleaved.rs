@@ -1,4 +1,4 @@
-//! Short rows of int32, such as coordinates, read once rather than once for each field.
+//! Int32 keys, alone or in short rows such as coordinates: read once for all fields, and in 32-bit lanes.
 
 use deckle_array::{Data, simd};
 
@@ -6,7 +6,7 @@ use super::Word;
 use super::fields::{Domain, Field, Source, VALUE, raw};
 use super::plan::{Code, Extent};
 
-/// A whole number of rows of 2, 3 or 4, and of vectors.
+/// A whole number of rows of 1 to 4, and of vectors.
 const LANES: usize = 48;
 
 /// The values, if the fields are exactly the columns of such rows.
@@ -16,7 +16,7 @@ pub fn interleaved<'a>(fields: &[Field<'a>]) -> Option<&'a [i32]> {
         matches!(field.source, Source::Numbers(Data::I32(other)) if std::ptr::eq(values, other))
             && (field.stride, field.offset, field.validity) == (fields.len(), at, None)
     };
-    ((2..=4).contains(&fields.len()) && fields.iter().enumerate().all(is_column)).then_some(values)
+    ((1..=4).contains(&fields.len()) && fields.iter().enumerate().all(is_column)).then_some(values)
 }
 
 /// Adds some rows to the extent of each column.
@@ -48,34 +48,72 @@ pub fn measure(rows: &[i32], extents: &mut [Extent]) {
     }
 }
 
-/// Packs rows in ascending order, unless the codes were made for other kinds of number.
+/// A [`Code`] for nothing but int32s.
+#[derive(Clone, Copy, Default)]
+struct Narrow {
+    min: i32,
+    shift: u32,
+    span: u32,
+    bits: u32,
+}
+
+impl Narrow {
+    fn of(code: &Code) -> Option<Self> {
+        let min = i32::try_from(code.min.wrapping_sub(raw(0)) as i64).ok()?;
+        let room = u64::from(i32::MAX.abs_diff(min)).checked_shr(code.shift)?;
+        let is_plain = matches!(code.domain, Domain::Whole | Domain::Signed) && code.classes == 1 << VALUE;
+        let narrow = Self { min, shift: code.shift, span: code.span as u32, bits: code.bits() };
+        (is_plain && code.shift < 32 && code.span <= room).then_some(narrow)
+    }
+
+    /// As [`Code::of`]. A value below `min` wraps to beyond every int32 above it.
+    #[inline(always)]
+    fn code(self, value: i32) -> u32 {
+        (value.wrapping_sub(self.min) as u32).rotate_right(self.shift)
+    }
+}
+
+/// Packs rows in ascending order, unless the codes were made for other values than int32s.
 pub fn pack<W: Word>(rows: &[i32], codes: &[Code], out: &mut [W], misses: Option<&mut [bool]>) -> bool {
     #[inline(always)]
-    fn each<W: Word, const N: usize>(rows: &[i32], codes: &[Code], out: &mut [W], misses: &mut [bool]) {
-        let codes: [Code; N] = std::array::from_fn(|at| codes[at]);
-        for ((row, out), miss) in rows.as_chunks::<N>().0.iter().zip(out).zip(misses) {
+    fn each<W: Word, const N: usize>(
+        rows: &[i32],
+        codes: [Narrow; 4],
+        out: &mut [W],
+        misses: Option<&mut [bool]>,
+    ) {
+        let rows = rows.as_chunks::<N>().0.iter().zip(out);
+        let pack = |row: &[i32; N]| {
             let (mut word, mut outside) = (W::default(), false);
             for at in 0..N {
-                let code = codes[at].of(raw(row[at]));
-                (word, outside) = (codes[at].append(word, code), outside | (code > codes[at].span));
+                let (Narrow { span, bits, .. }, code) = (codes[at], codes[at].code(row[at]));
+                word = word << (bits % W::BITS) | W::new(code.min(span).into());
+                outside |= code > span;
             }
-            (*out, *miss) = (word, outside);
+            (word, outside)
+        };
+        if let Some(misses) = misses {
+            for ((row, out), miss) in rows.zip(misses) {
+                (*out, *miss) = pack(row);
+            }
+        } else {
+            for (row, out) in rows {
+                *out = pack(row).0;
+            }
         }
     }
-    if !codes
-        .iter()
-        .all(|code| matches!(code.domain, Domain::Whole | Domain::Signed) && code.classes >> VALUE & 1 != 0)
-    {
-        return false;
+    let mut narrow = [Narrow::default(); 4];
+    for (narrow, code) in narrow.iter_mut().zip(codes) {
+        let Some(code) = Narrow::of(code) else { return false };
+        *narrow = code;
     }
-    let unused = &mut [false; super::BLOCK];
-    let misses = misses.unwrap_or(unused);
     simd::widest(
         #[inline(always)]
-        || match codes.len() {
-            2 => each::<W, 2>(rows, codes, out, misses),
-            3 => each::<W, 3>(rows, codes, out, misses),
-            _ => each::<W, 4>(rows, codes, out, misses),
+        move || match codes.len() {
+            1 => each::<W, 1>(rows, narrow, out, misses),
+            2 => each::<W, 2>(rows, narrow, out, misses),
+            3 => each::<W, 3>(rows, narrow, out, misses),
+            _ => each::<W, 4>(rows, narrow, out, misses),
         },
     );
     true

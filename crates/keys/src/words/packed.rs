@@ -72,23 +72,28 @@ impl<W: Word> Words<W> for Packed<'_> {
     }
 
     fn fill(&self, start: usize, out: &mut [W], mut misses: Option<&mut [bool]>) {
+        if let Some(values) = interleaved::interleaved(&self.fields).filter(|_| !self.plan.descending) {
+            let rows = &values[start * self.fields.len()..(start + out.len()) * self.fields.len()];
+            if self.fields.len() == 1 {
+                simd::prefetch_all(
+                    &values[values.len().min(start + 2 * BLOCK)..values.len().min(start + 3 * BLOCK)],
+                );
+            }
+            if interleaved::pack(rows, &self.plan.codes, out, misses.as_deref_mut()) {
+                return;
+            }
+        }
         if let ([field], [code], None, false) =
             (&self.fields[..], &self.plan.codes[..], &misses, self.plan.descending)
             && let Some(data) = field.integers()
         {
-            // The commonest key needs no buffer in between.
+            // A lone integer needs no buffer in between.
             let later = data.len().min(start + 2 * BLOCK);
             simd::prefetch_all(data.slice(later..data.len().min(later + out.len())).bytes());
             let (code, data) = (*code, data.slice(start..start + out.len()));
             return with_data!(Data, data, values => {
                 simd::map(values, out, move |value| W::new(code.of(raw(value)).min(code.top)))
             });
-        }
-        if let Some(values) = interleaved::interleaved(&self.fields).filter(|_| !self.plan.descending) {
-            let rows = &values[start * self.fields.len()..(start + out.len()) * self.fields.len()];
-            if interleaved::pack(rows, &self.plan.codes, out, misses.as_deref_mut()) {
-                return;
-            }
         }
         let (mut ordinals, mut classes) = ([0; BLOCK], [0; BLOCK]);
         let (ordinals, descending) = (&mut ordinals[..out.len()], self.plan.descending);
