@@ -1,7 +1,7 @@
 // Sizes at which both sides of a lookup, or the keys of a search, are dealt into partitions. Each key is made
 // from an id, so the answers follow from the ids alone.
 import test from 'ava';
-import { Column, count, indices, join, KeyIndex, ndarray, searchsorted, setThreads } from 'deckle';
+import { Column, count, groupBy, indices, join, KeyIndex, ndarray, searchsorted, setThreads } from 'deckle';
 import { seeded } from './draws.js';
 import { TYPED_ARRAYS } from './families.js';
 
@@ -74,6 +74,38 @@ for (const [kind, keysOf] of Object.entries(KINDS)) {
           ids.map((id) => sizes[id]),
         ),
         -1,
+      );
+    }
+  });
+}
+
+for (const [kind, keysOf] of Object.entries(KINDS)) {
+  test(`sorted keys in ${kind} are grouped and counted, also with one out of place`, (t) => {
+    const [random, length] = [seeded(kind.length), 3 * 65_536 + 33];
+    let last = 0;
+    const sorted = new Int32Array(length).map(() => (last += random(3) ? 1 : 0));
+    const values = new Float64Array(length).map((_, i) => i % 7);
+    // The edges of a block and of a task are where a fall is easiest to miss.
+    for (const fall of [undefined, 512, 65_536, 100_001, length - 1]) {
+      const ids = fall ? sorted.with(fall, sorted[100]) : sorted;
+      const groups = new Map();
+      const inverse = ids.map((id, i) => {
+        if (!groups.has(id)) groups.set(id, { at: groups.size, size: 0, sum: 0 });
+        const group = groups.get(id);
+        [group.size, group.sum] = [group.size + 1, group.sum + values[i]];
+        return group.at;
+      });
+      const [keys, all] = [keysOf(ids), [...groups.values()]];
+      const found = groupBy(keys, { order: 'first' });
+      const pairs = [
+        [found.inverse, inverse],
+        [found.sum(values), all.map(({ sum }) => sum)],
+        [count(keys).counts, all.map(({ size }) => size)],
+      ];
+      t.deepEqual(
+        pairs.map((pair) => firstDifference(...pair)),
+        [-1, -1, -1],
+        `a fall at ${fall}`,
       );
     }
   });

@@ -97,6 +97,11 @@ fn scan<F: Fold>(
                 values.push_down(fold, state, reader.get(rows.clone()), at(0, ids[0].index()));
             }
         } else if sift {
+            // In sorted input most blocks are wholly another thread's. In any other, the first few ids tell.
+            let is_owned = |id: &i32| id.index().wrapping_sub(first) < states.len();
+            if !ids.chunks(32).any(|ids| ids.iter().fold(false, |any, id| any | is_owned(id))) {
+                continue;
+            }
             let mut kept = 0;
             for (row, id) in ids.iter().enumerate() {
                 let local = id.index().wrapping_sub(first);

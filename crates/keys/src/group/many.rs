@@ -63,7 +63,7 @@ fn mark_leaders(start: usize, leaders: &[i32], ranks: &mut [[u32; 2]]) -> usize 
 }
 
 /// Lists the rows whose bits are set, and notes beside each word of bits how many come before it.
-fn list_leaders(ranks: &mut [[u32; 2]], span: usize, counts: &[usize], first: &mut [i32]) -> Result<()> {
+pub fn list_leaders(ranks: &mut [[u32; 2]], span: usize, counts: &[usize], first: &mut [i32]) -> Result<()> {
     let bases: Vec<_> =
         counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
     let tasks =

@@ -2,12 +2,14 @@
 
 mod few;
 mod many;
+mod sorted;
 
 use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{
     Arena, Array, Buckets, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids,
 };
 
+use self::sorted::Runs;
 use crate::alike::confirm_leaders;
 use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
 
@@ -41,7 +43,10 @@ pub fn distinct<'h>(keys: &Array<'_>, sorted: bool, heap: &'h dyn Heap) -> Resul
     let groups = match plan.exact {
         true => with_word!(plan.bits, W => match number_few::<W>(&plan.words(), &arena)? {
             Some(groups) => groups,
-            None => return many::count::<W>(&plan.words(), sorted, heap),
+            None => return match Runs::find::<W>(&plan.words(), heap)? {
+                Some(runs) => runs.count(sorted, heap),
+                None => many::count::<W>(&plan.words(), sorted, heap),
+            },
         }),
         false => by_hash(keys, &arena)?,
     };
@@ -61,7 +66,10 @@ fn by_hash<'h>(keys: &Array<'_>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
 }
 
 fn number<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Groups<'h>> {
-    number_few(words, heap)?.map_or_else(|| many::number(words, heap), Ok)
+    if let Some(groups) = number_few(words, heap)? {
+        return Ok(groups);
+    }
+    Runs::find(words, heap)?.map_or_else(|| many::number(words, heap), |runs| runs.number(heap))
 }
 
 /// An attempt with narrow ids gives up as soon as it sees too many groups, which is usually at once.
