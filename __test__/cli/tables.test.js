@@ -186,7 +186,7 @@ test('a quoted string is compared in the type that its column is known to have',
 });
 
 test('apply chooses among columns of text', async (t) => {
-  const { run, fails } = shell(t, { 'a.csv': 'k,zip,other,v,w\na,007,010,1,5\n,,020,3,\n' });
+  const { run, fails } = shell(t, { 'a.csv': 'k,zip,other,v,w,none\na,007,010,1,5,\n,,020,3,,\n' });
   const cases = {
     'k ?? "none"': ['a', 'none'],
     'fillNull(v, "none")': ['1', '3'],
@@ -195,6 +195,9 @@ test('apply chooses among columns of text', async (t) => {
     'where(v < 2, k, other)': ['a', '020'],
     'zip ?? other': ['007', '020'],
     'w ?? v': [5, 3],
+    'none ?? k': ['a', null],
+    'none ?? v': [1, 3],
+    'k ?? v': ['a', '3'],
     '(zip ?? other) + 1': [8, 21],
   };
   for (const [expression, expected] of Object.entries(cases)) {

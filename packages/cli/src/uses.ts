@@ -4,10 +4,10 @@
  * - `number`: computed on.
  * - `text`: compared with a quoted string. `label`: chosen in place of one.
  * - `order`: ordered, or compared with another column.
- * - `value`: one of its cells becomes the result, as in `mode(x)` and `x ?? y`.
+ * - `choice`: it or another column becomes the result, as in `x ?? y`. `mode`: its commonest cell does.
  * - `count`: only counted. `pick`: passed on as it is.
  */
-export type Use = 'number' | 'text' | 'label' | 'order' | 'value' | 'count' | 'pick';
+export type Use = 'number' | 'text' | 'label' | 'order' | 'choice' | 'mode' | 'count' | 'pick';
 
 export const TOKEN: RegExp =
   /`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\d[\w.]*|[\p{ID_Start}_$][\p{ID_Continue}$]*|[=!<>]=*|\*\*|\?\?|\S/gsu;
@@ -19,7 +19,7 @@ const USES: Record<string, Use | undefined> = {
   ...Object.fromEntries(
     ['count', 'countValid', 'countDistinct', 'isNull'].map((name) => [name, 'count'] as const),
   ),
-  mode: 'value',
+  mode: 'mode',
   first: 'pick',
   last: 'pick',
 };
@@ -60,7 +60,7 @@ function useAsChoice(tokens: readonly string[], at: number): Use | undefined {
   if (!isName(other) && other !== 'null') return undefined;
   const isWholeCall =
     isArgument && open.length === 1 && open[0] === 1 && tokens.indexOf(')', at) === tokens.length - 1;
-  return open.length === 0 || isWholeCall ? 'value' : 'order';
+  return open.length === 0 || isWholeCall ? 'choice' : 'order';
 }
 
 export function useAt(tokens: readonly string[], at: number): Use {

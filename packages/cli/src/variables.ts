@@ -99,10 +99,33 @@ export class Variables {
 
   /** The values of the variables in the latest batch. */
   bind(batch: Table): Record<string, Values> {
+    this.#settleChoices(batch);
     return Object.fromEntries([
       ...[...this.#variables].map(([name, it]) => [name, this.#values(it, batch.column(it.column))]),
       ...[...this.#literals].map(([name, it]) => [name, this.#literal(it, batch.column(it.column))]),
     ]);
+  }
+
+  /** Columns that stand in for each other need one type: that of all which have values, or else text. */
+  #settleChoices(batch: Table): void {
+    const { input } = this;
+    const choices = [...this.#variables.values()].filter(({ use, type }) => use === 'choice' && !type);
+    const types = new Set<ColumnType>();
+    for (const { column: name } of choices) {
+      const cells = batch.column(name);
+      const values = input.declared(name) ? input.typed(cells, name) : input.as(cells, name, 'auto');
+      if (values instanceof Column && values.nullCount === values.length) continue;
+      const family =
+        input.file.isText && !input.declared(name) && likelyBool(cells) ? 'bool' : familyOf(values);
+      types.add(
+        /^(number|bool|date)$/.test(family)
+          ? (family as ColumnType)
+          : family.endsWith('lists')
+            ? 'auto'
+            : 'string',
+      );
+    }
+    for (const choice of choices) choice.type = types.size > 1 ? 'string' : ([...types][0] ?? 'number');
   }
 
   /** A column as a quoted string is compared with it: dates and numbers as such, and all else as text. */
@@ -140,6 +163,8 @@ export class Variables {
     const declared = input.declared(name);
     if (use === 'text') return this.#compared(cells, name);
     if (use === 'label') return input.as(cells, name, 'string');
+    if (use === 'choice' && (!declared || variable.type === 'string'))
+      return input.as(cells, name, variable.type as ColumnType);
     if (declared && use !== 'pick') return input.typed(cells, name);
     if (use === 'number') {
       // A whole pass may have shown that some later batch needs int64.
@@ -158,9 +183,9 @@ export class Variables {
     }
     if (!input.file.isText)
       return Array.isArray(cells) && use !== 'pick' ? input.as(cells, name, 'string') : cells;
-    if (use === 'order' || use === 'value') {
+    if (use === 'order' || use === 'mode') {
       // The commonest of some codes, such as 007, is a code.
-      if (use === 'value' && (variable.type || !likelyBool(cells)))
+      if (use === 'mode')
         variable.type ??= familyOf(input.as(cells, name, 'auto')) === 'number' ? 'number' : 'string';
       variable.type ??= likelyType(input, cells, name);
       return input.as(cells, name, variable.type);
