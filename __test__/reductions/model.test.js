@@ -158,6 +158,24 @@ test('large arrays are summed along an outer axis as the model says', (t) => {
   }
 });
 
+test('wide rows reduce down their columns as the model says, however many are left over', (t) => {
+  const random = seeded(11);
+  for (const shape of [
+    [4, 16],
+    [7, 1030],
+    [3, 10, 17],
+    [1, 33, 40],
+  ]) {
+    const [x, axis] = [rectangle(shape, () => leaf(random)), shape.length - 2];
+    for (const name of NAMES.filter((name) => name !== 'any' && name !== 'all'))
+      for (const skipNaN of [false, true]) {
+        const options = { axis, skipNaN, q: 0.25 };
+        const expected = unsigned(reduce(name, x, shape.length, options));
+        near(t, unsigned(call(name, deckle.asarray(x), options)), expected);
+      }
+  }
+});
+
 test('results have the same bits on 1, 2 and 5 threads', (t) => {
   const random = seeded(10);
   const draw = () => (random(2 ** 30) - 2 ** 29) * 2 ** (random(120) - 60);

@@ -214,3 +214,29 @@ test('a view with negative strides gives what its plain form does', (t) => {
     }
   }
 });
+
+test('take along an inner axis picks from every list, whatever the size of an item', (t) => {
+  const random = seeded(3);
+  for (const [shape, axis, count, dtype] of [
+    [[60_000, 4], 1, 3, 'float64'],
+    [[300, 200], 1, 250, 'int8'],
+    [[900, 5, 3], 1, 40, 'int32'],
+    [[40, 30, 7], 2, 9, 'int16'],
+    [[6, 4, 5, 3], 1, 2, 'float32'],
+    [[2, 9], 1, 2 ** 16 + 1, 'int32'],
+    [[5, 3], 1, 0, 'int32'],
+  ]) {
+    const x = rectangle(shape, () => small(random));
+    const array = deckle.asarray(x, { dtype });
+    const positions = Int32Array.from(times(count, () => random(2 * shape[axis]) - shape[axis]));
+    const expected = mapAt(x, axis, (list) => Array.from(positions, (at) => list.at(at)));
+    t.true(isDeepStrictEqual(deckle.take(array, positions, { axis }).toArray(), expected), `${shape}`);
+    const lasts = mapAt(x, axis, (list) => list.at(-1));
+    t.true(isDeepStrictEqual(deckle.take(array, -1, { axis }).toArray(), lasts), `${shape}`);
+    t.throws(() => deckle.take(array, [0, shape[axis]], { axis }), {
+      code: 'ERR_DECKLE_RANGE',
+      message: `position ${shape[axis]} is outside axis ${axis}, of length ${shape[axis]}`,
+    });
+  }
+  t.deepEqual(deckle.take(deckle.zeros([4, 3, 0]), [2, 0], { axis: 1 }).shape, [4, 2, 0]);
+});

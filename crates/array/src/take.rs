@@ -6,23 +6,32 @@ use crate::{Data, Heap, Result, bits, simd, with_data};
 /// How far ahead of a scattered read its cache line is asked for.
 const AHEAD: usize = 16;
 
+/// Runs a body with `$size` a constant where it is a common one, which turns a copy of that size into a move.
+macro_rules! with_size {
+    ($size:ident => $body:expr) => {
+        with_size!(@ $size, $body, 1, 2, 4, 8, 12, 16)
+    };
+    (@ $size:ident, $body:expr, $($common:literal),*) => {
+        match $size {
+            $($common => { let $size = $common; $body })*
+            _ => $body,
+        }
+    };
+}
+
+/// How many items of `size` bytes one task copies.
+fn task_items(size: usize) -> usize {
+    (CHUNK * 4 / size.max(8)).max(1)
+}
+
 /// The rows of `width` values at the given positions.
 pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn Heap) -> Result<Data<'h>> {
     let mut taken = heap.data(data.dtype(), positions.len().saturating_mul(width))?;
     let out: &mut [u8] = with_data!(DataMut, &mut taken, values => bytemuck::cast_slice_mut(values));
     let (source, size) = (data.bytes(), width * data.dtype().size());
-    let task = (CHUNK * 4 / size.max(8)).max(1);
+    let task = task_items(size);
     parallel::each(out.chunks_mut((task * size).max(1)).zip(positions.chunks(task)), |(out, positions)| {
-        // A constant size turns the copy into a move.
-        match size {
-            1 => copy(source, 1, positions, out),
-            2 => copy(source, 2, positions, out),
-            4 => copy(source, 4, positions, out),
-            8 => copy(source, 8, positions, out),
-            12 => copy(source, 12, positions, out),
-            16 => copy(source, 16, positions, out),
-            _ => copy(source, size, positions, out),
-        }
+        with_size!(size => copy(source, size, positions, out));
     })?;
     Ok(taken.freeze())
 }
@@ -34,6 +43,36 @@ fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
         simd::prefetch(source, (later as usize).wrapping_mul(size));
         if let Ok(position) = usize::try_from(position) {
             out[at * size..][..size].copy_from_slice(&source[position * size..][..size]);
+        }
+    }
+}
+
+/// From each of `lists` equal parts of the data, the rows of `width` values at the same positions. None is -1.
+pub fn columns<'h>(
+    data: Data<'_>,
+    lists: usize,
+    width: usize,
+    positions: &[i32],
+    heap: &'h dyn Heap,
+) -> Result<Data<'h>> {
+    let mut taken = heap.data(data.dtype(), positions.len().saturating_mul(lists).saturating_mul(width))?;
+    let out: &mut [u8] = with_data!(DataMut, &mut taken, values => bytemuck::cast_slice_mut(values));
+    if !out.is_empty() {
+        let (source, size) = (data.bytes(), width * data.dtype().size());
+        let (stride, task) = (source.len() / lists, task_items(size).div_ceil(positions.len()));
+        let tasks = out.chunks_mut(task * positions.len() * size).zip(source.chunks(task * stride));
+        parallel::each(tasks, |(out, source)| {
+            with_size!(size => copy_columns(source, stride, size, positions, out));
+        })?;
+    }
+    Ok(taken.freeze())
+}
+
+#[inline(always)]
+fn copy_columns(source: &[u8], stride: usize, size: usize, positions: &[i32], out: &mut [u8]) {
+    for (out, list) in out.chunks_exact_mut(positions.len() * size).zip(source.chunks_exact(stride)) {
+        for (item, &position) in out.chunks_exact_mut(size).zip(positions) {
+            item.copy_from_slice(&list[position as usize * size..][..size]);
         }
     }
 }

@@ -104,6 +104,17 @@ pub fn take_rows<'env>(
 }
 
 #[napi]
+pub fn take_columns<'env>(
+    env: &'env Env,
+    data: Typed<'_>,
+    lists: i64,
+    width: i64,
+    positions: Int32s<'_>,
+) -> Result<Typed<'env>> {
+    call(env, |heap| heap.typed(take::columns(data.data, lists as usize, width as usize, &positions, heap)?))
+}
+
+#[napi]
 pub fn take_validity<'env>(
     env: &'env Env,
     validity: Option<Bytes<'_>>,

@@ -7,7 +7,7 @@ use deckle_array::parallel::{self, CHUNK};
 use deckle_array::{Bounds, Element, Result, simd};
 
 use super::Values;
-use super::fold::{At, BLOCK, BUNDLE, Fold, Reader, Results};
+use super::fold::{At, BAND, BLOCK, BUNDLE, Fold, LANES, Reader, Results, wide_band};
 
 /// Columns folded together: their states stay in the first-level cache.
 const TILE: usize = 1024;
@@ -200,7 +200,7 @@ fn fold_tile<F: Fold>(
     values: &Values<'_>,
     reader: &mut Source<'_, F::In>,
     run: usize,
-    rows: Range<usize>,
+    mut rows: Range<usize>,
     column: usize,
     states: &mut [F::State],
 ) {
@@ -211,6 +211,13 @@ fn fold_tile<F: Fold>(
             values.push_down(fold, &mut states[0], reader.get(rows.clone()), at(rows.start));
         }
     } else {
+        let in_place = F::In::slice(values.data).filter(|_| !values.skips_any() && reader.zeroed.is_none());
+        if let Some(all) = in_place.filter(|_| states.len() >= LANES) {
+            while rows.len() >= BAND {
+                wide_band(fold, states, all, width, at(rows.start));
+                rows.start += BAND;
+            }
+        }
         for at in rows.map(at) {
             values.push_across(fold, states, reader.get(at.index..at.index + states.len()), at);
         }

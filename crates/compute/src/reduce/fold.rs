@@ -16,6 +16,8 @@ pub const BLOCK: usize = 2048;
 pub const LANES: usize = 16;
 /// The most short runs folded together.
 pub const BUNDLE: usize = 256;
+/// Rows of a wide array that are folded together.
+pub const BAND: usize = 4;
 /// Shorter runs are done before the lanes could be merged.
 const SHORT_RUN: usize = 4 * LANES;
 
@@ -188,6 +190,26 @@ fn wide_row<F: Fold>(fold: F, states: &mut [F::State], block: &[F::In], at: At) 
         move || {
             for (columns, (state, &value)) in states.iter_mut().zip(block).enumerate() {
                 fold.push(state, value, at.across(columns));
+            }
+        },
+    );
+}
+
+/// Pushes the same part of [`BAND`] rows, `width` apart, so that each state is loaded and stored once for all.
+#[inline(never)]
+pub(super) fn wide_band<F: Fold>(fold: F, states: &mut [F::State], values: &[F::In], width: usize, at: At) {
+    simd::widest(
+        #[inline(always)]
+        move || {
+            let count = states.len();
+            let rows: [_; BAND] = std::array::from_fn(|row| &values[at.index + row * width..][..count]);
+            for (columns, state) in states.iter_mut().enumerate() {
+                let (mut local, at) = (*state, at.across(columns));
+                for (down, row) in rows.iter().enumerate() {
+                    let at = At { row: at.row + down, index: at.index + down * width, ..at };
+                    fold.push(&mut local, row[columns], at);
+                }
+                *state = local;
             }
         },
     );

@@ -1,4 +1,4 @@
-import { lanesOf } from '../dtypes.js';
+import { lanesOf, type TypedArray } from '../dtypes.js';
 import { copyOf } from '../memory.js';
 import { native } from '../native.js';
 import { fields, type Layout, lists, mixed, numbers, type Rows, rows, strings } from './layout.js';
@@ -45,17 +45,39 @@ export function take(layout: Layout, positions: Int32Array): Layout {
   }
 }
 
-/** Rows of numbers, however deep, are copied whole. Anything else goes item by item. */
+/**
+ * Copies `count` groups of `size` items, if those are numbers or rows of numbers, however deep, without nulls.
+ * `copy` is told how many values a group has.
+ */
+function copyWhole(
+  items: Layout,
+  count: number,
+  size: number,
+  copy: (data: TypedArray, width: number) => TypedArray,
+): Layout | undefined {
+  if (items.validity !== null) return undefined;
+  if (items.kind === 'numbers') return numbers(items.dtype, copy(items.data, size * lanesOf(items.dtype)));
+  const inner = items.kind === 'rows' && copyWhole(items.items, count, size * items.size, copy);
+  return inner ? rows(count * size, items.size, inner) : undefined;
+}
+
+/** The items at the same positions of each row, if they can be copied whole. Positions must be in range. */
+export function takeColumns(layout: Rows, positions: Int32Array): Layout | undefined {
+  return copyWhole(layout.items, layout.length * positions.length, 1, (data, width) =>
+    native.takeColumns(
+      data.subarray(0, layout.length * layout.size * width),
+      layout.length,
+      width,
+      positions,
+    ),
+  );
+}
+
+/** What cannot be copied whole goes item by item. */
 function takeFromRows(layout: Rows, positions: Int32Array): Layout {
-  const whole = (level: Layout, width: number): Layout | undefined => {
-    if (level.validity !== null) return undefined;
-    if (level.kind === 'numbers') {
-      return numbers(level.dtype, native.takeRows(level.data, width * lanesOf(level.dtype), positions));
-    }
-    const items = level.kind === 'rows' && whole(level.items, width * level.size);
-    return items ? rows(positions.length * width, level.size, items) : undefined;
-  };
-  const copied = whole(layout.items, layout.size);
+  const copied = copyWhole(layout.items, positions.length, layout.size, (data, width) =>
+    native.takeRows(data, width, positions),
+  );
   if (copied) return copied;
   const offsets = native.takeOffsets(null, layout.size, positions);
   return take(layout.items, native.takeItems(null, layout.size, positions, offsets));

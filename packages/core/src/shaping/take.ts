@@ -1,11 +1,11 @@
-import { fail, show } from '../errors.js';
+import { checkRows, fail, show } from '../errors.js';
 import { type Input, read, readArray } from '../forms/read.js';
 import type { Data } from '../forms/types.js';
 import { wire } from '../forms/wire.js';
 import { toInt32 } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
-import { depthOf, type Layout, type Numbers, numbers } from '../layouts/layout.js';
-import { sequence, take as takeItems } from '../layouts/take.js';
+import { depthOf, type Layout, type Numbers, numbers, rows } from '../layouts/layout.js';
+import { sequence, takeColumns, take as takeItems } from '../layouts/take.js';
 import { unify } from '../layouts/unify.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
@@ -24,6 +24,9 @@ import {
 } from './levels.js';
 import type { AxisOption, PositionsArgument, Taken } from './types.js';
 
+/** More positions than this are shared among the threads, where fewer are taken a list at a time. */
+const MOST_COLUMNS = 2 ** 16;
+
 function asPositions(leaves: Layout, name: string): Numbers {
   const flat = unify(leaves, name);
   if (flat.kind !== 'numbers' || !/int|float/.test(flat.dtype)) {
@@ -36,9 +39,19 @@ function asPositions(leaves: Layout, name: string): Numbers {
 /** The items that the lists of a level hold at each tuple of positions, `count` tuples for each list. */
 function itemsAt(outer: Level, tuples: readonly Numbers[], count: number, axis: number): Layout {
   const [first] = tuples;
-  if (axis === 0 && tuples.length === 1 && first.validity === null) {
+  if (tuples.length === 1 && first.validity === null) {
     const positions = first.data as Int32Array;
-    if (native.allWithin(positions, outer.items.length)) return takeItems(outer.items, positions);
+    if (axis === 0 && native.allWithin(positions, outer.items.length))
+      return takeItems(outer.items, positions);
+    if (outer.kind === 'rows' && outer.validity === null && outer.length > 1 && count <= MOST_COLUMNS) {
+      checkRows(outer.length * count, 'items');
+      // What the first list holds at the positions tells where they are in every list.
+      const columns = takeColumns(
+        outer,
+        native.descend(wire(outer), sequence(1), count, positions, null, axis),
+      );
+      if (columns) return columns;
+    }
   }
   let [items, found]: [Layout, Int32Array] = [outer, sequence(outer.length)];
   for (const [step, { data, validity }] of tuples.entries()) {
@@ -96,6 +109,7 @@ export function take(x: unknown, ...given: unknown[]): unknown {
     const items = itemsAt(level, tuples, count, axis);
     if (levels.length === 0) return items;
     if (axis === 0) return nest(levels, items);
+    if (levels.length === 1) return rows(level.length, count, items, level.validity);
     // Each list along the axis gets its own copy of the nesting of the positions.
     const copies = takeItems(
       nest(levels, numbers('uint8', allocate('uint8', count))),
