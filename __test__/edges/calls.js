@@ -32,8 +32,6 @@ function documentedMembers() {
     const found = body.matchAll(/^ {4}(?:readonly |get |abstract )*(?!constructor)(\w+)[(<:]/gm);
     members.set(name, [...(members.get(name) ?? []), ...[...found].map((match) => match[1])]);
   }
-  // Users meet this class only as an Operator.
-  members.delete('PointwiseMap');
   return members;
 }
 

@@ -15,9 +15,9 @@ const [SHRINK, PROJECT, NORMALIZE] = [0, 1, 2];
 export class Rescaling extends InPlaceMap {
   constructor(
     space: LinearSpace,
-    readonly component: LinearSpace,
-    readonly how: number,
-    readonly length: number,
+    private readonly component: LinearSpace,
+    private readonly how: number,
+    private readonly length: number,
   ) {
     super(space, how === NORMALIZE ? 'Gradient' : 'Proximal', (x, out) =>
       native.rescaleField(
@@ -31,7 +31,7 @@ export class Rescaling extends InPlaceMap {
     );
   }
 
-  /** The map `x ↦ this(factor * x) / factor`. */
+  /** @internal The map `x ↦ this(factor * x) / factor`. */
   shrunkBy(factor: number): Rescaling {
     return new Rescaling(this.domain, this.component, this.how, this.length / factor);
   }

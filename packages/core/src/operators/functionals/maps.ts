@@ -83,7 +83,7 @@ export class PointwiseMap extends InPlaceMap {
   constructor(
     space: LinearSpace,
     name: string,
-    readonly formula: Formula,
+    /** @internal */ readonly formula: Formula,
     derivative?: (x: Vector) => AnyOperator,
   ) {
     super(space, name, kernelOf(formula), derivative);
