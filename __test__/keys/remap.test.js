@@ -114,3 +114,18 @@ test('records and columns are replaced by field name', (t) => {
   );
   same(t, remap({ a: [1, 2], b: ['x', 'y'] }, from, to), { a: [1, 0], b: ['x', 'z'] });
 });
+
+test('one key that is kept among replacements of another depth is refused by a container', (t) => {
+  const from = Ragged.from([
+    [[1, 1]],
+    [
+      [2, 2],
+      [3, 3],
+    ],
+  ]);
+  t.throws(() => remap(asarray([[7], [8]]), from, asarray([[5], [6]])), {
+    code: 'ERR_DECKLE_SHAPE',
+    message: /must all be at one depth/,
+  });
+  same(t, remap(asarray([[1, 1]]), from, asarray([[5], [6]])), asarray([5]));
+});

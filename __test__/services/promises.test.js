@@ -74,6 +74,9 @@ test('scalars, iterables and options arrive as they were given', async (t) => {
   same(t, await promises.remap([1, 2], [2], [5]), [1, 5]);
   t.is(await promises.ravelMultiIndex([1, 2], [3, 4]), 6);
   same(t, await promises.unravelIndex(6, [3, 4]), [1, 2]);
+  same(t, await promises.unravelIndex(6, Int32Array.of(3, 4)), [1, 2]);
+  await t.throwsAsync(promises.unravelIndex(6, new Set([3, 4])), { code: 'ERR_DECKLE_TYPE' });
+  await t.throwsAsync(promises.ravelMultiIndex([1, 2], new Set([3, 4])), { code: 'ERR_DECKLE_TYPE' });
   same(t, await promises.union({ signal: [2] }, { signal: [1] }), { signal: [1, 2] });
   same(t, await promises.union([2], [1], { signal: new AbortController().signal }), [1, 2]);
 });

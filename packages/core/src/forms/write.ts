@@ -2,10 +2,10 @@
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
-import { fail } from '../errors.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { type Layout, lists, shapeOf } from '../layouts/layout.js';
 import { itemsOf, offsetsOf } from '../layouts/slice.js';
+import { unify } from '../layouts/unify.js';
 import { type Form, isPlain } from './read.js';
 
 /** The numbers below levels of rows, if an NDArray can hold them. */
@@ -43,7 +43,7 @@ export function write(layout: Layout, form: Form): unknown {
       return Object.fromEntries(layout.names.map((name, at) => [name, write(layout.fields[at], formOf(at))]));
     }
     case 'mixed':
-      return fail('INTERNAL', 'items of mixed kinds have no container');
+      return write(unify(layout, 'the result'), form);
   }
 }
 

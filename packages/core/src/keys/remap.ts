@@ -1,6 +1,5 @@
 import { fail, show } from '../errors.js';
 import type { Data, IfPlain, ItemOf, Nested, NestedBy, Same } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { convert, firstMisfit } from '../layouts/convert.js';
 import { decodeItem, firstValue } from '../layouts/decode.js';
@@ -90,7 +89,9 @@ export function remap<I, F extends Data, T extends Data>(
   const { form, single, layout } = queries;
   if (single)
     return (
-      isNested(result) && form !== 'scalar' ? write(itemsOf(result), form) : decodeItem(result, 0)
+      isNested(result) && form !== 'scalar'
+        ? writeKeys(itemsOf(result), { form, axis: 0 })
+        : decodeItem(result, 0)
     ) as never;
   if (result.kind !== 'fields' || layout.kind !== 'fields')
     return writeKeys(result, { form, axis: 0 }) as never;

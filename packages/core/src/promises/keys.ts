@@ -1,5 +1,5 @@
 /** The functions of keys, on a background thread. */
-import type { Shape } from '../arrays/shape.js';
+import { readShape, type Shape } from '../arrays/shape.js';
 import type { ArrayLike, Data, ItemOf, Positions, Same } from '../forms/types.js';
 import type { CellReducer, Crosstab, CrosstabOptions } from '../keys/crosstab.js';
 import type { OrderOptions } from '../keys/distinct.js';
@@ -145,22 +145,27 @@ export function crosstab<
   return callWith('crosstab', { keyArrays }, options);
 }
 
+/** Checked here unless it is an array, since any other iterable would arrive as one. */
+function sendable(shape: Shape): Shape {
+  return Array.isArray(shape) ? shape : readShape(shape);
+}
+
 /** The row-major position of each row of indices. */
-export function ravelMultiIndex<T extends object>(
+export async function ravelMultiIndex<T extends object>(
   rows: T,
   shape: Shape,
   options?: SignalOption,
 ): Promise<ReturnType<typeof sync.ravelMultiIndex<T>>> {
-  return callWithSignal('ravelMultiIndex', { rows, shape }, options);
+  return callWithSignal('ravelMultiIndex', { rows, shape: sendable(shape) }, options);
 }
 
 /** The row of indices of each row-major position. */
-export function unravelIndex<T extends number | bigint | object>(
+export async function unravelIndex<T extends number | bigint | object>(
   flat: T,
   shape: Shape,
   options?: SignalOption,
 ): Promise<ReturnType<typeof sync.unravelIndex<T>>> {
-  return callWithSignal('unravelIndex', { flat, shape }, options);
+  return callWithSignal('unravelIndex', { flat, shape: sendable(shape) }, options);
 }
 
 /** Further sets, and last the options. */
