@@ -240,3 +240,14 @@ test('take along an inner axis picks from every list, whatever the size of an it
   }
   t.deepEqual(deckle.take(deckle.zeros([4, 3, 0]), [2, 0], { axis: 1 }).shape, [4, 2, 0]);
 });
+
+test('a complex number beside real ones keeps its imaginary part, or is refused', (t) => {
+  const z = { re: 1, im: 2 };
+  for (const dtype of ['float64', 'float32', 'int32']) {
+    const inserted = deckle.insert(deckle.asarray([5], { dtype }), 0, z);
+    t.deepEqual(inserted.toArray(), [z, { re: 5, im: 0 }]);
+    const padded = deckle.asarray([[1, 2]], { dtype });
+    t.throws(() => deckle.Ragged.fromPadded(padded, { fill: z }), { code: 'ERR_DECKLE_RANGE' });
+    t.deepEqual(deckle.Ragged.fromPadded(padded, { fill: { re: 2, im: 0 } }).toArray(), [[1]]);
+  }
+});

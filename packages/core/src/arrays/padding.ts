@@ -35,7 +35,7 @@ function readFill(fill: unknown, dtype: ColumnDType): Layout {
   if (
     given.kind === 'numbers' &&
     dtype !== 'string' &&
-    dtype !== 'float32' &&
+    (dtype !== 'float32' || given.dtype === 'complex128') &&
     firstMisfit(given, dtype) >= 0
   ) {
     fail('RANGE', `fill is ${show(fill)}, which ${dtype} cannot hold`);

@@ -28,9 +28,15 @@ export function convert(layout: Numbers, dtype: FixedDType): Numbers {
   return numbers(dtype, isStored ? data : native.convert(data, codeOf(dtype)), validity);
 }
 
-/** The first position whose value `dtype` would change, or -1. The layout is not complex. */
+/** The first position whose value `dtype` would change, or -1. */
 export function firstMisfit(layout: Numbers, dtype: FixedDType): number {
   if (layout.dtype === dtype) return -1;
+  if (layout.dtype === 'complex128') {
+    const real = firstMisfit(lane(layout, 0), dtype);
+    const isImaginary = native.truth(lane(layout, 1).data);
+    const imaginary = native.firstChange(isImaginary, allocate('uint8', layout.length), layout.validity);
+    return real < 0 || (imaginary >= 0 && imaginary < real) ? imaginary : real;
+  }
   return native.firstChange(
     layout.data,
     convert(layout, dtype === 'complex128' ? 'float64' : dtype).data,
