@@ -1,5 +1,5 @@
 /** The flags that the commands share. */
-import type { ColumnType, Format } from '@deckle/core/io';
+import type { ColumnType, Format, WriteOptions } from '@deckle/core/io';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
 export interface Flags {
@@ -19,10 +19,12 @@ export interface Flags {
   outDelimiter?: string;
   outDecimal?: '.' | ',';
   spreadsheet?: boolean;
+  compression?: WriteOptions['compression'];
   quiet?: boolean;
 }
 
-const WRITTEN = ['csv', 'tsv', 'json', 'ndjson', 'parquet', 'arrow', 'npy', 'png'];
+const WRITTEN = ['csv', 'tsv', 'json', 'ndjson', 'parquet', 'arrow', 'npy', 'npz', 'png'];
+const COMPRESSIONS = ['snappy', 'zstd', 'gzip', 'lz4', 'brotli', 'none'];
 const TYPES = /^(string|number|date|bool|float(32|64)|u?int(8|16|32|64))$/;
 const DELIMITERS: Record<string, string> = {
   '\\t': '\t',
@@ -112,6 +114,7 @@ export function withOutputFlags(command: Command, hasFileFlag = true): Command {
     new Option('--to <format>', 'its format').choices(WRITTEN),
     new Option('--out-delimiter <char>', 'between the cells of CSV').argParser(delimiter),
     new Option('--out-decimal <mark>', 'of computed numbers in CSV').choices(['.', ',']),
+    new Option('--compression <codec>', 'of Parquet').choices(COMPRESSIONS),
     new Option('--spreadsheet', 'add a BOM, and guard cells that look like formulas'),
     new Option('-q, --quiet', 'no warnings and no progress'),
     new Option('--threads <n>', 'how many threads work').argParser(wholeNumber(1)),

@@ -72,7 +72,7 @@ export class DataFile {
 
   /** Opens a file or a stream of bytes, and reads enough to tell what it holds. */
   static async open(
-    file: string | URL | AsyncIterable<Uint8Array | string>,
+    file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
     options?: OpenOptions,
   ): Promise<DataFile> {
     const given = checkOptions(options, OPEN);

@@ -62,7 +62,11 @@ export interface ReadOptions extends OpenOptions, Selection {}
 export interface WriteOptions extends SharedOptions, Selection {
   /** Writes a byte-order mark, and an apostrophe before text that a spreadsheet would run as a formula. */
   spreadsheet?: boolean;
+  /** The codec of a Parquet file. `'snappy'` by default. */
+  compression?: (typeof COMPRESSIONS)[number];
 }
+
+const COMPRESSIONS = ['snappy', 'zstd', 'gzip', 'lz4', 'brotli', 'none'] as const;
 
 const SHARED = [
   'format',
@@ -76,7 +80,7 @@ const SHARED = [
 ] as const;
 export const OPEN = [...SHARED, 'skipRows', 'sheet', 'dateOrder', 'name'] as const;
 export const SELECTION = ['columns', 'types'] as const;
-export const WRITE = [...SHARED, ...SELECTION, 'spreadsheet'] as const;
+export const WRITE = [...SHARED, ...SELECTION, 'spreadsheet', 'compression'] as const;
 
 type AllOptions = ReadOptions & WriteOptions;
 
@@ -98,6 +102,7 @@ const CHECKS: { [Name in keyof AllOptions]-?: (value: unknown, name: string) => 
   decimal: (value, name) => oneOf(value, name, ['.', ',']),
   header: flag,
   spreadsheet: flag,
+  compression: (value, name) => oneOf(value, name, COMPRESSIONS),
   signal: (value, name) =>
     typeof (value as AbortSignal | null)?.throwIfAborted === 'function' ||
     fail('TYPE', `${name} must be an AbortSignal, but is ${show(value)}`),

@@ -12,7 +12,7 @@ export type Columns = Record<string, Column | Ragged | unknown[]>;
  * @example const { price } = await read<{ price: Column<'float64'> }>('sales.csv');
  */
 export async function read<T = Columns>(
-  file: string | URL | AsyncIterable<Uint8Array | string>,
+  file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
   options?: ReadOptions,
 ): Promise<T> {
   const { columns, types, ...rest } = checkOptions(options, [...OPEN, ...SELECTION]);
@@ -29,7 +29,7 @@ export async function read<T = Columns>(
  * empty one, and it fixes the types: a later cell that does not fit is an error, which `types` prevents.
  */
 export async function* readBatches<T = Columns>(
-  file: string | URL | AsyncIterable<Uint8Array | string>,
+  file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
   options?: ReadOptions,
 ): AsyncGenerator<T, void, undefined> {
   const { columns, types, ...rest } = checkOptions(options, [...OPEN, ...SELECTION]);
