@@ -17,13 +17,14 @@ export function outcome(child) {
   );
 }
 
-/** The real command, in a new folder of files. A command line is split at spaces, except inside single quotes. */
+/** A command line is split at spaces, except inside single quotes. */
+export const wordsOf = (line) => (line.match(/'[^']*'|\S+/g) ?? []).map((word) => word.replace(/^'|'$/g, ''));
+
+/** The real command, in a new folder of files. */
 export function shell(t, files) {
   const at = folder(t, files);
-  const start = (line) => {
-    const args = (line.match(/'[^']*'|\S+/g) ?? []).map((word) => word.replace(/^'|'$/g, ''));
-    return spawn(process.execPath, [BINARY, ...args], { cwd: at(), env: { ...process.env, TMPDIR: at() } });
-  };
+  const start = (line) =>
+    spawn(process.execPath, [BINARY, ...wordsOf(line)], { cwd: at(), env: { ...process.env, TMPDIR: at() } });
   const run = (line, input) => {
     const child = start(line);
     child.stdin.end(input);

@@ -1,0 +1,93 @@
+// The small files that the recorded commands run on.
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+
+const fixture = (name) => readFileSync(new URL(`../fixtures/files/${name}`, import.meta.url));
+const lines = (...all) => all.map((line) => `${line}\n`).join('');
+
+const SALES = lines(
+  'id,day,city,price,qty,paid',
+  '007,2024-03-18,Oslo,1.50,02,true',
+  '7,2024-01-05,Lima,10,NA,false',
+  '07,2023-12-31,Oslo,9,3,true',
+  '12345678901234567890,2024-03-18,,1.5,1,',
+  '8,,"São Paulo, SP",-2.25,4,false',
+);
+
+const RECORDS = [
+  { id: 7, city: 'Oslo', score: 1.5, tags: ['a', 'b'], at: '2024-03-01', place: { x: 1, y: 2 } },
+  { id: 8, city: 'Lima', score: null, tags: [], at: '2024-02-01T10:30:00Z', place: null },
+  { id: 7, city: 'Oslo', score: -3, tags: null, at: null, place: { x: 3, y: null } },
+];
+
+export const INPUTS = {
+  'sales.csv': SALES,
+  'sales.csv.gz': gzipSync(SALES),
+  'sales.txt': SALES,
+  'sales.tsv': lines('city\tprice\tnote', 'Oslo\t1.5\t"Hi" she said', 'Lima\t2\ta, b', 'Oslo\t\t'),
+  'cities.csv': lines('City;price;people', 'Oslo;0,5;7', 'Quito;1.234,5;8', 'Oslo;2;9', ';3;1'),
+  'bars.csv': lines('city|n', 'Oslo|1', 'Lima|2'),
+  'colons.csv': lines('city:n', 'Oslo:1', 'Lima:2'),
+  'sep.csv': 'sep=:\r\ncity:n\r\nOslo:1\r\n',
+  'titled.csv': lines('Sales, by city', '', 'city,n', 'Oslo,1', 'Lima,2', 'Total,3'),
+  'padded.csv': lines('Report,,', ',,', 'city , n , ', ' Oslo , 1 ,', ',,', '"Lima" , 2 ,'),
+  'quoted.csv': lines('"city","note"', '"Oslo",""', '"Lima","say ""hi""\nthere"'),
+  'blanks.csv': lines('k,s', 'a,""', 'b,', 'c," x "', 'd,NA', 'e,=1+1'),
+  'bare.csv': lines('1,x,2.5', '2,y,3.5', '1,x,2.5'),
+  'latin.csv': Buffer.from(lines('city,n', 'Zürich,1', 'Besançon,2'), 'latin1'),
+  'cyrillic.csv': Buffer.from('a\n\xcc\xee\xf1\xea\xe2\xe0\n', 'latin1'),
+  'wide.csv': Buffer.from(`\ufeff${lines('city\tn', 'Zürich\t1')}`, 'utf16le'),
+  'returns.csv': 'a,b\r1,2\r3,4\r',
+  'either.csv': lines('k,n', 'a,"1,234"', 'b,"2,500"'),
+  'days.csv': lines(
+    'sure,either,spelled',
+    '13/01/2024,01/02/2024,1 Mar 2024',
+    '01/02/2024,02/01/2024,2024/2/1',
+  ),
+  'numbers.csv': lines(
+    'f,big,huge,odd,none',
+    '1e3,9007199254740993,12345678901234567891,inf,',
+    '-.5,1,9,NaN,',
+    '1000,-7,12345678901234567890,1,',
+    '1000.0,1,9,N/A,',
+  ),
+  'years.csv': lines('country,2023,2022', 'NO,1,2', 'PE,3,4'),
+  'names.csv': lines(',a,a,Unit price,', '1,2,3,4,5'),
+  'versions.csv': lines('v,n', '1.1,1', '1.10,2', '1.2,3'),
+  'ids.csv': lines('id,a', '7,x', '8.0,y', ',z'),
+  'codes.csv': lines('id,b', 'B2,p', '7,q', '007,r', '7,s'),
+  'wanted.csv': lines('city', 'Lima', 'Rome', 'Oslo', 'Lima'),
+  'left.csv': lines('n,s', '10,x', '9,y', '9,y'),
+  'right.csv': lines('S;n', 'y;9,0', 'z;2'),
+  'header.csv': 'city,n\n',
+  'empty.csv': '',
+  'cut.csv': 'id,v\n1,2\n3',
+  'open.csv': 'id,v\n1,"2\n',
+  'records.json': JSON.stringify(RECORDS),
+  'records.ndjson': lines(...RECORDS.map((record) => JSON.stringify(record))),
+  'sparse.jsonl': lines('{"a":1}', '{"b":"x","a":9007199254740993}', '{"a":2,"c":true}'),
+  'mixed.json': '[{"k":1,"v":"a"},{"k":"x","v":2},{"k":1,"v":[3]}]',
+  'columns.json': '{"city":["Oslo","Lima"],"n":[1,null]}',
+  'object.json': '{"a":1,"b":{"c":[1,2]}}',
+  'none.json': '[]',
+  'five.json': '5',
+  'flat.json': '[3,1,null,3,2.5]',
+  'words.json': '["Oslo","Rome","Oslo"]',
+  'rows.json': '[[3,4],[1,2],[3,4]]',
+  'queries.json': '[[1,9],[3,4]]',
+  'ragged.json': '[[1,2],[],null,[3]]',
+  'deep.json': '[1,[2,[null]]]',
+  'three.json': '[10,20,30]',
+  'broken.json': '[{"a":1},{"a"',
+  'table.parquet': fixture('snappy.parquet'),
+  'duckdb.parquet': fixture('duckdb.parquet'),
+  'table.arrow': fixture('plain.arrow'),
+  'table.arrows': fixture('zstd.arrows'),
+  'fine.arrow': fixture('fine.arrow'),
+  'cube.npy': fixture('little.npy'),
+  'half.npy': fixture('half.npy'),
+  'text.npy': fixture('text.npy'),
+  'dates.npy': fixture('dates.npy'),
+  'rgb.png': fixture('rgb.png'),
+  'book.xlsx': fixture('book.xlsx'),
+};
