@@ -71,6 +71,7 @@ export function useAt(tokens: readonly string[], at: number): Use {
     const side = Math.sign(other - at);
     const [beyond, behind] = [tokens[other + side], tokens[at - side]];
     if (isString(tokens[other])) return 'text';
+    if (tokens[other] === 'null' && (behind === '(' || !isArithmetic(behind))) return 'count';
     if (isName(tokens[other]) && !isArithmetic(beyond) && (behind === '(' || !isArithmetic(behind)))
       return 'order';
   }

@@ -33,6 +33,12 @@ export function noOptions(surplus: readonly unknown[]): void {
   for (const argument of surplus) if (isRecord(argument)) readOptions(argument, []);
 }
 
+/** Refuses a call that leaves out an operand, which would otherwise be read as null. */
+export function checkArity(given: number, least: number, name: string): void {
+  if (given < least)
+    fail('TYPE', `${name} needs ${least} argument${least === 1 ? '' : 's'}, but is given ${given}`);
+}
+
 /** One of a few words. The first is the default. */
 export function oneOf<const T extends string>(value: unknown, name: string, choices: readonly T[]): T {
   if (value === undefined) return choices[0];

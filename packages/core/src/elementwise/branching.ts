@@ -2,6 +2,7 @@
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
 import { itemsOfIterable } from '../forms/plain.js';
+import { checkArity } from '../options.js';
 import { type AnyOptions, compute } from './compute.js';
 import { parseGenerated } from './expression.js';
 import type { ElementwiseOptions, ItemsOf, Operand, Picked } from './types.js';
@@ -30,7 +31,9 @@ export function where<
   B extends Operand,
   D extends ColumnDType = never,
   Out extends object = never,
->(condition: C, a: A, b: B, options?: ElementwiseOptions<D, Out>): Picked<[C], [A, B], D, Out> {
+>(...given: [condition: C, a: A, b: B, options?: ElementwiseOptions<D, Out>]): Picked<[C], [A, B], D, Out> {
+  checkArity(given.length, 2, 'where');
+  const [condition, a, b, options] = given;
   const isQuick = typeof condition === 'boolean' && typeof a === 'number' && typeof b === 'number';
   if (isQuick && options === undefined) return (condition ? a : b) as never;
   return compute(parseGenerated('where(condition, a, b)'), [condition, a, b], options as AnyOptions) as never;
@@ -78,17 +81,23 @@ export function choose<
 }
 
 /**
- * Each value, brought within the bounds. Where they cross, `max` wins. For an open end, give `Infinity`.
+ * Each value, brought within the bounds. Where they cross, `max` wins. Without `max` there is no upper bound.
  * @example clip([-5, 5, 50], 0, 10) // [0, 5, 10]
  */
+export function clip<X extends Operand, L extends Operand>(x: X, min: L): Picked<[], [X, L], never, never>;
+/** Each value, brought within both bounds. */
 export function clip<
   X extends Operand,
   L extends Operand,
   H extends Operand,
   D extends ColumnDType = never,
   Out extends object = never,
->(x: X, min: L, max: H, options?: ElementwiseOptions<D, Out>): Picked<[], [X, L, H], D, Out> {
+>(x: X, min: L, max: H, options?: ElementwiseOptions<D, Out>): Picked<[], [X, L, H], D, Out>;
+export function clip(...given: [x: unknown, min: unknown, max?: unknown, options?: AnyOptions]): unknown {
+  checkArity(given.length, 2, 'clip');
+  const [x, min, max, options] = given;
+  if (given.length === 2) return compute(parseGenerated('clip(x, min)'), [x, min]);
   const isQuick = typeof x === 'number' && typeof min === 'number' && typeof max === 'number';
-  if (isQuick && options === undefined) return Math.min(Math.max(x, min), max) as never;
-  return compute(parseGenerated('clip(x, min, max)'), [x, min, max], options as AnyOptions) as never;
+  if (isQuick && options === undefined) return Math.min(Math.max(x, min), max);
+  return compute(parseGenerated('clip(x, min, max)'), [x, min, max], options);
 }

@@ -100,9 +100,9 @@ export const lessEqual: Binary<'truth'> = binary('lessEqual', (a, b) => a <= b);
 export const greater: Binary<'truth'> = binary('greater', (a, b) => a > b);
 /** `a >= b`, by exact value across dtypes. Strings go by code point, and dates by time. */
 export const greaterEqual: Binary<'truth'> = binary('greaterEqual', (a, b) => a >= b);
-/** Whether both are true. A number is true unless it is 0. */
+/** Whether both are true. A number is true unless it is 0. False beside null is false, as in SQL. */
 export const and: Binary<'truth'> = binary('and', (a, b) => a !== 0 && b !== 0);
-/** Whether either is true. A number is true unless it is 0. */
+/** Whether either is true. A number is true unless it is 0. True beside null is true, as in SQL. */
 export const or: Binary<'truth'> = binary('or', (a, b) => a !== 0 || b !== 0);
 /** Whether each value is false, or 0. */
 export const not: Unary<'truth'> = unary('not', (x) => x === 0);

@@ -47,12 +47,29 @@ impl Lowering<'_> {
             Where | Select => self.lanes(earlier[(earlier.len() - 1) & !1], is_choice)?,
             Choose => self.picks(earlier[0], earlier.len() - 1)?,
             FillNull => self.graph.not(earlier[0].valid),
-            function => self.lanes(earlier[0], function == And)?,
+            function => {
+                let decided = self.lanes(earlier[0], function == Or)?;
+                self.graph.not(decided)
+            }
         };
         let live = self.graph.and(open, counts);
         let open = if self.function == Choose || is_choice { open } else { live };
-        self.branches.push(Branch { base, open, live });
+        self.branches.push(Branch { base, open, live, checks: self.checks.len() });
         Ok(())
+    }
+
+    /// Keeps the checks from `first` on to the lanes of `known`, and gives the lanes where none of them fails.
+    /// So in `a && b`, a fault in `b` where `a` is null leaves the result null, and is no error.
+    pub(super) fn excuse_faults(&mut self, first: usize, known: Id) -> Id {
+        if known == TRUE {
+            return TRUE;
+        }
+        let mut faulty = FALSE;
+        for check in &mut self.checks[first..] {
+            faulty = self.graph.or(faulty, check.mask);
+            check.mask = self.graph.and(check.mask, known);
+        }
+        self.graph.not(faulty)
     }
 
     /// Each choice in the lanes of its mask. The masks share no lane, and the last choice has the rest.
@@ -102,6 +119,7 @@ impl Lowering<'_> {
         self.merge(&masks, choices, index.valid)
     }
 
+    /// As in SQL, a side that decides the result does so even beside a null.
     pub(super) fn logic(&mut self, arguments: &[Value]) -> Result<Value> {
         let (a, b) = (arguments[0], arguments[arguments.len() - 1]);
         let (first, second) = (self.truth(a)?, self.truth(b)?);
@@ -110,7 +128,13 @@ impl Lowering<'_> {
             Or => self.graph.or(first, second),
             _ => self.graph.not(first),
         };
-        let valid = self.graph.and(a.valid, b.valid);
+        let mut valid = self.graph.and(a.valid, b.valid);
+        if valid != TRUE && self.function != Not {
+            for side in [a, b] {
+                let decides = self.lanes(side, self.function == Or)?;
+                valid = self.graph.or(valid, decides);
+            }
+        }
         Ok(self.value(Type::Bool, node, valid))
     }
 

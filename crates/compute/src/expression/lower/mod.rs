@@ -51,6 +51,8 @@ struct Branch {
     /// The lanes that the call is reached in, less those that a condition has already claimed.
     open: Id,
     live: Id,
+    /// How many checks came before the argument.
+    checks: usize,
 }
 
 pub struct Lowering<'a> {
@@ -107,18 +109,43 @@ impl<'a> Lowering<'a> {
                     continue;
                 }
                 Instruction::Call(function, count) => {
-                    self.function = function;
-                    let base = stack.len() - count as usize;
-                    self.branches.pop_if(|branch| branch.base == base);
-                    let is_weak = stack[base..].iter().all(|argument| argument.is_weak);
-                    let value = self.call(&mut stack[base..])?;
-                    stack.truncate(base);
-                    Value { is_weak, ..value }
+                    self.reduce(function, count as usize, &mut stack)?;
+                    continue;
+                }
+                Instruction::Link(function, count) => {
+                    let right = stack[stack.len() - 1];
+                    self.reduce(function, 2, &mut stack)?;
+                    if count > 2 {
+                        self.reduce(Function::And, 2, &mut stack)?;
+                    }
+                    stack.push(right);
+                    continue;
+                }
+                Instruction::EndChain => {
+                    stack.pop();
+                    continue;
                 }
             };
             stack.push(Value { span, ..value });
         }
         Ok(stack.pop().expect("a script leaves its value"))
+    }
+
+    /// Replaces the last `count` values by a function of them.
+    fn reduce(&mut self, function: Function, count: usize, stack: &mut Vec<Value>) -> Result<()> {
+        self.function = function;
+        let base = stack.len() - count;
+        if let Some(branch) = self.branches.pop_if(|branch| branch.base == base)
+            && matches!(function, Function::And | Function::Or)
+        {
+            let sound = self.excuse_faults(branch.checks, stack[base].valid);
+            stack[base + 1].valid = self.graph.and(stack[base + 1].valid, sound);
+        }
+        let is_weak = stack[base..].iter().all(|argument| argument.is_weak);
+        let value = self.call(&mut stack[base..])?;
+        stack.truncate(base);
+        stack.push(Value { is_weak, span: self.span, ..value });
+        Ok(())
     }
 
     fn value(&self, ty: Type, node: Id, valid: Id) -> Value {

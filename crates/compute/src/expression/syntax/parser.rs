@@ -1,6 +1,7 @@
 //! Parses tokens by JavaScript's precedence. Only nesting recurses, so a long sum is one level.
 
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
 use deckle_array::{Code, Error, Result};
 
@@ -9,6 +10,8 @@ use super::lexer::{Lexer, Token};
 use super::script::{Instruction, Span, encode, printable};
 
 const MAX_LEVELS: usize = 256;
+/// How tightly `<` and its kin bind.
+const ORDERING: u8 = 5;
 
 pub struct Parsed {
     /// What [`super::Script::new`] reads.
@@ -70,13 +73,24 @@ fn strict_variables(code: &Instructions) -> BTreeSet<u32> {
         let set = match instruction {
             Instruction::Branch(..) => continue,
             Instruction::Variable(index) => Set::from([index]),
+            Instruction::EndChain => {
+                stack.pop();
+                continue;
+            }
+            Instruction::Link(_, count) => {
+                let (right, left) = (stack.pop().unwrap_or_default(), stack.pop().unwrap_or_default());
+                let own = either(left, right.clone());
+                let chain = if count == 2 { own } else { both(stack.pop().unwrap_or_default(), own) };
+                stack.push(chain);
+                right
+            }
             Instruction::Call(function, count) => {
                 let mut rest = stack.drain(stack.len() - count as usize..);
                 let first = rest.next().unwrap_or_default();
                 match function {
                     Function::IsNull => Set::new(),
                     Function::MaskEqual => first,
-                    Function::FillNull => rest.fold(first, both),
+                    Function::FillNull | Function::And | Function::Or => rest.fold(first, both),
                     Function::Where | Function::Select | Function::Choose => {
                         either(first, rest.reduce(both).unwrap_or_default())
                     }
@@ -98,10 +112,10 @@ fn infix(symbol: &str) -> Option<(Function, u8)> {
         "&&" => (Function::And, 3),
         "==" | "===" => (Function::Equal, 4),
         "!=" | "!==" => (Function::NotEqual, 4),
-        "<" => (Function::Less, 5),
-        "<=" => (Function::LessEqual, 5),
-        ">" => (Function::Greater, 5),
-        ">=" => (Function::GreaterEqual, 5),
+        "<" => (Function::Less, ORDERING),
+        "<=" => (Function::LessEqual, ORDERING),
+        ">" => (Function::Greater, ORDERING),
+        ">=" => (Function::GreaterEqual, ORDERING),
         "+" => (Function::Add, 6),
         "-" => (Function::Subtract, 6),
         "*" => (Function::Multiply, 7),
@@ -182,14 +196,51 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, least: u8) -> Result<()> {
-        let start = self.span.start;
+        let (start, left) = (self.span.start, self.code.len());
         self.unary()?;
         while let Some((function, power)) = infix(self.symbol()).filter(|&(_, power)| power >= least) {
             let operator = self.advance()?;
             self.branch(function, 1, operator);
+            let right = self.code.len();
             self.binary(power + 1)?;
-            self.emit(function, 2, start, operator.at);
+            if power == ORDERING && self.ordering().is_some() {
+                self.chain(function, start, operator)?;
+            } else if matches!(function, Function::Equal | Function::NotEqual)
+                && self.drop_null_literal(left..right)
+            {
+                self.emit(Function::IsNull, 1, start, operator.at);
+                if function == Function::NotEqual {
+                    self.emit(Function::Not, 1, start, operator.at);
+                }
+            } else {
+                self.emit(function, 2, start, operator.at);
+            }
         }
+        Ok(())
+    }
+
+    /// Takes out one of two operands if it is the literal `null`. The second follows `left`, and ends the code.
+    fn drop_null_literal(&mut self, left: Range<usize>) -> bool {
+        let is_null = |code: &Range<usize>| matches!(self.code[code.clone()], [(Instruction::Null, _)]);
+        let found = [left.end..self.code.len(), left].into_iter().find(is_null);
+        found.map(|code| self.code.remove(code.start)).is_some()
+    }
+
+    /// The function of the token, if that is one of `<`, `<=`, `>` and `>=`.
+    fn ordering(&self) -> Option<Function> {
+        infix(self.symbol()).filter(|&(_, power)| power == ORDERING).map(|(function, _)| function)
+    }
+
+    /// The rest of `a < b < c`, whose first two operands have been parsed.
+    fn chain(&mut self, first: Function, start: u32, operator: Span) -> Result<()> {
+        self.code.push((Instruction::Link(first, 2), Span { start, end: self.end, at: operator.at }));
+        while let Some(function) = self.ordering() {
+            let operator = self.advance()?;
+            self.branch(Function::And, 2, operator);
+            self.binary(ORDERING + 1)?;
+            self.code.push((Instruction::Link(function, 3), Span { start, end: self.end, at: operator.at }));
+        }
+        self.code.push((Instruction::EndChain, operator));
         Ok(())
     }
 
@@ -297,7 +348,8 @@ impl Parser<'_> {
             _ => self.items(")")?,
         };
         let (count, arity) = (arguments.len(), function.arity());
-        if count != arity && !matches!(function, Function::Select | Function::Choose) {
+        let is_open_ended = function == Function::Clip && count == 2;
+        if count != arity && !is_open_ended && !matches!(function, Function::Select | Function::Choose) {
             let plural = if arity == 1 { "" } else { "s" };
             let message = format!("{name} takes {arity} argument{plural}, but is given {count}");
             return Err(self.lexer.error(span.at as usize, &message));

@@ -25,6 +25,11 @@ pub enum Instruction {
     Call(Function, u32),
     /// What follows is an argument of a function that branches, and this many came before it.
     Branch(Function, u32),
+    /// One comparison of a chain such as `a < b < c`. It replaces this many values by whether the chain holds
+    /// so far and by its right operand, which the next one compares. A third value is the chain before it.
+    Link(Function, u32),
+    /// Drops the last operand of a chain.
+    EndChain,
 }
 
 const HEADER: usize = 3;
@@ -55,6 +60,8 @@ pub fn encode(code: &[(Instruction, Span)], text: &[u16], variables: usize, is_w
             Instruction::Text(index) => (5, index.into()),
             Instruction::Call(function, count) => (6, pair(function, count)),
             Instruction::Branch(function, count) => (7, pair(function, count)),
+            Instruction::Link(function, count) => (8, pair(function, count)),
+            Instruction::EndChain => (9, 0),
         };
         words.extend([tag, payload as u32, (payload >> 32) as u32, span.start, span.end, span.at]);
     }
@@ -81,7 +88,9 @@ impl<'a> Script<'a> {
                 4 => Instruction::Variable(low),
                 5 => Instruction::Text(low),
                 6 => Instruction::Call(Function::ALL[low as usize], high),
-                _ => Instruction::Branch(Function::ALL[low as usize], high),
+                7 => Instruction::Branch(Function::ALL[low as usize], high),
+                8 => Instruction::Link(Function::ALL[low as usize], high),
+                _ => Instruction::EndChain,
             };
             (instruction, Span { start: words[3], end: words[4], at: words[5] })
         })
