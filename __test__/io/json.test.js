@@ -44,7 +44,7 @@ test('malformed JSON is an error with its line and column', async (t) => {
   await rejects(t, parse('[1,\n 2,]'), 'PARSE', /line 2, column 4: expected a value, but found '\]'/);
   await rejects(t, parse('[{"a":1},{"a"'), 'PARSE', /column 14: expected ':', but the file ends/);
   await rejects(t, parse('{"a":1}\n{"a":tru}\n', 'ndjson'), 'PARSE', /line 2, column 6/);
-  for (const text of ['[1,2', '[1,', '[1] 2', '[01]', '["a]', '[{"a":1,"a":2}]', '["\\ud800"]', '', '[1.]'])
+  for (const text of ['[1,2', '[1,', '[1] 2', '[01]', '["a]', '["\\ud800"]', '', '[1.]'])
     await rejects(t, parse(text), 'PARSE');
   await rejects(t, parse('['.repeat(100_000)), 'LIMIT', /64 levels/);
   await rejects(

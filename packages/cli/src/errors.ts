@@ -23,6 +23,11 @@ export function reworded(message: string): string {
   const flagOf = (name: string): string => FLAGS[name] ?? `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   const text = message
     .replace('turn off the option `header`', 'pass --no-header')
+    .replace('the option `quote` as false', '--quote none')
+    .replace(
+      /the option `(\w+)` as (?:'([\w.]+)'|(?=['"\d]))/g,
+      (_, name, word = '') => `${flagOf(name)} ${word}`,
+    )
     .replace(/; leave it out with the option `columns`/, '')
     .replace(/the option `(\w+)`/g, (_, name) => flagOf(name));
   return text.split('\n').map(escapeControls).join('\n');

@@ -14,6 +14,12 @@ export interface Flags {
   header?: boolean;
   skipRows?: number;
   sheet?: string;
+  nullValues?: string[];
+  quote?: string | false;
+  escape?: string;
+  comment?: string;
+  rowNames?: boolean;
+  path?: string;
   /** A column, or undefined for all, with its type. */
   type?: (readonly [string | undefined, ColumnType])[];
   outDelimiter?: string;
@@ -49,6 +55,16 @@ function delimiter(text: string): string {
   if (!/^[^"\r\n\u0080-\uffff]$/.test(character))
     throw new InvalidArgumentError("It must be one ASCII character, or 'tab'.");
   return character;
+}
+
+function character(text: string): string {
+  if (!/^[^\r\n\u0080-\uffff]$/.test(text)) throw new InvalidArgumentError('It must be one ASCII character.');
+  return text;
+}
+
+function linePrefix(text: string): string {
+  if (!/^[^\r\n]+$/.test(text)) throw new InvalidArgumentError("It must be how a line starts, such as '#'.");
+  return text;
 }
 
 function encoding(label: string): string {
@@ -95,12 +111,24 @@ function add(command: Command, group: string, options: readonly Option[]): Comma
 export function withInputFlags(command: Command): Command {
   return add(command, 'Input (found from the file unless given):', [
     new Option('--from <format>', 'its format').choices([...WRITTEN, 'xlsx']),
-    new Option('--delimiter <char>', "between cells, such as ';' or tab").argParser(delimiter),
+    new Option('--delimiter <char>', "between cells, such as ';', tab or whitespace").argParser((text) =>
+      text === 'whitespace' ? text : delimiter(text),
+    ),
+    new Option('--quote <char>', 'round a cell, or none').argParser(
+      (text) => text !== 'none' && character(text),
+    ),
+    new Option('--escape <char>', 'before a quote or a delimiter in a cell').argParser(character),
+    new Option('--comment <prefix>', 'skip the lines that start so').argParser(linePrefix),
+    new Option('--null-values <a,b>', 'the cells that are null, in place of NA').argParser(
+      (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
+    ),
     new Option('--encoding <label>', 'such as windows-1252 or shift_jis').argParser(encoding),
     new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
     new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy']),
     new Option('--no-header', 'no row of names: use column1, column2, …'),
     new Option('--skip-rows <n>', 'lines above the header').argParser(wholeNumber(0)),
+    new Option('--row-names', 'the header lacks the first name, as in R'),
+    new Option('--path <a.b>', 'where a JSON document keeps its records'),
     new Option('--sheet <name>', 'the worksheet, by name or number from 1'),
     new Option('--type <col=type>', 'string, number, date, bool, int64, …').argParser(columnTypes),
   ]);

@@ -53,6 +53,8 @@ export class Input {
     const own = name === undefined ? undefined : this.find(name);
     if (name === undefined) this.#declaredForAll = type;
     if (own !== undefined) this.#declared.set(own, type);
+    // The file then takes no evidence of a decimal mark from the column.
+    if (own !== undefined && type === 'string') this.file.convert(Column.from([]), own, type);
     return own !== undefined;
   }
 
@@ -126,9 +128,8 @@ export class Input {
   async *batches(names: readonly string[] = this.names): AsyncGenerator<Table> {
     if (this.#tabulated) return yield this.#tabulated.pick(names);
     const { isText } = this.file;
-    const stored = (name: string): ColumnType =>
-      isText ? 'string' : (this.declared(name) ?? this.#scanned?.get(name) ?? 'auto');
-    const types = Object.fromEntries(names.map((name) => [name, stored(name)]));
+    const stored = (name: string): ColumnType => this.declared(name) ?? this.#scanned?.get(name) ?? 'auto';
+    const types = isText ? 'string' : Object.fromEntries(names.map((name) => [name, stored(name)]));
     for await (const batch of this.file.batches({ columns: names, types })) {
       const table = new Table(
         names,

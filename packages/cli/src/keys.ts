@@ -7,6 +7,9 @@ import type { Table, Values } from './table.js';
 
 export type Keys = Record<string, Values>;
 
+/** Whether a cell starts with a needless zero or a plus sign, as codes do and quantities do not. */
+const IS_CODE = '"00" <= cells < "0:" || "-00" <= cells < "-0:" || "+" <= cells < ","';
+
 /** Values of one family can be compared with each other. */
 export function familyOf(values: Values): string {
   if (Array.isArray(values)) return 'any';
@@ -25,8 +28,8 @@ export function comparable(input: Input, column: Values, name: string): Values {
 }
 
 /**
- * A whole key column as the values that it stands for: numbers, dates, or else text. Numbers too long for any
- * dtype give two columns, the rounded values and the text. `onDoubt` hears of cells that could be read two ways.
+ * A whole key column as the values that it stands for: numbers, dates, or else text. Numbers that are kept as
+ * text, such as those too long for any dtype, give two columns: the rounded values and the text. `onDoubt` hears of cells that could be read two ways.
  */
 export function meaningOf(
   input: Input,
@@ -49,8 +52,7 @@ export function meaningOf(
   if (dates instanceof Column && dates.nullCount < dates.length) return [dates];
   const rounded = input.file.isText ? input.tryAs(cells, name, 'float64') : undefined;
   if (!rounded) return [cells];
-  const arePadded = any(evaluate<Column<'bool'>>('cells >= "00" && cells < "0:"', { cells }));
-  return arePadded || input.tryAs(cells, name, 'number') ? [cells] : [rounded, cells];
+  return any(evaluate<Column<'bool'>>(IS_CODE, { cells })) ? [cells] : [rounded, cells];
 }
 
 /** The keys by which distinct rows are merged and ordered. What is in doubt stays text, with a warning if `sorted`. */

@@ -59,10 +59,12 @@ export class Session {
       throw new UsageError("only one file can be '-', standard input");
     this.#hasStandardInput ||= path === '-';
     const { from, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet } = this.flags;
+    const { nullValues, quote, comment, rowNames } = this.flags;
     const name = path === '-' ? 'standard input' : path;
     const open = (picked: string | number | undefined): Promise<DataFile> =>
       DataFile.open(path === '-' ? process.stdin : path, {
         ...{ format: from, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet: picked, name },
+        ...{ nullValues, quote, escape: this.flags.escape, comment, rowNames, path: this.flags.path },
         signal: this.#stopper.signal,
         onProgress: this.status.track('reading', name),
         onWarning: this.status.warn,

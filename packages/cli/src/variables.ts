@@ -151,7 +151,7 @@ export class Variables {
     try {
       return this.input.as(cells, name, type);
     } catch (error) {
-      if (codeOf(error) === 'ERR_DECKLE_PARSE' && (error as Error).message.endsWith('is not a number'))
+      if (codeOf(error) === 'ERR_DECKLE_PARSE' && / is not a number(;|$)/.test((error as Error).message))
         (error as Error).message += '; if the column holds text or dates, give its type with --type';
       throw error;
     }
@@ -191,7 +191,10 @@ export class Variables {
       return input.as(cells, name, variable.type);
     }
     // Among numbers NA is a missing value, and 1.50 is 1.5.
-    variable.type ??= !declared && input.tryAs(cells, name, 'number') ? 'canonical' : 'string';
+    // A workbook says which of its cells are text.
+    const asked = input.file.format === 'xlsx' ? 'auto' : 'number';
+    variable.type ??=
+      !declared && familyOf(input.tryAs(cells, name, asked) ?? []) === 'number' ? 'canonical' : 'string';
     const spelled = input.as(cells, name, variable.type);
     return use === 'count' || spelled === cells ? spelled : (maskWhere(cells, isNull(spelled)) as Values);
   }

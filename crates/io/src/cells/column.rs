@@ -23,22 +23,56 @@ pub struct Rules {
     pub rounded: bool,
     /// Whether a float may hold an integer past 2^53.
     pub big: bool,
+    /// Whether NA and its kin are text, because the user has named other marks for null.
+    pub own_marks: bool,
 }
 
-/// What the cells of a column show. It stops looking once they are sure to be text.
-pub fn survey(cells: &Tree<'_>, thorough: bool) -> Result<Facts> {
+/// A column with more spellings of text than this is not one of numbers with a few odd cells.
+pub const MOST_ODD: usize = 3;
+
+/// What the cells of a column show.
+#[derive(Default)]
+pub struct Survey {
+    pub facts: Facts,
+    pub numbers: usize,
+    /// The first spellings that are no number, up to one more than [`MOST_ODD`].
+    pub odd: Vec<Vec<u8>>,
+}
+
+impl Survey {
+    fn note_odd(&mut self, cell: &[u8]) {
+        if self.odd.len() <= MOST_ODD && !self.odd.iter().any(|it| it == cell) {
+            self.odd.push(cell.to_vec());
+        }
+    }
+}
+
+/// Unless it is `thorough`, it stops looking once the cells are sure to be plain text.
+pub fn survey(cells: &Tree<'_>, thorough: bool, own_marks: bool) -> Result<Survey> {
     let strings = cells.strings()?;
     let parts = parallel::map(parallel::ranges(cells.len, TASK), |rows| {
-        let mut facts = Facts::default();
-        for row in rows.filter(|&row| cells.is_valid(row)) {
-            facts = facts | Facts::of(strings.get(row));
-            if facts.is_settled() && !thorough {
+        let mut survey = Survey::default();
+        for cell in rows.filter(|&row| cells.is_valid(row)).map(|row| strings.get(row)) {
+            if survey.odd.iter().any(|it| it == cell) {
+                continue;
+            }
+            let facts = Facts::of(cell);
+            survey.facts = survey.facts | facts;
+            if !facts.is_odd(own_marks) {
+                survey.numbers += usize::from(facts.is_number());
+                continue;
+            }
+            survey.note_odd(cell);
+            if survey.odd.len() > MOST_ODD && !thorough {
                 break;
             }
         }
-        facts
+        survey
     })?;
-    Ok(parts.into_iter().fold(Facts::default(), |all, facts| all | facts))
+    Ok(parts.into_iter().fold(Survey::default(), |mut all, part| {
+        part.odd.iter().for_each(|cell| all.note_odd(cell));
+        Survey { facts: all.facts | part.facts, numbers: all.numbers + part.numbers, ..all }
+    }))
 }
 
 /// Fills a block with the values of the cells from some row on, where that is quick, and otherwise with NaN.
@@ -47,6 +81,7 @@ type Shortcut<'a, T> = Option<&'a (dyn Fn(usize, &mut [T]) + Sync)>;
 /// `value` gives `None` for a cell that is missing or that does not fit.
 fn parse<'h, T: Element>(
     cells: &Tree<'_>,
+    rules: Rules,
     heap: &'h dyn Heap,
     node: fn(&'h [T]) -> Node<'h>,
     shortcut: Shortcut<'_, T>,
@@ -69,7 +104,7 @@ fn parse<'h, T: Element>(
                 let cell = if cells.is_valid(start + at) { strings.get(start + at) } else { b"" };
                 match value(cell) {
                     Some(value) => *out = value,
-                    None if number::is_missing(cell.trim_ascii()) => {
+                    None if rules.is_missing(cell.trim_ascii()) => {
                         *out = T::default();
                         validity[at / 8] &= !(1 << (at % 8));
                     }
@@ -87,6 +122,10 @@ fn parse<'h, T: Element>(
 }
 
 impl Rules {
+    fn is_missing(self, cell: &[u8]) -> bool {
+        cell.is_empty() || (!self.own_marks && number::is_null_mark(cell))
+    }
+
     #[inline(always)]
     fn allow(self, number: &Decimal) -> bool {
         (self.padded | !number.padded) & (self.decimal.is_some() | !(number.has_mark | number.grouped))
@@ -106,7 +145,7 @@ pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<
     let (strings, allowed) =
         (cells.strings()?, packed::Allowed { mark: rules.decimal, padded: rules.padded });
     let shortcut = |start, out: &mut [f64]| packed::parse(strings, start, allowed, out);
-    parse(cells, heap, |values| Node::Numbers(f64::data(values)), Some(&shortcut), general)
+    parse(cells, rules, heap, |values| Node::Numbers(f64::data(values)), Some(&shortcut), general)
 }
 
 pub fn integers<'h, T: Element + TryFrom<i128>>(
@@ -118,18 +157,18 @@ pub fn integers<'h, T: Element + TryFrom<i128>>(
         Reading::Number(number) if rules.allow(&number) => T::try_from(number.integer()?).ok(),
         _ => None,
     };
-    parse(cells, heap, |values| Node::Numbers(T::data(values)), None, value)
+    parse(cells, rules, heap, |values| Node::Numbers(T::data(values)), None, value)
 }
 
-pub fn bools<'h>(cells: &Tree<'_>, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+pub fn bools<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     const WORDS: [&[u8]; 10] = [b"false", b"true", b"0", b"1", b"no", b"yes", b"f", b"t", b"n", b"y"];
-    parse(cells, heap, Node::Bools, None, |cell| {
+    parse(cells, rules, heap, Node::Bools, None, |cell| {
         WORDS.iter().position(|word| word.eq_ignore_ascii_case(cell.trim_ascii())).map(|at| at as u8 % 2)
     })
 }
 
-pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
-    parse(cells, heap, Node::Dates, None, |cell| date::read(cell, order))
+pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+    parse(cells, rules, heap, Node::Dates, None, |cell| date::read(cell, order))
 }
 
 /// Adds the text of a row, or gives false for null. It is lent a spare buffer.
@@ -160,12 +199,13 @@ pub fn texts<'h>(values: &Tree<'_>, heap: &'h dyn Heap) -> Result<Tree<'h>> {
 }
 
 /// One spelling for each value: of plain numbers, of dates that begin with the year, and of nothing.
-pub fn canonical<'h>(cells: &Tree<'_>, decimal: u8, heap: &'h dyn Heap) -> Result<Tree<'h>> {
+pub fn canonical<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Tree<'h>> {
     let strings = cells.strings()?;
     spelled(cells.len, heap, &|row, out, _| {
         let cell = if cells.is_valid(row) { strings.get(row) } else { b"" };
-        match number::read(cell, decimal) {
+        match number::read(cell, rules.decimal.unwrap_or(b'.')) {
             Reading::Missing => return false,
+            Reading::NullMark if !rules.own_marks => return false,
             Reading::Number(number) if !number.padded => match number.whole {
                 Some(whole) if whole.abs() == i128::MAX => out.extend_from_slice(cell),
                 Some(whole) => out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes()),

@@ -25,6 +25,22 @@ const DIGITS: u32 = 1 << 17;
 /// A cell such as 1.234, or 1,234, is a number with either mark.
 const EITHER_POINT: u32 = 1 << 18;
 const EITHER_COMMA: u32 = 1 << 19;
+const NULL_MARK: u32 = 1 << 20;
+/// A number has spaces between its thousands.
+const SPACED: u32 = 1 << 21;
+
+/// What is known of a column from outside its cells.
+#[derive(Clone, Copy, Default)]
+pub struct Context {
+    /// The decimal mark that the user gave, or that the column's other cells showed.
+    pub known: Option<u8>,
+    /// The mark of the other columns, which counts only where this one cannot be read without it.
+    pub borrowed: Option<u8>,
+    /// Whether the file has semicolons, as it does where the comma is the decimal mark.
+    pub semicolons: bool,
+    /// Whether NA and its kin are text, because the user has named other marks.
+    pub own_marks: bool,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -44,6 +60,8 @@ pub struct Verdict {
     pub decimal: Option<u8>,
     /// Whether the values depend on a decimal mark that nothing shows.
     pub ambiguous: bool,
+    /// Whether the mark is a point only because that is usual, as in a column of nothing but cells like 1.234.
+    pub assumed: bool,
 }
 
 impl BitOr for Facts {
@@ -61,7 +79,7 @@ fn flag(bits: u32, is: bool) -> u32 {
 
 fn under_one_mark(reading: Reading, alternative: Reading) -> u32 {
     match reading {
-        Reading::Missing => 0,
+        Reading::Missing | Reading::NullMark => 0,
         Reading::Other => OTHER,
         Reading::Special(_) => FRACTION,
         Reading::Number(number) => {
@@ -97,7 +115,10 @@ impl Facts {
             (Reading::Number(a), Reading::Number(b)) if a.value != b.value => {
                 DIGITS | if a.has_mark { EITHER_POINT } else { EITHER_COMMA }
             }
-            (Reading::Number(_), _) | (_, Reading::Number(_)) => DIGITS,
+            (Reading::Number(number), _) | (_, Reading::Number(number)) => {
+                DIGITS | flag(SPACED, number.spaced)
+            }
+            (Reading::NullMark, _) => NULL_MARK,
             _ => 0,
         };
         let marked = under_one_mark(point, comma) | under_one_mark(comma, point) << 8;
@@ -113,8 +134,8 @@ impl Facts {
         self.has(DIGITS) && !(self.has(OTHER) && self.has(OTHER << 8))
     }
 
-    /// Whether there is text that is no number under either mark, so that no more cells can change the verdict.
-    pub fn is_settled(self) -> bool {
+    /// Whether there is text that is no number under either mark. No more cells can change that.
+    pub fn is_text(self) -> bool {
         self.has(OTHER) && self.has(OTHER << 8)
     }
 
@@ -125,29 +146,42 @@ impl Facts {
         if self.has(PROVEN | IMPLIED) { Some(b'.') } else { comma.then_some(b',') }
     }
 
-    /// The decimal mark of a column of plain numbers that shows it.
-    pub fn proven_decimal(self, semicolons: bool) -> Option<u8> {
-        self.shown_decimal(semicolons).filter(|&mark| self.verdict(Some(mark), semicolons).kind != Kind::Text)
+    /// Whether one cell is text in a column that has these marks for null.
+    pub fn is_odd(self, own_marks: bool) -> bool {
+        self.is_text() || (own_marks && self.has(NULL_MARK))
     }
 
-    /// `known` is the mark that the user gave or that other cells showed. A point before three digits is a
-    /// decimal point unless the file has `semicolons`, as it does where the comma is the decimal mark.
-    pub fn verdict(self, known: Option<u8>, semicolons: bool) -> Verdict {
-        let decimal = known.or(self.shown_decimal(semicolons));
-        let is_open = self.has(EITHER_COMMA) || (semicolons && self.has(EITHER_POINT));
-        let ambiguous = decimal.is_none() && is_open;
-        let decimal = decimal.or((!is_open && self.has(EITHER_POINT)).then_some(b'.'));
+    /// A point before three digits is a decimal point, unless the file has semicolons.
+    pub fn verdict(self, context: Context) -> Verdict {
+        let is_open = self.has(EITHER_COMMA) || (context.semicolons && self.has(EITHER_POINT));
+        let shown = context.known.or(self.shown_decimal(context.semicolons));
+        let assumed = shown.is_none() && !is_open && self.has(EITHER_POINT);
+        let decimal = shown.or(if is_open { context.borrowed } else { assumed.then_some(b'.') });
         let own = Self(if decimal == Some(b',') { self.0 >> 8 } else { self.0 });
         let wide = own.has(BIG) && !own.has(FRACTION | PAST_INT64);
-        let kind = if !self.has(FILLED) {
-            Kind::Empty
-        } else if !self.has(DIGITS) || own.has(OTHER | PADDED) || (own.has(ROUNDED) && !wide) {
-            Kind::Text
-        } else if wide {
-            Kind::Integer
-        } else {
-            Kind::Float
+        // Digits in groups may be a telephone number, unless some cell has a point or a comma.
+        let is_code = self.has(SPACED)
+            && !self.has(PROVEN | IMPLIED | (PROVEN | IMPLIED) << 8 | EITHER_POINT | EITHER_COMMA);
+        let is_text = !self.has(DIGITS)
+            || own.has(OTHER | PADDED)
+            || (own.has(ROUNDED) && !wide)
+            || (context.own_marks && self.has(NULL_MARK))
+            || is_code;
+        let kind = match () {
+            () if !self.has(FILLED) => Kind::Empty,
+            () if is_text => Kind::Text,
+            () if wide => Kind::Integer,
+            () => Kind::Float,
         };
-        Verdict { kind, wide, has_numbers: self.has(DIGITS), decimal, ambiguous }
+        // Cells such as 1.234.567 are text by themselves. As numbers, they can only have a decimal comma.
+        let is_implied = shown.is_none() && self.has(IMPLIED << 8) && context.borrowed == Some(b',');
+        Verdict {
+            kind,
+            wide: wide || (is_implied && self.has(BIG << 8) && !self.has((FRACTION | PAST_INT64) << 8)),
+            has_numbers: self.has(DIGITS),
+            decimal: if is_implied { context.borrowed } else { decimal },
+            ambiguous: decimal.is_none() && is_open,
+            assumed: assumed && !is_implied,
+        }
     }
 }

@@ -8,5 +8,5 @@ mod number;
 mod packed;
 
 pub use date::{DayOrder, push_date};
-pub use facts::{Facts, Kind, Verdict};
+pub use facts::{Context, Facts, Kind, Verdict};
 pub use format::{Formatter, push_float, push_number};

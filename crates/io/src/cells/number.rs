@@ -6,12 +6,15 @@ const POWERS: [f64; EXACT_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 /// With a plus sign, this many digits are a telephone number.
 const DIALLED_DIGITS: usize = 7;
-const MISSING: [&[u8]; 6] = [b"", b"NA", b"N/A", b"#N/A", b"NULL", b"\\N"];
+const NULL_MARKS: [&[u8]; 5] = [b"NA", b"N/A", b"#N/A", b"NULL", b"\\N"];
+/// Four kinds of space, and two apostrophes.
 const SPACES: [&str; 6] = [" ", "\u{a0}", "\u{202f}", "\u{2009}", "'", "\u{2019}"];
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Reading {
     Missing,
+    /// A word such as NA, which is a missing value unless the caller has marks of their own.
+    NullMark,
     /// NaN or an infinity.
     Special(f64),
     Number(Decimal),
@@ -26,11 +29,14 @@ pub struct Decimal {
     /// Whether it has a leading zero or a dialling prefix, as codes do and quantities do not.
     pub padded: bool,
     pub has_mark: bool,
+    /// Whether the other decimal mark stands between its thousands.
     pub grouped: bool,
+    /// Whether spaces do, as they do in a telephone number too.
+    pub spaced: bool,
 }
 
-pub fn is_missing(cell: &[u8]) -> bool {
-    MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+pub fn is_null_mark(cell: &[u8]) -> bool {
+    NULL_MARKS.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 /// A short number with no more than a minus sign and a decimal mark: nearly every one.
@@ -62,6 +68,7 @@ pub fn plain(cell: &[u8], mark: u8) -> Option<Decimal> {
         padded: (point > 1) & (digits[0] == b'0'),
         has_mark,
         grouped: false,
+        spaced: false,
     })
 }
 
@@ -105,7 +112,7 @@ fn general(cell: &[u8], mark: u8) -> Option<Reading> {
         && let Ok(size) = fast_float2::parse::<f64, _>(body)
     {
         let (value, padded) = (f64::from(sign) * size, first.len() > 1 && first[0] == b'0');
-        let number = Decimal { value, whole: None, padded, has_mark: true, grouped: false };
+        let number = Decimal { value, whole: None, padded, has_mark: true, grouped: false, spaced: false };
         return size.is_finite().then_some(Reading::Number(number));
     }
     let mut digits = Vec::with_capacity(body.len());
@@ -116,6 +123,7 @@ fn general(cell: &[u8], mark: u8) -> Option<Reading> {
         i128::from(sign) * digits.iter().fold(0, add)
     });
     let dialled = cell[0] == b'+' && whole.is_some() && digits.len() >= DIALLED_DIGITS;
+    let is_parted = rest.len() < after.len();
     let has_mark = rest.first() == Some(&mark);
     let tail = &rest[usize::from(has_mark)..];
     if tail.contains(&b'.') {
@@ -129,14 +137,19 @@ fn general(cell: &[u8], mark: u8) -> Option<Reading> {
         whole,
         padded: dialled || (first.len() > 1 && first[0] == b'0'),
         has_mark,
-        grouped: rest.len() < after.len(),
+        grouped: is_parted && matches!(after[0], b'.' | b','),
+        spaced: is_parted && SPACES[..4].iter().any(|space| after.starts_with(space.as_bytes())),
     }))
 }
 
 #[inline(never)]
 fn unusual(cell: &[u8], mark: u8) -> Reading {
     let cell = cell.trim_ascii();
-    general(cell, mark).unwrap_or_else(|| if is_missing(cell) { Reading::Missing } else { Reading::Other })
+    general(cell, mark).unwrap_or_else(|| match cell {
+        [] => Reading::Missing,
+        _ if is_null_mark(cell) => Reading::NullMark,
+        _ => Reading::Other,
+    })
 }
 
 /// A cell as a number whose decimal mark is `mark`.

@@ -38,6 +38,8 @@ pub struct Records {
     pub len: usize,
     pub fields: Vec<(Vec<u8>, Level)>,
     places: HashMap<Vec<u8>, usize>,
+    /// For each field, the record that first had it.
+    firsts: Vec<usize>,
 }
 
 impl Records {
@@ -50,8 +52,19 @@ impl Records {
         self.places.get(name).copied().unwrap_or_else(|| {
             self.places.insert(name.to_vec(), self.fields.len());
             self.fields.push((name.to_vec(), Level::default()));
+            self.firsts.push(self.len);
             self.fields.len() - 1
         })
+    }
+
+    fn pop(&mut self) {
+        self.len -= 1;
+        while self.firsts.pop_if(|first| *first == self.len).is_some() {
+            self.fields.pop().map(|(name, _)| self.places.remove(&name));
+        }
+        for (_, field) in self.fields.iter_mut().filter(|(_, field)| field.tags.len() > self.len) {
+            field.pop();
+        }
     }
 }
 
@@ -60,6 +73,26 @@ fn numbers<'h, T: Element>(values: &[T], heap: &'h dyn Heap) -> Result<Node<'h>>
 }
 
 impl Level {
+    /// Takes the last value back, and leaves no trace of it.
+    pub fn pop(&mut self) {
+        match self.tags.pop() {
+            Some(Tag::Float) => drop(self.floats.pop()),
+            Some(Tag::Int) => drop(self.ints.pop()),
+            Some(Tag::Uint) => drop(self.uints.pop()),
+            Some(Tag::Bool) => drop(self.bools.pop()),
+            Some(Tag::Text) => self.texts.truncate(self.texts.ends.len() - 1),
+            Some(Tag::List) => {
+                self.list_ends.pop();
+                let kept = self.list_ends.last().map_or(0, |&end| end as usize);
+                while let Some(items) = self.items.as_mut().filter(|items| items.tags.len() > kept) {
+                    items.pop();
+                }
+            }
+            Some(Tag::Record) => self.records.pop(),
+            Some(Tag::Null) | None => {}
+        }
+    }
+
     fn variant<'h>(&mut self, tag: Tag, heap: &'h dyn Heap) -> Result<Node<'h>> {
         Ok(match tag {
             Tag::Float | Tag::Null => numbers(&self.floats, heap)?,

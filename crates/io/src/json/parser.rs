@@ -187,11 +187,13 @@ impl<'a> Parser<'a> {
                 return Err(Fault::Other(Code::Limit, message));
             }
             let field = &mut records.fields[place].1;
+            // As in `JSON.parse`, the last value of a repeated key wins.
             if field.tags.len() > records.len {
-                let name = String::from_utf8_lossy(&name);
-                return Err(Fault::Other(Code::Parse, format!("the object has the key {name:?} twice")));
+                field.pop();
+                count -= 1;
+            } else if place >= known {
+                self.spend(records.len)?;
             }
-            self.spend(if place < known { 0 } else { records.len })?;
             field.tags.resize(records.len, Tag::Null);
             self.expect(b':', "':'")?;
             self.value(field, depth)?;

@@ -2,10 +2,15 @@
 
 pub mod decoder;
 pub mod dialect;
+mod faults;
+mod quoting;
 mod regular;
 mod scanner;
 pub mod split;
+mod syntax;
 pub mod write;
+
+pub use syntax::{DELIMITERS, Syntax};
 
 /// Where a window of text stands in its file, so that an error can give a line.
 #[derive(Clone, Copy)]

@@ -2,7 +2,8 @@
 //!
 //! It only ever agrees with the scanner or gives up.
 
-use super::scanner::{BLOCK, marks_of, may_be_padded, tail_marks};
+use super::Syntax;
+use super::scanner::{BLOCK, marks_of, may_be_padded};
 use crate::tree::Texts;
 
 /// Text indexed at a time, so that it and its positions stay in the first-level cache.
@@ -21,11 +22,13 @@ pub struct Index {
 
 impl Index {
     /// Indexes `text[..len]`, which is whole lines, and gives their number if each has `width` cells.
-    pub fn build(&mut self, text: &[u8], len: usize, delimiter: u8, width: usize) -> Option<usize> {
+    pub fn build(&mut self, text: &[u8], len: usize, syntax: &Syntax, width: usize) -> Option<usize> {
         let lines = &text[..len];
         let rows = super::count(lines, b'\n');
         self.returns = lines.ends_with(b"\r\n");
-        if memchr::memchr(b'"', lines).is_some()
+        let special = [syntax.quote, syntax.escape, syntax.comment.first().copied()];
+        if syntax.whitespace
+            || special.into_iter().flatten().any(|byte| memchr::memchr(byte, lines).is_some())
             || super::count(lines, b'\r') != rows * usize::from(self.returns)
         {
             return None;
@@ -34,10 +37,7 @@ impl Index {
         let mut count = 1;
         for (block, bytes) in lines.chunks(BLOCK).enumerate() {
             // A carriage return is left unmarked, so that each cell has one mark.
-            let mut marks = bytes.try_into().map_or_else(
-                |_| tail_marks(bytes, delimiter, delimiter),
-                |it| marks_of(it, delimiter, delimiter),
-            );
+            let mut marks = marks_of(bytes, [syntax.delimiter, b'\n']);
             let (found, base) = (marks.count_ones() as usize, (block * BLOCK + 1) as u32);
             // Writing eight at a time, past the last if need be, spares a branch for each.
             for slots in self.starts[count..][..found.next_multiple_of(8)].as_chunks_mut::<8>().0 {

@@ -5,16 +5,17 @@
 
 use std::ops::Range;
 
-use deckle_array::{Heap, Result, bits, fail, parallel};
+use deckle_array::{Heap, Result, bits, parallel};
 
+use super::faults::{Fault, hidden_rows_warning, hides_rows};
 use super::regular::{Index, RUN};
-use super::scanner::{Scanner, Stop};
-use super::{PIECE, Window};
+use super::scanner::Scanner;
+use super::{PIECE, Syntax, Window};
 use crate::tree::Texts;
 use crate::{Node, Tree};
 
 pub struct Layout<'a> {
-    pub delimiter: u8,
+    pub syntax: Syntax,
     /// Whether each cell of a record is wanted. Any cells beyond these must be empty.
     pub wanted: &'a [u8],
     /// Whether the file quotes every cell, so that `""` is no more than an empty one.
@@ -29,9 +30,12 @@ struct Cells {
     has_nulls: bool,
 }
 
-enum Fault {
-    Stop(Stop),
-    Width { start: usize, cells: usize },
+/// The whole records of a window.
+pub struct Split<'h> {
+    pub table: Tree<'h>,
+    /// The bytes that they take.
+    pub consumed: usize,
+    pub warning: Option<String>,
 }
 
 struct Piece {
@@ -40,6 +44,8 @@ struct Piece {
     /// The records that were read whole.
     span: Range<usize>,
     fault: Option<Fault>,
+    /// Where the first record starts whose quotes may hide several rows.
+    hider: Option<usize>,
 }
 
 /// Reads one record into `columns`, and tells whether it holds anything.
@@ -50,19 +56,22 @@ fn record(
     layout: &Layout<'_>,
     columns: &mut [Cells],
 ) -> std::result::Result<bool, Fault> {
+    if scanner.start_record().map_err(Fault::Stop)? {
+        return Ok(false);
+    }
     let start = scanner.at;
-    let mut columns = columns.iter_mut();
+    let mut wanted = columns.iter_mut();
     let (mut cells, mut filled) = (0, 0);
     loop {
         let cell = scanner.cell().map_err(Fault::Stop)?;
         let is_empty_string = cell.quoted && cell.span.is_empty() && !layout.quotes_all;
         if layout.wanted.get(cells) == Some(&1)
-            && let Some(column) = columns.next()
+            && let Some(column) = wanted.next()
         {
             if is_empty_string {
                 column.quoted_empty.push(column.texts.ends.len());
             }
-            cell.copy(text, &mut column.texts.bytes);
+            cell.copy(text, &layout.syntax, &mut column.texts.bytes);
             column.texts.close();
         }
         cells += 1;
@@ -74,9 +83,18 @@ fn record(
         }
     }
     if filled > 0 && (cells < layout.wanted.len() || filled > layout.wanted.len()) {
-        return Err(Fault::Width { start, cells });
+        return Err(Fault::Width { span: start..scanner.at, cells });
+    }
+    if filled == 1 && layout.wanted[0] == 1 && is_null_row(&text[start..scanner.at], &layout.syntax) {
+        columns[0].quoted_empty.pop();
     }
     Ok(filled > 0)
+}
+
+/// An empty row is skipped, so a row of nulls is written with `""` as its first cell, as Python writes it too.
+fn is_null_row(record: &[u8], syntax: &Syntax) -> bool {
+    matches!(*record, [a, b, ref rest @ ..] if Some(a) == syntax.quote && a == b
+        && rest.iter().all(|byte| [syntax.delimiter, b'\r', b'\n'].contains(byte)))
 }
 
 /// Reads runs of lines from the start of `span` for as long as they are regular. Gives their rows and end.
@@ -91,8 +109,8 @@ fn regular_lines(
     while end < span.end && width > 0 {
         let rest = &text[end..];
         let Some(last) = memchr::memrchr(b'\n', &rest[..RUN.min(span.end - end)]) else { break };
-        let Some(rows) = index.build(rest, last + 1, layout.delimiter, width) else { break };
-        if index.is_padded(rest, last + 1, layout.delimiter, width, rows) {
+        let Some(rows) = index.build(rest, last + 1, &layout.syntax, width) else { break };
+        if index.is_padded(rest, last + 1, layout.syntax.delimiter, width, rows) {
             break;
         }
         for (at, column) in (0..width).filter(|&at| layout.wanted[at] == 1).zip(&mut *columns) {
@@ -115,11 +133,19 @@ fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usi
     }
     let quick = if limit == usize::MAX { span.clone() } else { span.start..span.start };
     let (mut rows, mut end) = regular_lines(window.text, layout, quick, &mut columns);
-    let (mut scanner, mut fault) = (Scanner::new(window.text, end, layout.delimiter, window.is_last), None);
+    let mut scanner = Scanner::new(window.text, end, &layout.syntax, window.is_last);
+    let (mut fault, mut hider) = (None, None);
     while end < span.end && fault.is_none() {
         match record(&mut scanner, window.text, layout, &mut columns) {
             Ok(true) if rows == limit => break,
-            Ok(true) => (rows, end) = (rows + 1, scanner.at),
+            Ok(true) => {
+                if std::mem::take(&mut scanner.spans_lines)
+                    && hides_rows(&window.text[end..scanner.at], &layout.syntax, layout.wanted.len())
+                {
+                    hider.get_or_insert(end);
+                }
+                (rows, end) = (rows + 1, scanner.at);
+            }
             outcome => {
                 for column in &mut columns {
                     column.texts.truncate(rows);
@@ -136,27 +162,7 @@ fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usi
         column.has_nulls =
             repeats as usize + usize::from(ends.first() == Some(&0)) > column.quoted_empty.len();
     }
-    Piece { columns, rows, span: span.start..end, fault }
-}
-
-fn report(fault: &Fault, window: Window<'_>, width: usize) -> Result<()> {
-    match *fault {
-        Fault::Stop(Stop::Incomplete) => Ok(()),
-        Fault::Stop(Stop::Unclosed(at)) => {
-            fail!(Parse, "line {}: the quote that opens here is never closed", window.line_at(at))
-        }
-        Fault::Stop(Stop::Stray(at)) => fail!(
-            Parse,
-            "line {}: text follows a closing quote; a quote inside a quoted cell must be doubled",
-            window.line_at(at)
-        ),
-        Fault::Width { start, cells } => fail!(
-            Parse,
-            "line {}: expected {width} cell{}, as in the first row, but found {cells}",
-            window.line_at(start),
-            if width == 1 { "" } else { "s" }
-        ),
-    }
+    Piece { columns, rows, span: span.start..end, fault, hider }
 }
 
 fn column<'h>(pieces: &[Piece], at: usize, len: usize, heap: &'h dyn Heap) -> Result<Tree<'h>> {
@@ -178,8 +184,8 @@ fn column<'h>(pieces: &[Piece], at: usize, len: usize, heap: &'h dyn Heap) -> Re
     Ok(tree)
 }
 
-/// The wanted columns of all the whole records, and the bytes that those take. Empty rows are skipped.
-pub fn split<'h>(window: Window<'_>, layout: &Layout<'_>, heap: &'h dyn Heap) -> Result<(Tree<'h>, usize)> {
+/// The wanted columns of all the whole records. Empty rows are skipped.
+pub fn split<'h>(window: Window<'_>, layout: &Layout<'_>, heap: &'h dyn Heap) -> Result<Split<'h>> {
     let text = window.text;
     let mut spans = Vec::new();
     let mut start = 0;
@@ -198,14 +204,19 @@ pub fn split<'h>(window: Window<'_>, layout: &Layout<'_>, heap: &'h dyn Heap) ->
         end = sure.span.end;
         pieces.push(sure);
         if let Some(fault) = fault {
-            report(&fault, window, layout.wanted.len())?;
+            fault.error(window, &layout.syntax, layout.wanted.len()).map_or(Ok(()), Err)?;
             break;
         }
     }
     let len = pieces.iter().map(|piece| piece.rows).sum();
     let count = layout.wanted.iter().filter(|&&is| is == 1).count();
     let columns = (0..count).map(|at| Ok((String::new(), column(&pieces, at, len, heap)?)));
-    Ok((Tree::new(len, Node::Fields(columns.collect::<Result<_>>()?)), end))
+    let hider = pieces.iter().find_map(|piece| piece.hider);
+    Ok(Split {
+        table: Tree::new(len, Node::Fields(columns.collect::<Result<_>>()?)),
+        consumed: end,
+        warning: hider.map(|at| hidden_rows_warning(window.line_at(at))),
+    })
 }
 
 /// The line on which a row of the window starts.

@@ -1,8 +1,8 @@
-//! Parquet, Arrow IPC, PNG and xlsx.
+//! Parquet, Arrow IPC and PNG.
 
 use deckle_array::fail;
 use deckle_io::arrow::{Format, Reader, Writer};
-use deckle_io::{png, xlsx};
+use deckle_io::png;
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -108,20 +108,4 @@ pub fn encode_png<'env>(
 ) -> Result<Bytes<'env>> {
     let image = png::Image { height, width, channels: channels as usize, samples: samples.data };
     call(env, |heap| heap.slice(png::encode(&image, heap)?))
-}
-
-/// The name of each sheet, and whether it is shown.
-#[napi]
-pub fn sheet_names(env: &Env, bytes: Bytes<'_>) -> Result<Vec<(String, bool)>> {
-    call(env, |_| xlsx::sheets(&bytes))
-}
-
-#[napi]
-pub fn sheet_as_csv<'env>(
-    env: &'env Env,
-    bytes: Bytes<'_>,
-    name: String,
-    decimal_comma: bool,
-) -> Result<Bytes<'env>> {
-    call(env, |heap| heap.slice(xlsx::sheet_as_csv(&bytes, &name, decimal_comma, heap)?))
 }

@@ -1,6 +1,6 @@
 //! Columns between text and values.
 
-use deckle_io::cells::{DayOrder, Facts, Kind, column};
+use deckle_io::cells::{Context, DayOrder, Facts, Kind, column};
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -16,6 +16,22 @@ pub struct CellVerdict {
     pub has_numbers: bool,
     pub decimal: Option<u8>,
     pub ambiguous: bool,
+    pub assumed: bool,
+}
+
+#[napi(object)]
+pub struct CellContext {
+    pub known: Option<u8>,
+    pub borrowed: Option<u8>,
+    pub semicolons: bool,
+    pub own_marks: bool,
+}
+
+#[napi(object)]
+pub struct CellSurvey {
+    pub facts: u32,
+    pub numbers: f64,
+    pub odd: Vec<String>,
 }
 
 #[napi(object)]
@@ -25,17 +41,31 @@ pub struct CellRules {
     pub rounded: Option<bool>,
     pub big: Option<bool>,
     pub day_first: Option<bool>,
+    pub own_marks: Option<bool>,
+}
+
+impl From<CellRules> for column::Rules {
+    fn from(rules: CellRules) -> Self {
+        let [padded, rounded, big, own_marks] =
+            [rules.padded, rules.rounded, rules.big, rules.own_marks].map(Option::unwrap_or_default);
+        Self { decimal: rules.decimal, padded, rounded, big, own_marks }
+    }
 }
 
 /// Facts for [`judge_cells`]. Those of several batches join by `|`.
 #[napi]
-pub fn survey_cells(env: &Env, cells: Wire<'_>, thorough: bool) -> Result<u32> {
-    call(env, |_| Ok(column::survey(&labelled(cells, Vec::new()), thorough)?.0))
+pub fn survey_cells(env: &Env, cells: Wire<'_>, thorough: bool, own_marks: bool) -> Result<CellSurvey> {
+    call(env, |_| {
+        let survey = column::survey(&labelled(cells, Vec::new()), thorough, own_marks)?;
+        let odd = survey.odd.iter().map(|cell| String::from_utf8_lossy(cell).into()).collect();
+        Ok(CellSurvey { facts: survey.facts.0, numbers: survey.numbers as f64, odd })
+    })
 }
 
 #[napi]
-pub fn judge_cells(facts: u32, decimal: Option<u8>, semicolons: bool) -> CellVerdict {
-    let verdict = Facts(facts).verdict(decimal, semicolons);
+pub fn judge_cells(facts: u32, context: CellContext) -> CellVerdict {
+    let CellContext { known, borrowed, semicolons, own_marks } = context;
+    let verdict = Facts(facts).verdict(Context { known, borrowed, semicolons, own_marks });
     let kind = match verdict.kind {
         Kind::Empty => "null",
         Kind::Float => "float64",
@@ -48,6 +78,7 @@ pub fn judge_cells(facts: u32, decimal: Option<u8>, semicolons: bool) -> CellVer
         has_numbers: verdict.has_numbers,
         decimal: verdict.decimal,
         ambiguous: verdict.ambiguous,
+        assumed: verdict.assumed,
     }
 }
 
@@ -62,13 +93,12 @@ pub fn parse_cells<'env>(
     let order = rules
         .day_first
         .map_or(DayOrder::Unknown, |it| if it { DayOrder::DayFirst } else { DayOrder::MonthFirst });
-    let [padded, rounded, big] = [rules.padded, rules.rounded, rules.big].map(Option::unwrap_or_default);
-    let rules = column::Rules { decimal: rules.decimal, padded, rounded, big };
+    let rules = rules.into();
     call(env, |heap| {
         let cells = labelled(cells, Vec::new());
         let parsed = match dtype.as_str() {
-            "bool" => column::bools(&cells, heap),
-            "date" => column::dates(&cells, order, heap),
+            "bool" => column::bools(&cells, rules, heap),
+            "date" => column::dates(&cells, order, rules, heap),
             "int64" => column::integers::<i64>(&cells, rules, heap),
             "uint64" => column::integers::<u64>(&cells, rules, heap),
             _ => column::floats(&cells, rules, heap),
@@ -86,6 +116,8 @@ pub fn format_cells<'env>(env: &'env Env, values: Wire<'_>, labels: Vec<String>)
 }
 
 #[napi(ts_return_type = "unknown[]")]
-pub fn canonical_cells<'env>(env: &'env Env, cells: Wire<'_>, decimal: u8) -> Result<Flat<'env>> {
-    call(env, |heap| reply(0.0, &[column::canonical(&labelled(cells, Vec::new()), decimal, heap)?], heap))
+pub fn canonical_cells<'env>(env: &'env Env, cells: Wire<'_>, rules: CellRules) -> Result<Flat<'env>> {
+    call(env, |heap| {
+        reply(0.0, &[column::canonical(&labelled(cells, Vec::new()), rules.into(), heap)?], heap)
+    })
 }

@@ -5,3 +5,4 @@ pub mod cells;
 pub mod running;
 pub mod text;
 mod tree;
+pub mod xlsx;

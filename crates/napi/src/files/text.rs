@@ -1,13 +1,12 @@
 //! Delimited text and JSON.
 
 use deckle_io::json::{self, Framing};
-use deckle_io::text::{self, Window, decoder, dialect, split, write};
-use napi::bindgen_prelude::Either3;
+use deckle_io::text::{self, Syntax, Window, decoder, dialect, split, write};
 use napi::{Env, Result};
 use napi_derive::napi;
 
 use super::tree::{Flat, labelled, reply};
-use crate::call::call;
+use crate::call::{JsHeap, call};
 use crate::typed::Bytes;
 use crate::wire::Wire;
 
@@ -21,15 +20,67 @@ pub struct TextPlace {
 }
 
 #[napi(object)]
+pub struct TextSyntax {
+    pub delimiter: u8,
+    pub whitespace: bool,
+    pub quote: Option<u8>,
+    pub escape: Option<u8>,
+    pub comment: String,
+}
+
+#[napi(object)]
+pub struct DialectHints {
+    pub syntax: TextSyntax,
+    pub knows_delimiter: bool,
+    pub usual: Option<u8>,
+    pub header: bool,
+    pub find_title: bool,
+    pub row_names: Option<bool>,
+}
+
+#[napi(object)]
 pub struct TextDialect {
     pub delimiter: u8,
     pub first: Vec<String>,
     pub first_at: u32,
     pub data_at: u32,
-    pub skipped: u32,
     pub quotes_all: bool,
-    pub decimal: Option<u8>,
-    pub first_is_numeric: bool,
+    /// The facts of each column's first cells.
+    pub columns: Vec<u32>,
+    pub warnings: Vec<String>,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct RecordLayout<'env> {
+    pub syntax: TextSyntax,
+    pub wanted: Bytes<'env>,
+    pub quotes_all: bool,
+}
+
+#[napi(object)]
+pub struct TextStyle {
+    pub delimiter: u8,
+    pub decimal: u8,
+    pub guard: bool,
+    pub starts_file: bool,
+}
+
+impl From<TextSyntax> for Syntax {
+    fn from(TextSyntax { delimiter, whitespace, quote, escape, comment }: TextSyntax) -> Self {
+        Self { delimiter, whitespace, quote, escape, comment: comment.into_bytes() }
+    }
+}
+
+impl<'env> From<RecordLayout<'env>> for split::Layout<'env> {
+    fn from(RecordLayout { syntax, wanted, quotes_all }: RecordLayout<'env>) -> Self {
+        Self { syntax: syntax.into(), wanted: wanted.values(), quotes_all }
+    }
+}
+
+impl From<TextStyle> for write::Style {
+    fn from(TextStyle { delimiter, decimal, guard, starts_file }: TextStyle) -> Self {
+        Self { delimiter, decimal, guard, starts_file }
+    }
 }
 
 impl TextPlace {
@@ -83,44 +134,35 @@ pub fn detect_dialect(
     env: &Env,
     text: Bytes<'_>,
     place: TextPlace,
-    delimiter: Option<u8>,
-    usual: u8,
-    header: bool,
-    find_title: bool,
+    hints: DialectHints,
 ) -> Result<Option<TextDialect>> {
+    let DialectHints { syntax, knows_delimiter, usual, header, find_title, row_names } = hints;
+    let hints =
+        dialect::Hints { syntax: syntax.into(), knows_delimiter, usual, header, find_title, row_names };
     call(env, |_| {
-        let found =
-            dialect::detect(place.of(&text), &dialect::Hints { delimiter, usual, header, find_title });
-        if found.as_ref().is_some_and(|it| it.first.len() > deckle_io::MAX_COLUMNS) {
-            deckle_array::fail!(Limit, "the table has more than {} columns", deckle_io::MAX_COLUMNS);
-        }
-        Ok(found.map(|it| TextDialect {
-            delimiter: it.delimiter,
+        Ok(dialect::detect(place.of(&text), &hints)?.map(|it| TextDialect {
+            delimiter: it.syntax.delimiter,
             first: it.first,
             first_at: it.first_at as u32,
             data_at: it.data_at as u32,
-            skipped: it.skipped as u32,
             quotes_all: it.quotes_all,
-            decimal: it.decimal,
-            first_is_numeric: it.first_is_numeric,
+            columns: it.columns.iter().map(|facts| facts.0).collect(),
+            warnings: it.warnings,
         }))
     })
 }
 
-/// The bytes consumed, and a table of the wanted columns.
-#[napi(ts_return_type = "unknown[]")]
+/// The bytes consumed and a table of the wanted columns, and then any warning.
+#[napi(ts_return_type = "[unknown[], string | null]")]
 pub fn split_records<'env>(
     env: &'env Env,
     text: Bytes<'_>,
     place: TextPlace,
-    delimiter: u8,
-    wanted: Bytes<'_>,
-    quotes_all: bool,
-) -> Result<Flat<'env>> {
+    layout: RecordLayout<'_>,
+) -> Result<(Flat<'env>, Option<String>)> {
     call(env, |heap| {
-        let layout = split::Layout { delimiter, wanted: &wanted, quotes_all };
-        let (table, consumed) = split::split(place.of(&text), &layout, heap)?;
-        reply(consumed as f64, &[table], heap)
+        let split = split::split(place.of(&text), &layout.into(), heap)?;
+        Ok((reply(split.consumed as f64, &[split.table], heap)?, split.warning))
     })
 }
 
@@ -129,34 +171,41 @@ pub fn line_of_record(
     env: &Env,
     text: Bytes<'_>,
     place: TextPlace,
-    delimiter: u8,
-    wanted: Bytes<'_>,
-    quotes_all: bool,
+    layout: RecordLayout<'_>,
     row: u32,
 ) -> Result<f64> {
-    let layout = split::Layout { delimiter, wanted: &wanted, quotes_all };
-    call(env, |_| Ok(split::line_of(place.of(&text), &layout, row as usize) as f64))
+    call(env, |_| Ok(split::line_of(place.of(&text), &layout.into(), row as usize) as f64))
 }
 
-/// The text, then the row and column of the first cell that a spreadsheet would run, if there is one.
-#[napi(ts_return_type = "[Uint8Array, number?, number?]")]
+/// Some text, and the row and column of the first cell that a spreadsheet would run.
+#[napi(object, object_from_js = false)]
+pub struct WrittenText<'env> {
+    pub bytes: Bytes<'env>,
+    pub formula: Option<(f64, f64)>,
+}
+
+fn written<'env>(text: write::Written<'_>, heap: &JsHeap<'env>) -> deckle_array::Result<WrittenText<'env>> {
+    let formula = text.formula.map(|(row, column)| (row as f64, column as f64));
+    Ok(WrittenText { bytes: heap.slice(text.bytes)?, formula })
+}
+
+#[napi]
+pub fn format_header<'env>(
+    env: &'env Env,
+    names: Vec<String>,
+    style: TextStyle,
+) -> Result<WrittenText<'env>> {
+    call(env, |heap| written(write::header(&names, &style.into(), heap)?, heap))
+}
+
+#[napi]
 pub fn format_records<'env>(
     env: &'env Env,
     table: Wire<'_>,
     labels: Vec<String>,
-    delimiter: u8,
-    decimal: u8,
-    guard: bool,
-) -> Result<Flat<'env>> {
-    call(env, |heap| {
-        let written =
-            write::rows(&labelled(table, labels), &write::Style { delimiter, decimal, guard }, heap)?;
-        let place = written.formula.into_iter().flat_map(<[usize; 2]>::from).map(|at| Either3::A(at as f64));
-        Ok([Either3::C(heap.typed(deckle_array::Data::U8(written.bytes))?)]
-            .into_iter()
-            .chain(place)
-            .collect())
-    })
+    style: TextStyle,
+) -> Result<WrittenText<'env>> {
+    call(env, |heap| written(write::rows(&labelled(table, labels), &style.into(), heap)?, heap))
 }
 
 /// The bytes consumed, and the items of each piece.

@@ -1,6 +1,7 @@
 import type { Column } from '../arrays/column.js';
 import { evaluate, variablesOf } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { container } from '../forms/container.js';
 import { read, readArray } from '../forms/read.js';
 import { write } from '../forms/write.js';
@@ -137,12 +138,14 @@ export class Aggregator<const Key extends string = string, Name extends string =
       fail('SHAPE', `rekey gave ${targets.length} keys for ${this.#size} groups`);
     const resultOf = ({ text }: Call): unknown =>
       container(this.#calls.get(text)?.accumulator.finish({ targets, count: size }) as Layout);
-    const results = [...this.#formulas].map(([name, { calls, outer }]) => [
+    const results = [...this.#formulas].map(([name, { calls, outer }]): [string, unknown] => [
       name,
       outer === undefined
         ? resultOf(calls[0])
         : evaluate(outer, Object.fromEntries(calls.map((call, at) => [`$${at}`, resultOf(call)]))),
     ]);
-    return { ...(write(take(keys, first), 'column') as object), ...Object.fromEntries(results) };
+    const columns = write(take(keys, first), 'column') as Record<string, unknown>;
+    const table = columnsFrom([...this.#by.map((name) => [name, columns[name]] as const), ...results]);
+    return table as Record<Key | Name, Column>;
   }
 }

@@ -1,6 +1,8 @@
 /** Between records and columns. */
+
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { readPlain } from '../forms/plain.js';
 import { read, readArray } from '../forms/read.js';
 import type { Depth, InferDType, Plain } from '../forms/types.js';
@@ -46,7 +48,7 @@ export function toColumns<R extends object, const K extends keyof R & string = k
         records.map((record) => (Object.hasOwn(record, name) ? record[name] : null)),
         `records.${name}`,
       );
-    return Object.fromEntries(names.map((name) => [name, pack(fieldOf(name), `records.${name}`)])) as never;
+    return columnsFrom(names.map((name) => [name, pack(fieldOf(name), `records.${name}`)])) as never;
   }
   const { layout } = readArray(records, 'records');
   const table = layout.kind === 'fields' ? layout : undefined;
@@ -55,7 +57,7 @@ export function toColumns<R extends object, const K extends keyof R & string = k
   const seen = table?.names ?? [];
   const columnOf = (name: string): unknown =>
     pack(table?.fields[seen.indexOf(name)] ?? nulls(layout.length), `records.${name}`);
-  return Object.fromEntries((names ?? seen).map((name) => [name, columnOf(name)])) as never;
+  return columnsFrom((names ?? seen).map((name) => [name, columnOf(name)])) as never;
 }
 
 /** Columns as a plain array of records. */

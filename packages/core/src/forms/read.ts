@@ -1,4 +1,5 @@
 /** The one way in: any form of argument becomes a layout, and a note of the form to answer in. */
+
 import { types } from 'node:util';
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
@@ -10,6 +11,7 @@ import { fields, type Layout, type Numbers, numbers, shapeOf } from '../layouts/
 import { regular } from '../layouts/unify.js';
 import { checkAttached } from '../memory.js';
 import { isRecord } from '../options.js';
+import { columnNames } from './column-order.js';
 import { tooDeep } from './measure.js';
 import { itemsOfIterable, readPlain } from './plain.js';
 
@@ -54,7 +56,7 @@ function readTyped(array: TypedArray, name: string): Numbers {
 }
 
 function readColumns(record: Record<string, unknown>, name: string, depth: number): Input {
-  const names = Object.keys(record);
+  const names = columnNames(record);
   const values = names.map((key) => record[key]);
   if (values.length > 0 && values.some(isScalar)) {
     const [scalar, array] = [

@@ -1,4 +1,5 @@
 /** The one way out: a layout becomes a result in the form of the argument that it answers. */
+
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
@@ -6,6 +7,7 @@ import { decode, decodeItem } from '../layouts/decode.js';
 import { type Layout, lists, shapeOf } from '../layouts/layout.js';
 import { itemsOf, offsetsOf } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';
+import { columnsFrom } from './column-order.js';
 import { type Form, isPlain } from './read.js';
 
 /** The numbers below levels of rows, if an NDArray can hold them. */
@@ -40,7 +42,7 @@ export function write(layout: Layout, form: Form): unknown {
     case 'fields': {
       if (layout.names === null) return decode(layout);
       const formOf = (at: number): Form => (typeof form === 'string' ? form : form[at]);
-      return Object.fromEntries(layout.names.map((name, at) => [name, write(layout.fields[at], formOf(at))]));
+      return columnsFrom(layout.names.map((name, at) => [name, write(layout.fields[at], formOf(at))]));
     }
     case 'mixed':
       return write(unify(layout, 'the result'), form);

@@ -1,6 +1,7 @@
 import type { InspectOptions } from 'node:util';
 import { display, INSPECT } from '../arrays/display.js';
 import { fail } from '../errors.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { type Form, type Input, isPlain, readArray } from '../forms/read.js';
 import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
 import { write, writeAnswers } from '../forms/write.js';
@@ -31,7 +32,7 @@ type Source = Pick<Keys, 'form' | 'axis'>;
 /** Items that are sorted by group, as a list for each group. Columns are split field by field. */
 function listed(offsets: Int32Array, items: Layout, form: Form): unknown {
   if (typeof form === 'string' || items.kind !== 'fields') return write(lists(offsets, items), form);
-  return Object.fromEntries(
+  return columnsFrom(
     (items.names ?? []).map((name, at) => [name, listed(copyOf(offsets), items.fields[at], form[at])]),
   );
 }

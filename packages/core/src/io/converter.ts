@@ -18,13 +18,19 @@ import { slice, trimmed } from '../layouts/slice.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
 import type { ColumnType } from './column-types.js';
+import { DecimalMarks, POINT } from './decimal-marks.js';
 import { receive, send } from './trees.js';
 
 /** How a file spells its values, as far as that is known. */
 export interface Spelling {
   /** Whether every cell is text, whose type is yet to be found. */
   readonly isText: boolean;
+  /** The decimal mark of every column, if it was given. */
   readonly decimal?: number;
+  /** The facts of each column's first cells. */
+  readonly samples?: ReadonlyMap<string, number>;
+  /** The columns that the file itself says are text. */
+  readonly texts?: ReadonlySet<string>;
   readonly semicolons?: boolean;
   readonly dateOrder?: 'dmy' | 'mdy';
 }
@@ -38,17 +44,23 @@ export interface Subject {
   readonly inferred?: boolean;
 }
 
-const POINT = 46;
+/** What the cells of a column show. */
+export type Survey = native.CellSurvey;
+
+/** A column with more spellings of text than this is not one of numbers with a few odd cells. */
+const MOST_ODD = 3;
+
+export const NO_CELLS: Survey = { facts: 0, numbers: 0, odd: [] };
+
+/** What two batches of a column show together. */
+export function joinSurveys(a: Survey, b: Survey): Survey {
+  const odd = [...new Set([...a.odd, ...b.odd])].slice(0, MOST_ODD + 1);
+  return { facts: a.facts | b.facts, numbers: a.numbers + b.numbers, odd };
+}
 
 /** Any values as the text of their cells. */
 export function asText(layout: Layout): Strings {
   return layout.kind === 'strings' ? layout : (receive(native.formatCells(...send(layout)))[1] as Strings);
-}
-
-/** The values of some cells, or the row of the first that has none. */
-function attempt(cells: Strings, dtype: string, rules: native.CellRules): Numbers | number {
-  const [misfit, values] = receive(native.parseCells(wire(cells), dtype, rules));
-  return misfit < 0 ? (values as Numbers) : misfit;
 }
 
 function refuse(cells: Layout, row: number, subject: Subject, problem: string): never {
@@ -58,32 +70,57 @@ function refuse(cells: Layout, row: number, subject: Subject, problem: string): 
   );
 }
 
+/** Whether a cell may stand for a missing value, as `.`, `-` and `n.a.` do. */
+function mayBeMark(cell: unknown): boolean {
+  return typeof cell === 'string' && /^\D{1,16}$/.test(cell);
+}
+
 function misfit(cells: Layout, row: number, subject: Subject, type: string): never {
   const wanted =
     { number: 'a number', date: 'a date, to the millisecond', bool: 'true or false' }[type] ??
     `of type ${type}`;
-  const advice = subject.inferred
-    ? ", as the first batch was; set the column's type with the option `types`"
-    : '';
-  return refuse(cells, row, subject, `is not ${wanted}${advice}`);
+  const advice = [
+    subject.inferred ? ", as the first batch was; set the column's type with the option `types`" : '',
+    mayBeMark(decodeItem(cells, row))
+      ? '; if it marks a missing value, list it in the option `nullValues`'
+      : '',
+  ];
+  return refuse(cells, row, subject, `is not ${wanted}${advice.join('')}`);
 }
 
 export class Converter {
-  readonly #decimals = new Map<string, number>();
+  readonly decimals: DecimalMarks;
   readonly #dayFirst = new Map<string, boolean>();
 
-  constructor(private readonly spelling: Spelling) {}
+  /** `ownMarks` says that the user has named the marks for null, so that `NA` and its kin are text. */
+  constructor(
+    private readonly spelling: Spelling,
+    private readonly ownMarks = false,
+    private readonly warn: (message: string) => void = () => {},
+  ) {
+    this.decimals = new DecimalMarks(spelling, ownMarks, warn);
+  }
 
-  /** What some cells show of their type. The facts of several batches join by `|`. */
-  survey(cells: Layout, thorough = false): number {
-    return native.surveyCells(wire(cells), thorough);
+  /** What some cells show of their type. */
+  survey(cells: Layout, thorough = false): Survey {
+    return native.surveyCells(wire(cells), thorough, this.ownMarks);
   }
 
   /** The type that a text column has. One whose decimal mark is in doubt is `number`, and fails when it is read. */
-  infer(name: string, facts: number): ColumnType | 'null' {
-    const verdict = native.judgeCells(facts, this.#decimal(name), this.spelling.semicolons ?? false);
-    if (verdict.kind !== 'string' && verdict.decimal) this.#decimals.set(name, verdict.decimal);
-    return verdict.kind !== 'string' && verdict.ambiguous ? 'number' : verdict.kind;
+  infer(name: string, { facts, numbers, odd }: Survey): ColumnType | 'null' {
+    if (this.spelling.texts?.has(name)) return 'string';
+    const verdict = this.decimals.judge(name, facts);
+    if (verdict.kind !== 'string') {
+      this.decimals.settle(name, verdict, true);
+      return verdict.ambiguous ? 'number' : verdict.kind;
+    }
+    if (odd.length > 0 && odd.length <= MOST_ODD && numbers >= 2 * odd.length) {
+      const [cells, which] = [odd.map(show).join(' and '), odd.length > 1 ? 'those mark' : 'that marks'];
+      this.warn(
+        `the column ${show(name)} is taken as text, since it holds ${cells} among its numbers; if ${which} a missing value, give the option \`nullValues\``,
+      );
+    }
+    return 'string';
   }
 
   convert(layout: Layout, type: ColumnType, subject: Subject): Layout {
@@ -97,7 +134,7 @@ export class Converter {
     if (type === 'canonical') {
       const cells = asText(layout);
       const decimal = layout.kind === 'strings' ? this.#shownDecimal(cells, subject.name) : POINT;
-      return receive(native.canonicalCells(wire(cells), decimal ?? POINT))[1];
+      return receive(native.canonicalCells(wire(cells), { decimal, ownMarks: this.ownMarks }))[1];
     }
     if (type.endsWith('[]')) return this.#lists(layout, type.slice(0, -2) as ColumnType, subject);
     const dtype = type as FixedDType | 'number';
@@ -113,7 +150,7 @@ export class Converter {
     if (subject.inferred && !this.spelling.isText) this.#refuseFirst(layout, subject, dtype);
     const cells = asText(layout);
     if (dtype !== 'date' && dtype !== 'bool') return this.#numbers(cells, dtype, subject);
-    const values = dtype === 'date' ? this.#dates(cells, subject) : attempt(cells, dtype, {});
+    const values = dtype === 'date' ? this.#dates(cells, subject) : this.#attempt(cells, dtype, {});
     return typeof values === 'number' ? misfit(cells, values, subject, dtype) : values;
   }
 
@@ -143,22 +180,21 @@ export class Converter {
     return { ...layout, items: this.convert(layout.items, itemType, { ...subject, locate }) };
   }
 
-  #decimal(name: string): number | undefined {
-    return this.spelling.decimal ?? this.#decimals.get(name);
+  /** The values of some cells, or the row of the first that has none. */
+  #attempt(cells: Strings, dtype: string, rules: native.CellRules): Numbers | number {
+    const [row, values] = receive(
+      native.parseCells(wire(cells), dtype, { ...rules, ownMarks: this.ownMarks }),
+    );
+    return row < 0 ? (values as Numbers) : row;
   }
 
   #judge(cells: Strings, name: string): native.CellVerdict {
-    return native.judgeCells(
-      this.survey(cells, true),
-      this.#decimal(name),
-      this.spelling.semicolons ?? false,
-    );
+    return this.decimals.judge(name, this.survey(cells, true).facts);
   }
 
   #shownDecimal(cells: Strings, name: string): number | undefined {
-    const decimal = this.#decimal(name) ?? this.#judge(cells, name).decimal;
-    if (decimal) this.#decimals.set(name, decimal);
-    return decimal;
+    if (this.decimals.known(name) === undefined) this.decimals.settle(name, this.#judge(cells, name), false);
+    return this.decimals.known(name);
   }
 
   #numbers(cells: Strings, dtype: FixedDType | 'number', subject: Subject): Numbers {
@@ -166,10 +202,10 @@ export class Converter {
     const isFree = dtype === 'number';
     const rules = { padded: !inferred, rounded: !inferred && !isFree, big: !isFree };
     const stored = isFree || !isInteger(dtype) ? 'float64' : dtype === 'uint64' ? dtype : 'int64';
-    let values = attempt(cells, stored, { ...rules, decimal: this.#decimal(name) });
+    let values = this.#attempt(cells, stored, { ...rules, decimal: this.decimals.known(name) });
     if (typeof values === 'number') {
       const decimal = this.#shownDecimal(cells, name);
-      values = attempt(cells, isFree && this.#judge(cells, name).wide ? 'int64' : stored, {
+      values = this.#attempt(cells, isFree && this.#judge(cells, name).wide ? 'int64' : stored, {
         ...rules,
         big: true,
         decimal,
@@ -188,8 +224,8 @@ export class Converter {
         'could have a decimal mark or a mark between thousands; give the decimal mark with the option `decimal`';
       refuse(cells, row, subject, doubt);
     }
-    const rules = { padded: true, rounded: true, big: true, decimal: this.#decimal(subject.name) };
-    if (hasNumbers && typeof attempt(cell, 'float64', rules) === 'number') {
+    const rules = { padded: true, rounded: true, big: true, decimal: this.decimals.known(subject.name) };
+    if (hasNumbers && typeof this.#attempt(cell, 'float64', rules) === 'number') {
       const mark = String.fromCharCode(rules.decimal ?? POINT);
       refuse(
         cells,
@@ -198,7 +234,7 @@ export class Converter {
         `is not a number with the decimal mark '${mark}'; the option \`decimal\` sets it`,
       );
     }
-    if (hasNumbers && type === 'number')
+    if (hasNumbers && type === 'number' && !subject.inferred)
       refuse(
         cells,
         row,
@@ -211,9 +247,9 @@ export class Converter {
   #dates(cells: Strings, subject: Subject): Numbers | number {
     const { dateOrder } = this.spelling;
     const known = dateOrder ? dateOrder === 'dmy' : this.#dayFirst.get(subject.name);
-    const sure = attempt(cells, 'date', { dayFirst: known });
+    const sure = this.#attempt(cells, 'date', { dayFirst: known });
     if (typeof sure !== 'number' || known !== undefined) return sure;
-    const [day, month] = [true, false].map((dayFirst) => attempt(cells, 'date', { dayFirst }));
+    const [day, month] = [true, false].map((dayFirst) => this.#attempt(cells, 'date', { dayFirst }));
     if (typeof day === 'number' && typeof month === 'number') return Math.max(day, month);
     if (typeof day === 'number' || typeof month === 'number') {
       this.#dayFirst.set(subject.name, typeof month === 'number');

@@ -1,4 +1,5 @@
 import { fail, show } from '../errors.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { container } from '../forms/container.js';
 import { readArray } from '../forms/read.js';
 import { fields, type Layout, nulls } from '../layouts/layout.js';
@@ -10,10 +11,11 @@ import {
   signatureOf,
   typeOf,
 } from './column-types.js';
-import { Converter } from './converter.js';
+import { Converter, joinSurveys, NO_CELLS, type Survey } from './converter.js';
 import { type Format, formatOf } from './formats.js';
 import { fieldsOf, joinBatches } from './joining.js';
 import { findName, select } from './names.js';
+import { withoutMarks } from './null-values.js';
 import { checkOptions, OPEN, type OpenOptions, pathOf, SELECTION, type Selection } from './options.js';
 import type { Columns } from './read.js';
 import { openReader } from './readers/open.js';
@@ -41,6 +43,10 @@ function named(error: unknown, name: string): unknown {
   });
 }
 
+function emitWarning(message: string): void {
+  process.emitWarning(message, 'DeckleWarning');
+}
+
 /**
  * An open file: what it is, and its content. Use it in place of `read` to see the columns before choosing
  * among them, or to keep cells as text and convert some of them too. Close it when done.
@@ -66,7 +72,7 @@ export class DataFile {
     this.#source = source;
     this.#reader = reader;
     this.#names = reader.names;
-    this.#converter = new Converter(reader.spelling);
+    this.#converter = new Converter(reader.spelling, options.nullValues !== undefined, options.onWarning);
     this.#options = options;
   }
 
@@ -80,7 +86,7 @@ export class DataFile {
     const name = given.name ?? path ?? 'the stream';
     const said = new Set<string>();
     const onWarning = (message: string): void => {
-      if (!said.has(message)) given.onWarning?.(`${name}: ${message}`);
+      if (!said.has(message)) (given.onWarning ?? emitWarning)(`${name}: ${message}`);
       said.add(message);
     };
     const source = new Source(given.signal);
@@ -123,14 +129,15 @@ export class DataFile {
     sheet?: string;
     headerLine?: number;
   } {
-    const { encoding, delimiter, sheet, headerLine, spelling } = this.#reader;
-    const decimal = delimiter && spelling.decimal ? String.fromCharCode(spelling.decimal) : undefined;
+    const { encoding, delimiter, sheet, headerLine } = this.#reader;
+    const mark = this.#converter.decimals.common;
+    const decimal = delimiter && mark ? String.fromCharCode(mark) : undefined;
     return { encoding, delimiter, decimal, sheet, headerLine };
   }
 
   /** The file's spelling of a column's name, which may be given in any letter case. The error lists the real ones. */
   columnName(name: string): string {
-    return this.#naming(() => findName(this.#names ?? [], String(name)));
+    return this.#naming(() => findName(this.#names ?? [], String(name), this.#reader.advice));
   }
 
   /**
@@ -140,6 +147,7 @@ export class DataFile {
   convert<T = Columns[string]>(column: object, name: string, type: ColumnType): T {
     checkType(type, 'type');
     const { layout } = readArray(column, 'column');
+    if (type === 'string') this.#converter.decimals.exclude(name);
     const locate = this.#latest.has(column) ? this.#locate : (row: number) => `row ${row + 1}`;
     return this.#naming(() => container(this.#converter.convert(layout, type, { name, locate }), type) as T);
   }
@@ -151,13 +159,15 @@ export class DataFile {
       if (this.#reader.whole && !wanted.columns && !wanted.types) return this.#reader.whole() as T;
       if (this.#names && (this.isText || this.isUniform)) return (await this.#readTable(wanted)) as T;
       const batches = [];
-      const only = this.format.endsWith('json') ? undefined : this.#names && select(this.#names, wanted);
+      const only = this.format.endsWith('json')
+        ? undefined
+        : this.#names && this.#select(this.#names, wanted);
       for await (const batch of this.#pass(only)) batches.push(batch);
       const joined = joinBatches(batches, this.#reader.clash ?? 'any');
       this.#passed = 0;
       if (joined.kind !== 'fields') return this.#array(joined, wanted) as T;
       if (!only) this.#names = joined.names ?? [];
-      const types = only ?? select(this.#names ?? [], wanted);
+      const types = only ?? this.#select(this.#names ?? [], wanted);
       return this.#columns(this.#typed(joined, types), types) as T;
     } catch (error) {
       throw named(error, this.name);
@@ -165,7 +175,7 @@ export class DataFile {
   }
 
   async #readTable(wanted: Selection): Promise<Columns> {
-    const types = select(this.#names ?? [], wanted);
+    const types = this.#select(this.#names ?? [], wanted);
     const batches: Map<string, Layout>[] = [];
     for await (const batch of this.#pass(types)) batches.push(this.#typed(batch, types));
     const column = (name: string, type: ColumnType | undefined): Layout => {
@@ -173,7 +183,7 @@ export class DataFile {
       if (this.isText && (type ?? 'auto') === 'auto') {
         const found = this.#converter.infer(
           name,
-          parts.reduce((all, it) => all | this.#converter.survey(it), 0),
+          parts.map((part) => this.#converter.survey(part)).reduce(joinSurveys),
         );
         let passed = 0;
         parts = parts.map((part) => {
@@ -201,7 +211,7 @@ export class DataFile {
         return;
       }
       const late = this.isUniform || !this.format.endsWith('json') ? [] : (wanted.columns ?? []);
-      const types = select(
+      const types = this.#select(
         [...new Set([...this.#names, ...late.filter((name) => this.#isNew(name))])],
         wanted,
       );
@@ -226,6 +236,17 @@ export class DataFile {
     } catch (error) {
       throw named(error, this.name);
     }
+  }
+
+  #select(names: readonly string[], wanted: Selection): Map<string, ColumnType | undefined> {
+    const types = select(names, wanted, this.#reader.advice);
+    if (typeof wanted.types === 'object') {
+      const texts = Object.keys(wanted.types).filter(
+        (name) => (wanted.types as Summary['types'])[name] === 'string',
+      );
+      for (const name of select(names, { columns: texts }).keys()) this.#converter.decimals.exclude(name);
+    }
+    return types;
   }
 
   #isNew(name: string): boolean {
@@ -260,11 +281,13 @@ export class DataFile {
         await this.#source.toFile(false);
         this.#isUnread = false;
       }
-      const only = this.#names && !this.format.endsWith('json') ? select(this.#names, wanted) : undefined;
-      const [facts, signatures] = [new Map<string, number>(), new Map<string, Signature>()];
+      const only =
+        this.#names && !this.format.endsWith('json') ? this.#select(this.#names, wanted) : undefined;
+      const [surveys, signatures] = [new Map<string, Survey>(), new Map<string, Signature>()];
       for await (const batch of this.#pass(only)) {
         for (const [name, layout] of this.#names ? this.#fieldsOf(batch) : []) {
-          if (this.isText) facts.set(name, (facts.get(name) ?? 0) | this.#converter.survey(layout));
+          if (this.isText)
+            surveys.set(name, joinSurveys(surveys.get(name) ?? NO_CELLS, this.#converter.survey(layout)));
           else
             signatures.set(
               name,
@@ -276,9 +299,9 @@ export class DataFile {
             );
         }
       }
-      for (const [name, found] of facts) signatures.set(name, this.#converter.infer(name, found));
+      for (const [name, found] of surveys) signatures.set(name, this.#converter.infer(name, found));
       if (this.#names && !only) this.#names = [...signatures.keys()];
-      const names = [...select(this.#names ?? [], wanted).keys()];
+      const names = [...this.#select(this.#names ?? [], wanted).keys()];
       return {
         rows: this.#passed,
         types: Object.fromEntries(names.map((it) => [it, typeOf(signatures.get(it) ?? 'null')])),
@@ -295,7 +318,7 @@ export class DataFile {
   }
 
   async *#pass(columns: ReadonlyMap<string, unknown> | undefined): AsyncGenerator<Layout> {
-    const { signal, onProgress } = this.#options;
+    const { signal, onProgress, nullValues = [] } = this.#options;
     if (!this.#isUnread && !this.#reader.isHeld) {
       await this.#reader.close();
       this.#reader = await openReader(this.#source, this.format, this.#options);
@@ -308,7 +331,7 @@ export class DataFile {
       const [{ size, position }, share] = [this.#source, this.#reader.share?.()];
       const bytes = share === undefined ? position : Math.round(share * (size ?? 0));
       onProgress?.({ bytes, totalBytes: size, rows: this.#passed + batch.length });
-      yield batch;
+      yield withoutMarks(batch, [nullValues].flat());
       this.#latest = new WeakSet();
       this.#passed += batch.length;
     }
@@ -336,7 +359,7 @@ export class DataFile {
   }
 
   #columns(table: ReadonlyMap<string, Layout>, types: ReadonlyMap<string, ColumnType | undefined>): Columns {
-    return Object.fromEntries(
+    return columnsFrom(
       [...table].map(([name, layout]) => [name, container(layout, types.get(name))]),
     ) as Columns;
   }

@@ -26,7 +26,7 @@ export function numberedNames(count: number): string[] {
 }
 
 /** The column that a name means: the one so spelled, or else the only one that differs just in letter case. */
-export function findName(names: readonly string[], wanted: string): string {
+export function findName(names: readonly string[], wanted: string, advice?: string): string {
   if (names.includes(wanted)) return wanted;
   const fold = (name: string): string => name.trim().normalize().toLowerCase();
   const matches = names.filter((name) => fold(name) === fold(wanted));
@@ -35,16 +35,20 @@ export function findName(names: readonly string[], wanted: string): string {
   const rest = listed.length > MOST_LISTED ? ` and ${listed.length - MOST_LISTED} more` : '';
   const known = listed.length > 0 ? `${listed.slice(0, MOST_LISTED).join(', ')}${rest}` : 'none';
   if (matches.length > 0) fail('KEY', `the column ${show(wanted)} could be any of ${known}`);
-  return fail('KEY', `there is no column ${show(wanted)}; the columns are ${known}`);
+  return fail(
+    'KEY',
+    `there is no column ${show(wanted)}; the columns are ${known}${advice ? `; ${advice}` : ''}`,
+  );
 }
 
 /** The columns that a selection picks, in its order, each with the type that it asks for. */
 export function select(
   names: readonly string[],
   { columns, types }: Selection,
+  advice?: string,
 ): Map<string, ColumnType | undefined> {
   const exact = new Set(names);
-  const find = (name: string): string => (exact.has(name) ? name : findName(names, name));
+  const find = (name: string): string => (exact.has(name) ? name : findName(names, name, advice));
   const typed = new Map(
     Object.entries(typeof types === 'object' ? types : {}).map(([name, type]) => [find(name), type]),
   );

@@ -19,7 +19,7 @@ export interface Progress {
 interface SharedOptions {
   /** By default the extension decides, or for reading the content. */
   format?: Format;
-  /** The character between cells. Reading finds a comma, semicolon, tab or bar by itself. */
+  /** The character between cells. Reading finds a comma, semicolon, tab or bar by itself, and takes `'whitespace'` for any run of spaces and tabs. */
   delimiter?: string;
   /** Reading takes any WHATWG label, and finds UTF-8, UTF-16 and Windows-1252. Writing takes `'utf-8'` or `'utf-16le'`. */
   encoding?: string;
@@ -31,7 +31,7 @@ interface SharedOptions {
   signal?: AbortSignal;
   /** Called after each batch. */
   onProgress?: (progress: Progress) => void;
-  /** Told of what was assumed, or of what may surprise. Nothing is printed. */
+  /** Told of what was assumed, or of what may surprise. Without it, reading calls `process.emitWarning`. */
   onWarning?: (message: string) => void;
 }
 
@@ -43,6 +43,18 @@ export interface OpenOptions extends SharedOptions {
   sheet?: string | number;
   /** Whether 01/02/2024, in a column of type `date`, is day first or month first. */
   dateOrder?: 'dmy' | 'mdy';
+  /** The cells that are null, in every column and in place of `NA` and its kin. An empty cell always is. */
+  nullValues?: string | readonly string[];
+  /** The character that quotes a cell, `"` by default, or false if none does. */
+  quote?: string | false;
+  /** The character, such as a backslash, that makes the next quote, delimiter or line break part of a cell. */
+  escape?: string;
+  /** How the lines start that are skipped, such as `'#'`. */
+  comment?: string;
+  /** Whether each row starts with a cell that the header does not name, as R writes them. That column is named `''`. */
+  rowNames?: boolean;
+  /** Where a JSON document keeps its records, such as `'data.items'`. */
+  path?: string;
   /** What messages call the file. Its path by default. */
   name?: string;
 }
@@ -78,7 +90,19 @@ const SHARED = [
   'onProgress',
   'onWarning',
 ] as const;
-export const OPEN = [...SHARED, 'skipRows', 'sheet', 'dateOrder', 'name'] as const;
+export const OPEN = [
+  ...SHARED,
+  'skipRows',
+  'sheet',
+  'dateOrder',
+  'nullValues',
+  'quote',
+  'escape',
+  'comment',
+  'rowNames',
+  'path',
+  'name',
+] as const;
 export const SELECTION = ['columns', 'types'] as const;
 export const WRITE = [...SHARED, ...SELECTION, 'spreadsheet', 'compression'] as const;
 
@@ -88,11 +112,20 @@ function text(value: unknown, name: string): string {
   return typeof value === 'string' ? value : fail('TYPE', `${name} must be a string, but is ${show(value)}`);
 }
 
+/** Any character of these can have a meaning in a text table. */
+function character(value: unknown, name: string): void {
+  if (!/^[^\r\n\u0080-\uffff]$/.test(text(value, name)))
+    fail('RANGE', `${name} must be one ASCII character but a line break, and is ${show(value)}`);
+}
+
 const CHECKS: { [Name in keyof AllOptions]-?: (value: unknown, name: string) => unknown } = {
   format: (value, name) => oneOf(value, name, FORMATS),
   delimiter: (value, name) =>
-    /^[^"\r\n\u0080-\uffff]$/.test(text(value, name)) ||
-    fail('RANGE', `${name} must be one ASCII character but a quote or a line break, and is ${show(value)}`),
+    /^([^"\r\n\u0080-\uffff]|whitespace)$/.test(text(value, name)) ||
+    fail(
+      'RANGE',
+      `${name} must be one ASCII character but a quote or a line break, or 'whitespace', and is ${show(value)}`,
+    ),
   encoding: (value, name) =>
     native.encodingName(text(value, name)) ??
     fail(
@@ -111,6 +144,16 @@ const CHECKS: { [Name in keyof AllOptions]-?: (value: unknown, name: string) => 
   skipRows: (value, name) => integer(value, name, 0),
   sheet: (value, name) => typeof value === 'string' || integer(value, name, 0),
   dateOrder: (value, name) => oneOf(value, name, ['dmy', 'mdy']),
+  nullValues: (value, name) =>
+    [value].flat().every((mark) => typeof mark === 'string') ||
+    fail('TYPE', `${name} must be an array of strings, but is ${show(value)}`),
+  quote: (value, name) => value === false || character(value, name),
+  escape: character,
+  comment: (value, name) =>
+    /^[^\r\n]+$/.test(text(value, name)) ||
+    fail('RANGE', `${name} must be how a line starts, such as '#', but is ${show(value)}`),
+  rowNames: flag,
+  path: text,
   name: text,
   columns: (value, name) =>
     (Array.isArray(value) && value.every((column) => typeof column === 'string')) ||

@@ -20,6 +20,10 @@ function markedEncoding(head: Buffer, given: string | undefined): [string | unde
   if (start.startsWith('fffe')) return ['utf-16le', 2];
   if (start.startsWith('feff')) return ['utf-16be', 2];
   if (given !== undefined) return [native.encodingName(given) ?? undefined, 0];
+  // UTF-16 has zeros in its first line, or after every line feed. Any other zero is part of a cell.
+  const [first, last] = [head.indexOf(LF), head.lastIndexOf(LF)];
+  const mayBeWide = head.subarray(0, first).includes(0) || (head[first + 1] === 0 && head[last + 1] === 0);
+  if (first > 0 && !mayBeWide && isUtf8(head.subarray(0, last))) return [undefined, 0];
   const [even, odd] = [0, 1].map((side) => head.filter((byte, at) => byte === 0 && at % 2 === side).length);
   if (Math.max(even, odd) > head.length / 16 + 8 * Math.min(even, odd))
     return [odd > even ? 'utf-16le' : 'utf-16be', 0];

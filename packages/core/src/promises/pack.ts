@@ -1,9 +1,11 @@
 /** Packs values of any form for another thread. */
+
 import { types } from 'node:util';
 import { NDArray } from '../arrays/ndarray.js';
 import { reach } from '../arrays/shape.js';
 import { type ColumnDType, isTyped, lanesOf, type TypedArray, typedDType } from '../dtypes.js';
 import { checkRows, fail, MAX_DEPTH } from '../errors.js';
+import { columnNames } from '../forms/column-order.js';
 import { checkExpandedSize, tooDeep } from '../forms/measure.js';
 import { itemsOfIterable, readPlain } from '../forms/plain.js';
 import { read } from '../forms/read.js';
@@ -55,7 +57,7 @@ export class Packer {
       return { is: 'layout', layout: yield* this.#layout(value.layout, name, this.owns) };
     if (value instanceof NDArray) return yield* this.#view(value, name);
     if (isRecord(value)) {
-      const [names, fields]: [string[], Parcel[]] = [Object.keys(value), []];
+      const [names, fields]: [string[], Parcel[]] = [columnNames(value as Record<string, unknown>), []];
       for (const key of names) fields.push(yield* this.pack(value[key], `${name}.${key}`, depth + 1));
       return { is: 'record', names, fields };
     }

@@ -1,6 +1,8 @@
 /** Values as they travel between threads: trees whose leaves are buffers that can be transferred. */
+
 import { NDArray } from '../arrays/ndarray.js';
 import type { DType, TypedArray } from '../dtypes.js';
+import { columnsFrom } from '../forms/column-order.js';
 import type { Form } from '../forms/read.js';
 import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
@@ -64,7 +66,7 @@ export function* unpack(parcel: Parcel): Steps<unknown> {
       const entries: [string, unknown][] = [];
       for (const [at, field] of parcel.fields.entries())
         entries.push([parcel.names[at], yield* unpack(field)]);
-      return Object.fromEntries(entries);
+      return columnsFrom(entries);
     }
     case 'list': {
       const list = plainArray(parcel.length);

@@ -1,7 +1,9 @@
 /** Runs a reducer along an axis of any form. */
+
 import { ascontiguous } from '../arrays/making.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { isRowMajor } from '../arrays/shape.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { readPlain } from '../forms/plain.js';
 import { type Input, isPlain, read } from '../forms/read.js';
 import { wire } from '../forms/wire.js';
@@ -55,7 +57,7 @@ function roots(reductions: readonly Reduction[], input: Input, axis: unknown): L
 function eachField(input: Input, answer: (input: Input) => unknown): unknown {
   const { form, layout, name } = input;
   if (layout.kind !== 'fields' || (typeof form === 'string' && asComplex(layout))) return answer(input);
-  const entries = (layout.names ?? []).map((key, at) => {
+  const entries = (layout.names ?? []).map((key, at): [string, unknown] => {
     const field = {
       form: typeof form === 'string' ? form : form[at],
       layout: layout.fields[at],
@@ -63,7 +65,7 @@ function eachField(input: Input, answer: (input: Input) => unknown): unknown {
     };
     return [key, eachField(field, answer)];
   });
-  return Object.fromEntries(entries);
+  return columnsFrom(entries);
 }
 
 /** Reduces a transposed array in the order in which it lies in memory, so that it need not be copied. */

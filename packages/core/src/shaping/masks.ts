@@ -1,4 +1,5 @@
 /** Masks are nulls: making them, and filling them. */
+
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
@@ -8,12 +9,13 @@ import { parseGenerated } from '../elementwise/expression.js';
 import type { Operand } from '../elementwise/types.js';
 import { isList } from '../elementwise/zip-leaves.js';
 import { checkRows, fail, show } from '../errors.js';
+import { columnNames, columnsFrom } from '../forms/column-order.js';
 import { isPlain, read, readArray } from '../forms/read.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { itemsOf } from '../layouts/slice.js';
 import { sequence, take } from '../layouts/take.js';
 import { native } from '../native.js';
-import { isRecord, noOptions, readOptions } from '../options.js';
+import { checkArity, isRecord, noOptions, readOptions } from '../options.js';
 import { validityOf } from './bitmaps.js';
 import { adapted, settled } from './join.js';
 import { axisIn, mapAxis, rooted, withItems, writeRoot } from './levels.js';
@@ -48,7 +50,7 @@ function eachColumn(x: unknown, other: unknown, call: (x: unknown, other: unknow
     byName && !Object.hasOwn(byName, name)
       ? x[name]
       : eachColumn(x[name], byName ? byName[name] : shared, call);
-  return Object.fromEntries(Object.keys(x).map((name) => [name, columnOf(name)]));
+  return columnsFrom(columnNames(x).map((name) => [name, columnOf(name)]));
 }
 
 function masked(text: string, x: unknown, other: unknown): unknown {
@@ -61,10 +63,10 @@ function masked(text: string, x: unknown, other: unknown): unknown {
  * @example maskEqual([[18, -1], [21, 5]], -1); // [[18, null], [21, 5]]
  */
 export function maskEqual<T extends Operand | object, V extends Operand | object>(
-  x: T,
-  value: V,
-  ...surplus: []
+  ...given: [x: T, value: V]
 ): Masked<T, V> {
+  checkArity(given.length, 2, 'maskEqual');
+  const [x, value, ...surplus] = given;
   noOptions(surplus);
   return masked('maskEqual(x, value)', x, value) as never;
 }
@@ -74,10 +76,10 @@ export function maskEqual<T extends Operand | object, V extends Operand | object
  * @example maskWhere([[1, 2], [3]], [false, true]); // [[1, 2], [null]]
  */
 export function maskWhere<T extends Operand | object, C extends Operand>(
-  x: T,
-  condition: C,
-  ...surplus: []
+  ...given: [x: T, condition: C]
 ): Masked<T, C> {
+  checkArity(given.length, 2, 'maskWhere');
+  const [x, condition, ...surplus] = given;
   noOptions(surplus);
   return masked('maskWhere(x, condition)', x, condition) as never;
 }
@@ -113,7 +115,9 @@ export function fillNull<
   T extends Operand | object,
   V extends Operand | object,
   O extends AxisOption = Record<never, never>,
->(x: T, value: V, options?: O): Filled<T, V, O> {
+>(...given: [x: T, value: V, options?: O]): Filled<T, V, O> {
+  checkArity(given.length, 2, 'fillNull');
+  const [x, value, options] = given;
   const { axis } = readOptions<AxisOption>(options, ['axis']);
   return eachColumn(x, value, (array, filler) =>
     axis === undefined

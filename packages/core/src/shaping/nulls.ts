@@ -1,6 +1,8 @@
 /** Finding nulls, and dropping them. */
+
 import type { Operand } from '../elementwise/types.js';
 import { zipLeaves } from '../elementwise/zip-leaves.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { type Form, read, readArray } from '../forms/read.js';
 import type { Data } from '../forms/types.js';
 import { write } from '../forms/write.js';
@@ -29,8 +31,8 @@ function flags(items: Layout, form: Form): Layout {
 
 function leafFlags(layout: Layout, form: Form): unknown {
   if (layout.kind === 'fields' && typeof form !== 'string')
-    return Object.fromEntries(
-      layout.fields.map((field, at) => [layout.names?.[at], leafFlags(field, form[at])]),
+    return columnsFrom(
+      layout.fields.map((field, at) => [layout.names?.[at] as string, leafFlags(field, form[at])]),
     );
   if (holdsLists(innermost(layout)))
     return zipLeaves((leaf) => leaf === null, [decode(layout)], { names: ['x'] });

@@ -2,11 +2,11 @@
 import { fail, show } from '../../errors.js';
 import { readPlain } from '../../forms/plain.js';
 import { decodeItem } from '../../layouts/decode.js';
-import { type Fields, fields, isNested, type Layout, startOf } from '../../layouts/layout.js';
+import { type Fields, isNested, type Layout, type Strings, startOf } from '../../layouts/layout.js';
 import { slice } from '../../layouts/slice.js';
 import { native } from '../../native.js';
 import type { WriteOptions } from '../options.js';
-import { send } from '../trees.js';
+import { checkText, send } from '../trees.js';
 import { tabulate } from './tabulate.js';
 
 /** Values turned into text at a time, so that the text of a large array is never held whole. */
@@ -38,17 +38,23 @@ export async function* encodeDelimited(
   options: WriteOptions,
 ): AsyncGenerator<Uint8Array> {
   const { delimiter = usual, decimal = '.', header = true, spreadsheet = false } = options;
+  if (delimiter === 'whitespace')
+    fail('RANGE', "the delimiter 'whitespace' is only for reading; give a space or a tab instead");
+  const style = {
+    delimiter: delimiter.charCodeAt(0),
+    decimal: decimal.charCodeAt(0),
+    guard: spreadsheet,
+    startsFile: !header,
+  };
   let isQuiet = spreadsheet || !warns;
-  const lines = (table: Fields): Uint8Array => {
-    const [bytes, row, column = 0] = native.formatRecords(
-      ...send(table),
-      delimiter.charCodeAt(0),
-      decimal.charCodeAt(0),
-      spreadsheet,
-    );
-    if (row !== undefined && !isQuiet) {
+  const checked = ({ bytes, formula }: native.WrittenText, table: Fields | undefined): Uint8Array => {
+    if (formula && !isQuiet) {
       isQuiet = true;
-      const cell = `${show(decodeItem(table.fields[column], row))}, in the column ${show(table.names?.[column])},`;
+      const [row, column] = formula;
+      const name = show(names?.[column]);
+      const cell = table
+        ? `${show(decodeItem(table.fields[column], row))}, in the column ${name},`
+        : `the name ${name}`;
       options.onWarning?.(
         `a spreadsheet would run ${cell} as a formula; the option \`spreadsheet\` guards such cells`,
       );
@@ -60,19 +66,20 @@ export async function* encodeDelimited(
     const table = tabulate(batch);
     if (!names) {
       names = table.names ?? [];
-      if (spreadsheet && !options.encoding?.includes('16')) yield Buffer.from('\ufeff');
-      if (header && names.length > 0)
-        yield lines(
-          fields(
-            1,
-            names,
-            names.map((name) => readPlain([name || null], 'a name')),
-          ),
-        );
+      // Without the mark, zeros in the first line would be taken for UTF-16.
+      const isMarked = spreadsheet || (header && names.some((name) => name.includes('\0')));
+      if (isMarked && !options.encoding?.includes('16')) yield Buffer.from('\ufeff');
+      if (header && names.length > 0) {
+        checkText(readPlain([...names], 'the names') as Strings);
+        yield checked(native.formatHeader([...names], style), undefined);
+      }
     }
     if (table.fields.length !== names.length)
       fail('SHAPE', `a batch has ${table.fields.length} columns, but the first had ${names.length}`);
-    for (const part of names.length > 0 ? parts(table) : []) yield lines(part);
+    for (const part of names.length > 0 ? parts(table) : []) {
+      yield checked(native.formatRecords(...send(part), style), part);
+      style.startsFile = false;
+    }
   }
 }
 

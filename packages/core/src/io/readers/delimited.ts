@@ -9,7 +9,30 @@ import { receive } from '../trees.js';
 import type { TextWindow } from '../window.js';
 import type { Reader } from './reader.js';
 
-const [TAB, COMMA, SEMICOLON] = [9, 44, 59];
+const [TAB, SPACE, COMMA, SEMICOLON] = [9, 32, 44, 59];
+const USUAL_DELIMITERS: Partial<Record<Format, number>> = { csv: COMMA, tsv: TAB };
+
+/** A text table, with the place in its first window where the rows start. */
+export interface DelimitedReader extends Reader {
+  readonly dataAt: number;
+}
+
+function syntaxOf(
+  delimiter: string,
+  { quote = '"', escape: mark, comment = '' }: OpenOptions,
+): native.TextSyntax {
+  const whitespace = delimiter === 'whitespace';
+  const clash = [quote, mark].find((it) => it && (whitespace ? ' \t' : delimiter).includes(it));
+  if (clash) fail('RANGE', `${show(clash)} parts the cells, so it cannot also quote or escape them`);
+  return {
+    delimiter: whitespace ? SPACE : delimiter.charCodeAt(0),
+    whitespace,
+    quote: quote === false ? undefined : quote.charCodeAt(0),
+    // A quote that escapes itself is doubled, which is always understood.
+    escape: mark === quote ? undefined : mark?.charCodeAt(0),
+    comment,
+  };
+}
 
 async function skipLines(window: TextWindow, upTo: number): Promise<void> {
   while (window.place.line <= upTo) {
@@ -28,26 +51,28 @@ async function findDialect(
   window: TextWindow,
   format: Format | undefined,
   options: OpenOptions,
-): Promise<native.TextDialect> {
-  const declared = /^"?sep=([^"\r\n\x80-\xff])"?[,;\t]*[\r\n]/i.exec(
+): Promise<[native.TextDialect, native.TextSyntax]> {
+  const declared = /^(?:sep=|"sep=(?=."))([^"\r\n\x80-\xff])"?[,;\t]*[\r\n]/i.exec(
     window.text.toString('latin1', 0, 256),
   )?.[1];
-  const delimiter = (options.delimiter ?? declared)?.charCodeAt(0);
-  const usual = format === 'tsv' ? TAB : COMMA;
+  const delimiter = options.delimiter ?? declared;
+  const syntax = syntaxOf(delimiter ?? (format === 'tsv' ? '\t' : ','), options);
+  const hints = {
+    syntax,
+    knowsDelimiter: delimiter !== undefined,
+    usual: format && USUAL_DELIMITERS[format],
+    header: options.header ?? true,
+    findTitle: options.skipRows === undefined,
+    rowNames: options.rowNames,
+  };
   await skipLines(window, Math.max(options.skipRows ?? 0, declared ? 1 : 0));
   for (; ; await window.advance()) {
     const { text, place } = window;
-    const dialect = native.detectDialect(
-      text,
-      place,
-      delimiter,
-      usual,
-      options.header ?? true,
-      options.skipRows === undefined,
-    );
-    if (dialect) return dialect;
+    const dialect = native.detectDialect(text, place, hints);
+    if (dialect) return [dialect, { ...syntax, delimiter: dialect.delimiter }];
     // This throws if the first record is malformed, and otherwise passes over empty rows.
-    window.consume(receive(native.splitRecords(text, place, delimiter ?? usual, new Uint8Array(0), true))[0]);
+    const [reply] = native.splitRecords(text, place, { syntax, wanted: new Uint8Array(0), quotesAll: true });
+    window.consume(receive(reply)[0]);
     if (place.isLast) fail('PARSE', 'the file is empty');
   }
 }
@@ -63,45 +88,43 @@ export async function openDelimited(
   window: TextWindow,
   format: Format | undefined,
   options: OpenOptions,
-): Promise<Reader> {
-  const dialect = await findDialect(window, format, options);
-  const { delimiter, quotesAll } = dialect;
+): Promise<DelimitedReader> {
+  const [dialect, syntax] = await findDialect(window, format, options);
+  const { delimiter, quotesAll, dataAt } = dialect;
   const hasHeader = options.header ?? true;
   const names = hasHeader ? distinctNames(dialect.first) : numberedNames(dialect.first.length);
   window.consume(dialect.firstAt);
   const headerLine = window.place.line;
-  window.consume(dialect.dataAt - dialect.firstAt);
-  if (dialect.skipped > 0)
-    options.onWarning?.(
-      `the table is taken to start on line ${headerLine}, below a title; the option \`skipRows\` sets that`,
-    );
-  if (hasHeader && dialect.firstIsNumeric)
-    options.onWarning?.(
-      `the names of the columns are numbers (${show(names[0])}); if they are data, turn off the option \`header\``,
-    );
-  let mask = new Uint8Array(0);
+  window.consume(dataAt - dialect.firstAt);
+  for (const warning of dialect.warnings) options.onWarning?.(warning);
+  const layout = { syntax, wanted: new Uint8Array(0), quotesAll };
+  const isAligned = names.length === 1 && /\S\s+\S/.test(names[0]) && !syntax.whitespace;
   return {
     format: format ?? (delimiter === TAB ? 'tsv' : 'csv'),
     names,
+    dataAt,
+    advice: isAligned ? "if spaces part the columns, give the option `delimiter` as 'whitespace'" : undefined,
     spelling: {
       isText: true,
-      decimal: options.decimal?.charCodeAt(0) ?? dialect.decimal,
+      decimal: options.decimal?.charCodeAt(0),
+      samples: new Map(names.map((name, at) => [name, dialect.columns[at]])),
       semicolons: delimiter === SEMICOLON,
       dateOrder: options.dateOrder,
     },
     isUniform: true,
-    delimiter: String.fromCharCode(delimiter),
+    delimiter: syntax.whitespace ? 'whitespace' : String.fromCharCode(delimiter),
     headerLine: hasHeader ? headerLine : undefined,
     get encoding() {
       return window.encoding ?? 'utf-8';
     },
     async *batches(wanted): AsyncGenerator<Layout> {
-      mask = Uint8Array.from(names, (name) => Number(wanted?.has(name) ?? true));
-      const picked = names.filter((_, at) => mask[at]);
-      for (let isFirst = true; ; await window.advance()) {
-        const [consumed, table] = receive(
-          native.splitRecords(window.text, window.place, delimiter, mask, quotesAll),
-        );
+      layout.wanted = Uint8Array.from(names, (name) => Number(wanted?.has(name) ?? true));
+      const picked = names.filter((_, at) => layout.wanted[at]);
+      for (let isFirst = true, hasWarned = false; ; await window.advance()) {
+        const [reply, warning] = native.splitRecords(window.text, window.place, layout);
+        const [consumed, table] = receive(reply);
+        if (warning && !hasWarned) options.onWarning?.(warning);
+        hasWarned ||= warning !== null;
         if (table.length > 0 || (isFirst && window.place.isLast)) {
           isFirst = false;
           yield fields(table.length, picked, (table as Fields).fields);
@@ -110,8 +133,7 @@ export async function openDelimited(
         window.consume(consumed);
       }
     },
-    locate: (row) =>
-      `line ${native.lineOfRecord(window.text, window.place, delimiter, mask, quotesAll, row)}`,
+    locate: (row) => `line ${native.lineOfRecord(window.text, window.place, layout, row)}`,
     close: () => window.close(),
   };
 }

@@ -11,6 +11,7 @@ import { joinBatches } from '../joining.js';
 import type { OpenOptions } from '../options.js';
 import { receive } from '../trees.js';
 import type { TextWindow } from '../window.js';
+import { adviceOn, itemsAt, valueAt } from './json-path.js';
 import type { Reader } from './reader.js';
 
 /** The parser gives a mixed layout wherever there is a null or a second dtype. Most need not stay so. */
@@ -61,18 +62,26 @@ export async function openJson(
     }
   }
 
-  const rest = parse();
-  let first = (await rest.next()).value;
-  const second = !bracket && !isLines && first?.length === 1 ? (await rest.next()).value : undefined;
+  const values = parse();
+  let first = (await values.next()).value;
+  let second = !bracket && !isLines && first?.length === 1 ? (await values.next()).value : undefined;
   const isDocument = !bracket && !isLines && !second && (first?.length ?? 0) <= 1;
   if (isDocument && !first) fail('PARSE', 'the file is empty');
-  const columns = isDocument && first?.kind === 'fields' ? asColumns(first) : undefined;
-  const document = isDocument && !columns ? first : undefined;
-  first = columns ?? first ?? (isLines ? fields(0, [], []) : nulls(0));
-  const head = first;
+  const { path } = options;
+  let isOneValue = isDocument;
+  if (path !== undefined && first) {
+    first = valueAt(first, path);
+    isOneValue &&= !isNested(first);
+    if (!isOneValue) first = itemsAt(first, '');
+    second &&= itemsAt(second, path);
+  }
+  const columns = isOneValue && first?.kind === 'fields' ? asColumns(first) : undefined;
+  const document = isOneValue && !columns ? first : undefined;
+  const head = columns ?? first ?? (isLines ? fields(0, [], []) : nulls(0));
   return {
     format: bracket || isDocument ? 'json' : 'ndjson',
     names: head.kind === 'fields' ? (head.names ?? []) : undefined,
+    advice: first && adviceOn(first, path),
     spelling: { isText: false, decimal: options.decimal?.charCodeAt(0), dateOrder: options.dateOrder },
     isUniform: window.place.isLast && !second,
     isHeld: window.place.isLast,
@@ -83,7 +92,7 @@ export async function openJson(
     async *batches(): AsyncGenerator<Layout> {
       yield head;
       if (second) yield second;
-      yield* rest;
+      for await (const batch of values) yield path === undefined ? batch : itemsAt(batch, path);
     },
     close: () => window.close(),
   };

@@ -7,6 +7,8 @@ export interface Reader {
   readonly format: Format;
   /** The columns, as far as they are known. Undefined unless the file holds a table. */
   readonly names: readonly string[] | undefined;
+  /** What to tell a user who asks for a column that is not there. */
+  readonly advice?: string;
   readonly spelling: Spelling;
   /** Whether every batch is sure to have the same columns and types. */
   readonly isUniform: boolean;
