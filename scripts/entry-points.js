@@ -14,10 +14,16 @@ export function writeEntryPoints() {
     const source = `@deckle/core${subpath.slice(1)}`;
     const names = Object.keys(require(source)).sort().join(', ');
     const stem = files.import.replace(/\.mjs$/, '');
-    writeFileSync(`${stem}.cjs`, `module.exports = require('${source}');\n`);
+    // apache-arrow has a copy for each loader, so `toArrow` must know which the program uses.
+    const note = (/** @type {string} */ owner, /** @type {string} */ loader) =>
+      subpath === './arrow' ? `${owner}toArrow[Symbol.for('deckle.noteLoader')]('${loader}');\n` : '';
+    writeFileSync(
+      `${stem}.cjs`,
+      `module.exports = require('${source}');\n${note('module.exports.', 'require')}`,
+    );
     writeFileSync(
       `${stem}.mjs`,
-      `import { createRequire } from 'node:module';\n\nexport const { ${names} } = createRequire(import.meta.url)('${source}');\n`,
+      `import { createRequire } from 'node:module';\n\nexport const { ${names} } = createRequire(import.meta.url)('${source}');\n${note('', 'import')}`,
     );
     for (const types of ['d.cts', 'd.mts']) writeFileSync(`${stem}.${types}`, `export * from '${source}';\n`);
   }

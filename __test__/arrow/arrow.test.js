@@ -81,3 +81,53 @@ test('a program that requires apache-arrow gets tables of that copy', (t) => {
     tableFromIPC(tableToIPC(require('deckle/arrow').toArrow({ a: [7] }))).getChild('a').get(0)`;
   t.is(execFileSync(process.execPath, ['--print', program], { encoding: 'utf8' }), '7\n');
 });
+
+const REQUIRE = "const require = (await import('node:module')).createRequire(process.cwd() + '/');";
+const PROGRAMS = {
+  'imports it, while something else requires it': [
+    'module',
+    `import * as arrow from 'apache-arrow'; import { toArrow } from 'deckle/arrow'; ${REQUIRE}
+    require('apache-arrow'); const table = toArrow({ a: [7] });`,
+  ],
+  'imports deckle, but only requires it': [
+    'module',
+    `import { toArrow } from 'deckle/arrow'; ${REQUIRE}
+    const arrow = require('apache-arrow'); const table = toArrow({ a: [7] });`,
+  ],
+  'requires it, while something else imports it': [
+    'commonjs',
+    `await import('apache-arrow'); const arrow = require('apache-arrow');
+    const table = require('deckle/arrow').toArrow({ a: [7] });`,
+  ],
+  'requires deckle, but only imports it': [
+    'commonjs',
+    "const arrow = await import('apache-arrow'); const table = require('deckle/arrow').toArrow({ a: [7] });",
+  ],
+  'requires it only after the call': [
+    'commonjs',
+    "const table = require('deckle/arrow').toArrow({ a: [7] }); const arrow = require('apache-arrow');",
+  ],
+};
+
+for (const [title, [type, start]] of Object.entries(PROGRAMS)) {
+  test(`toArrow gives a program its own copy of apache-arrow when it ${title}`, (t) => {
+    const body = `${start} console.log(Object.getPrototypeOf(table) === arrow.Table.prototype);`;
+    const program = type === 'module' ? body : `(async () => { ${body} })()`;
+    t.is(
+      execFileSync(process.execPath, [`--input-type=${type}`, '--eval', program], { encoding: 'utf8' }),
+      'true\n',
+    );
+  });
+}
+
+test('dates and timestamps that are held as pairs of int32, as in apache-arrow 15, keep their values', (t) => {
+  const millis = [Date.parse('2024-03-01T10:00:00.250Z'), -1];
+  for (const type of [new arrow.DateMillisecond(), new arrow.TimestampMillisecond()]) {
+    const data = arrow.makeData({ type, data: BigInt64Array.from(millis, BigInt) });
+    Object.assign(data, { values: new Int32Array(data.values.buffer), stride: 2 });
+    t.deepEqual(
+      fromArrow(new arrow.Vector([data])).toArray(),
+      millis.map((it) => new Date(it)),
+    );
+  }
+});

@@ -22,7 +22,7 @@ import {
 } from '../layouts/layout.js';
 import { slice } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';
-import { allocate } from '../memory.js';
+import { allocate, copyOf } from '../memory.js';
 import { native } from '../native.js';
 import { type Arrow, loadArrow } from './peer.js';
 
@@ -37,8 +37,15 @@ function validityOf({ nullCount, nullBitmap, offset, length }: Data): Uint8Array
     : native.concatenateBits([nullBitmap], [offset], [length]);
 }
 
+/** Version 15 of apache-arrow keeps each 64-bit date or timestamp as two int32. */
+function valuesOf({ values, stride, length }: Data): TypedArray {
+  if (stride !== 2 || !(values instanceof Int32Array)) return (values as TypedArray).subarray(0, length);
+  const halves = copyOf(values.subarray(0, 2 * length));
+  return new BigInt64Array(halves.buffer, 0, halves.length >>> 1);
+}
+
 function stored(data: Data, name: string): Numbers {
-  const values = (data.values as TypedArray).subarray(0, data.length);
+  const values = valuesOf(data);
   if (values.length < data.length)
     fail('SHAPE', `${name} has ${values.length} values for ${data.length} items`);
   return numbers(typedDType(values) as Numbers['dtype'], values, validityOf(data));
