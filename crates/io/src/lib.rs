@@ -4,12 +4,16 @@
 //! and workbooks need to seek, and are opened here.
 
 pub mod arrow;
+pub mod attributes;
 pub mod cells;
 pub mod json;
+pub mod npy;
 pub mod png;
 pub mod text;
 mod tree;
 pub mod xlsx;
+pub mod zip;
+pub mod zstd;
 
 pub use tree::{Node, Strings, Tree};
 
