@@ -192,7 +192,9 @@ const DAMAGED = [
 for (const name of DAMAGED) {
   test(`${name} cut short is an error, and with bytes changed never worse than one`, async (t) => {
     const [bytes, draw] = [bytesOf(name), draws(5)];
-    for (const length of [9, bytes.length >> 1, bytes.length - 8, bytes.length - 1])
+    // The last 8 bytes of an Arrow stream are its end mark, which is optional.
+    const nearEnd = bytes.length - (name.endsWith('.arrows') ? 9 : 8);
+    for (const length of [9, bytes.length >> 1, nearEnd, bytes.length - 1])
       await rejects(t, read(folder(t, { [name]: bytes.subarray(0, length) })(name)), 'PARSE');
     for (let trial = 0; trial < 40; trial++) {
       const changed = Buffer.from(bytes);

@@ -10,6 +10,8 @@ use super::spelling;
 use crate::tree::copied;
 use crate::{Node, Strings, Tree};
 
+pub const LEAVE_OUT: &str = "leave it out with the option `columns`";
+
 /// The first buffer of an array of fixed-size values.
 pub fn values<T: arrow_buffer::ArrowNativeType>(array: &dyn Array) -> arrow_buffer::ScalarBuffer<T> {
     let data = array.to_data();
@@ -42,13 +44,22 @@ fn strings<'h, O: OffsetSizeTrait>(array: &dyn Array, heap: &'h dyn Heap) -> Res
     Ok(Node::Strings(Strings { bytes: copied(&array.value_data()[start..][..len], heap)?, offsets }))
 }
 
-fn lists<'h, O: OffsetSizeTrait>(offsets: &[O], items: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
+fn lists<'h, O: OffsetSizeTrait>(
+    offsets: &[O],
+    items: &dyn Array,
+    int96: &[bool],
+    heap: &'h dyn Heap,
+) -> Result<Node<'h>> {
     let (offsets, start, len) = rebased(offsets, heap)?;
-    Ok(Node::Lists(Bounds::Offsets(offsets), import(&items.slice(start, len), heap)?.into()))
+    Ok(Node::Lists(Bounds::Offsets(offsets), import(&items.slice(start, len), int96, heap)?.into()))
 }
 
-fn list_array<'h, O: OffsetSizeTrait>(array: &GenericListArray<O>, heap: &'h dyn Heap) -> Result<Node<'h>> {
-    lists(array.value_offsets(), array.values(), heap)
+fn list_array<'h, O: OffsetSizeTrait>(
+    array: &GenericListArray<O>,
+    int96: &[bool],
+    heap: &'h dyn Heap,
+) -> Result<Node<'h>> {
+    lists(array.value_offsets(), array.values(), int96, heap)
 }
 
 /// Whether what an array of this type becomes does not depend on its values. Records do, once they are plain.
@@ -63,7 +74,20 @@ pub fn is_uniform(data_type: &DataType) -> bool {
     }
 }
 
-pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Tree<'h>> {
+/// How many columns Parquet stores a type in.
+fn leaves_of(data_type: &DataType) -> usize {
+    use DataType::{FixedSizeList, LargeList, List, Map, Struct};
+    match data_type {
+        List(items) | LargeList(items) | FixedSizeList(items, _) | Map(items, _) => {
+            leaves_of(items.data_type())
+        }
+        Struct(fields) => fields.iter().map(|field| leaves_of(field.data_type())).sum(),
+        _ => 1,
+    }
+}
+
+/// `int96` says which of the array's leaves, depth first, hold the bytes of Parquet's INT96. It may be empty.
+pub fn import<'h>(array: &dyn Array, mut int96: &[bool], heap: &'h dyn Heap) -> Result<Tree<'h>> {
     let len = check_rows(array.len() as u64, "rows in one batch")?;
     let node = match array.data_type() {
         DataType::Null => Node::Numbers(f64::data(heap.zeroed(len)?)),
@@ -84,29 +108,35 @@ pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Tree<'h>> {
         }
         DataType::Utf8 => strings::<i32>(array, heap)?,
         DataType::LargeUtf8 => strings::<i64>(array, heap)?,
-        DataType::List(_) => list_array(array.as_list::<i32>(), heap)?,
-        DataType::LargeList(_) => list_array(array.as_list::<i64>(), heap)?,
-        DataType::Map(..) => lists(array.as_map().value_offsets(), array.as_map().entries(), heap)?,
+        DataType::List(_) => list_array(array.as_list::<i32>(), int96, heap)?,
+        DataType::LargeList(_) => list_array(array.as_list::<i64>(), int96, heap)?,
+        DataType::Map(..) => lists(array.as_map().value_offsets(), array.as_map().entries(), int96, heap)?,
         DataType::FixedSizeList(_, size) => Node::Lists(
             Bounds::Fixed(*size as usize),
-            import(array.as_fixed_size_list().values(), heap)?.into(),
+            import(array.as_fixed_size_list().values(), int96, heap)?.into(),
         ),
         DataType::Struct(fields) => {
             let members = fields.iter().zip(array.as_struct().columns()).map(|(field, column)| {
                 let named =
                     |error: Error| Error { message: format!("column '{}': {error}", field.name()), ..error };
-                Ok((field.name().clone(), import(column, heap).map_err(named)?))
+                let own = int96.split_off(..leaves_of(field.data_type())).unwrap_or_default();
+                Ok((field.name().clone(), import(column, own, heap).map_err(named)?))
             });
             Node::Fields(members.collect::<Result<_>>()?)
         }
         DataType::Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
             let taken = arrow_select::take::take(dictionary.values(), dictionary.keys(), None);
-            return import(&taken.map_err(|it| Error { code: Code::Parse, message: it.to_string() })?, heap);
+            return import(
+                &taken.map_err(|it| Error { code: Code::Parse, message: it.to_string() })?,
+                int96,
+                heap,
+            );
         }
+        DataType::FixedSizeBinary(spelling::INT96_BYTES) if int96 == [true] => spelling::int96(array, heap)?,
         other => match spelling::import(array, heap)? {
             Some(node) => node,
-            None => fail!(Type, "the type {other} cannot be read; leave it out with the option `columns`"),
+            None => fail!(Type, "the type {other} cannot be read; {LEAVE_OUT}"),
         },
     };
     let validity = match array.logical_nulls().filter(|nulls| nulls.null_count() > 0) {

@@ -3,16 +3,24 @@
 mod contain;
 mod export;
 mod import;
+mod ipc_file;
+mod parquet_file;
 mod parquet_footer;
 mod reader;
 mod spelling;
+mod stored;
 mod writer;
 
 pub use reader::Reader;
+pub use stored::Stored;
 pub use writer::Writer;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Parquet,
     Ipc,
+}
+
+fn malformed(cause: impl std::fmt::Display) -> deckle_array::Error {
+    deckle_array::Error { code: deckle_array::Code::Parse, message: cause.to_string() }
 }

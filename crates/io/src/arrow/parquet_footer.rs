@@ -1,6 +1,8 @@
 //! Walks the Thrift of a Parquet footer ahead of the decoder, which recurses as deep as the schema goes
 //! and allocates for whatever a list claims.
 
+use std::collections::BTreeSet;
+
 use deckle_array::{Result, fail};
 
 /// The 64 levels that are read, at two groups for each list, and the root.
@@ -9,6 +11,9 @@ const MAX_GROUPS: usize = 2 * 64 + 1;
 const MAX_THRIFT_DEPTH: usize = 32;
 const SCHEMA_FIELD: i64 = 2;
 const CHILDREN_FIELD: i64 = 5;
+const ROW_GROUPS_FIELD: i64 = 4;
+const COLUMNS_FIELD: i64 = 1;
+const CRYPTO_FIELD: i64 = 8;
 const LIST: u8 = 9;
 const STRUCT: u8 = 12;
 
@@ -74,6 +79,30 @@ impl Thrift<'_> {
         }
     }
 
+    /// Has `visit` consume each struct of a list, given its position.
+    fn structs(&mut self, mut visit: impl FnMut(&mut Self, usize) -> Option<()>) -> Option<()> {
+        match self.list()? {
+            (0, _) => Some(()),
+            (len, STRUCT) => (0..len as usize).try_for_each(|at| visit(self, at)),
+            _ => None,
+        }
+    }
+
+    /// Consumes a row group, and notes the leaves that it says are encrypted.
+    fn row_group(&mut self, encrypted: &mut BTreeSet<usize>) -> Option<()> {
+        self.fields(|thrift, id, kind| match (id, kind) {
+            (COLUMNS_FIELD, LIST) => thrift.structs(|thrift, leaf| {
+                thrift.fields(|thrift, id, kind| {
+                    if (id, kind) == (CRYPTO_FIELD, STRUCT) {
+                        encrypted.insert(leaf);
+                    }
+                    thrift.skip(kind, 0)
+                })
+            }),
+            _ => thrift.skip(kind, 0),
+        })
+    }
+
     /// The most groups that lie inside one another in a schema, which lists its tree depth first.
     fn schema_depth(&mut self) -> Option<usize> {
         let (len, STRUCT) = self.list()? else { return None };
@@ -98,11 +127,14 @@ impl Thrift<'_> {
     }
 }
 
-/// Refuses a footer that claims more than it holds, or whose schema is too deep.
-pub fn check(footer: &[u8]) -> Result<()> {
+/// Refuses a footer that claims more than it holds, or whose schema is too deep. Gives the leaves that are
+/// encrypted, which the decoder would take for damaged ones.
+pub fn check(footer: &[u8]) -> Result<BTreeSet<usize>> {
+    let mut encrypted = BTreeSet::new();
     let mut deepest = 0;
     let walked = Thrift(footer).fields(|thrift, id, kind| match id {
         SCHEMA_FIELD => thrift.schema_depth().map(|depth| deepest = deepest.max(depth)),
+        ROW_GROUPS_FIELD if kind == LIST => thrift.structs(|thrift, _| thrift.row_group(&mut encrypted)),
         _ => thrift.skip(kind, 0),
     });
     if walked.is_none() {
@@ -111,5 +143,5 @@ pub fn check(footer: &[u8]) -> Result<()> {
     if deepest > MAX_GROUPS {
         fail!(Limit, "the schema is nested more than 64 levels deep");
     }
-    Ok(())
+    Ok(encrypted)
 }

@@ -14,6 +14,9 @@ use crate::cells::column::spelled;
 use crate::cells::push_date;
 
 const NANOS_PER_MILLI: i128 = 1_000_000;
+const NANOS_PER_DAY: i128 = 86_400_000 * NANOS_PER_MILLI;
+const JULIAN_DAY_OF_1970: i128 = 2_440_588;
+pub const INT96_BYTES: i32 = 12;
 /// As far from 1970 as a date can be written.
 const MOST_MILLIS: i128 = 8_000_000_000_000_000;
 
@@ -55,8 +58,7 @@ fn texts<'h>(
     Ok(tree.node)
 }
 
-fn instants<'h>(array: &dyn Array, per_unit: i128, heap: &'h dyn Heap) -> Result<Node<'h>> {
-    let nanos = nanos(array, per_unit);
+fn instants<'h>(array: &dyn Array, nanos: &[i128], heap: &'h dyn Heap) -> Result<Node<'h>> {
     let parts = |at: usize| (nanos[at].div_euclid(NANOS_PER_MILLI), nanos[at].rem_euclid(NANOS_PER_MILLI));
     if (0..nanos.len()).map(parts).all(|(millis, rest)| rest == 0 && millis.abs() < MOST_MILLIS) {
         return Ok(Node::Dates(computed(nanos.len(), heap, |at| parts(at).0 as f64)?));
@@ -67,6 +69,18 @@ fn instants<'h>(array: &dyn Array, per_unit: i128, heap: &'h dyn Heap) -> Result
             out.extend_from_slice(if millis < 0 { b"-infinity" } else { b"infinity" });
         }
     })
+}
+
+/// Parquet's old timestamps, which are the nanoseconds of the day and then the Julian day.
+pub fn int96<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
+    let instant = |bytes: &[u8]| {
+        let time = i64::from_le_bytes(*bytes.first_chunk()?);
+        let day = i32::from_le_bytes(*bytes.last_chunk()?);
+        Some((i128::from(day) - JULIAN_DAY_OF_1970) * NANOS_PER_DAY + i128::from(time))
+    };
+    let nanos: Vec<i128> =
+        array.as_fixed_size_binary().iter().map(|it| it.and_then(instant).unwrap_or(0)).collect();
+    instants(array, &nanos, heap)
 }
 
 fn times<'h>(array: &dyn Array, unit: TimeUnit, heap: &'h dyn Heap) -> Result<Node<'h>> {
@@ -117,9 +131,9 @@ pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Option<Node<'
         texts(array, heap, &|at, out| push_bytes(&value(at), out))
     };
     let node = match *array.data_type() {
-        DataType::Date32 => instants(array, 86_400_000 * NANOS_PER_MILLI, heap),
-        DataType::Date64 => instants(array, NANOS_PER_MILLI, heap),
-        DataType::Timestamp(unit, _) => instants(array, nanos_per(unit), heap),
+        DataType::Date32 => instants(array, &nanos(array, NANOS_PER_DAY), heap),
+        DataType::Date64 => instants(array, &nanos(array, NANOS_PER_MILLI), heap),
+        DataType::Timestamp(unit, _) => instants(array, &nanos(array, nanos_per(unit)), heap),
         DataType::Time32(unit) | DataType::Time64(unit) => times(array, unit, heap),
         Decimal32(_, scale) | Decimal64(_, scale) | Decimal128(_, scale) | Decimal256(_, scale) => {
             decimals(array, scale, heap)

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use arrow_array::{RecordBatch, StructArray};
 use arrow_ipc::writer::FileWriter;
-use deckle_array::{Code, Error, Heap, Result};
+use deckle_array::{Code, Error, Heap, Result, fail};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
@@ -24,6 +24,7 @@ enum Encoder {
 
 pub struct Writer {
     format: Format,
+    compression: Compression,
     /// Made from the first batch, whose types every other must have.
     encoder: Option<Encoder>,
 }
@@ -33,13 +34,29 @@ fn refused(cause: impl Display) -> Error {
 }
 
 impl Writer {
-    pub fn new(format: Format) -> Self {
-        Self { format, encoder: None }
+    /// `compression` names the codec of Parquet's pages, which is Snappy by default.
+    pub fn new(format: Format, compression: Option<&str>) -> Result<Self> {
+        let compression = match compression.unwrap_or("snappy") {
+            "snappy" => Compression::SNAPPY,
+            "zstd" => Compression::ZSTD(Default::default()),
+            "gzip" => Compression::GZIP(Default::default()),
+            // The format has deprecated its other LZ4, on whose framing readers disagree.
+            "lz4" => Compression::LZ4_RAW,
+            "brotli" => Compression::BROTLI(Default::default()),
+            "none" => Compression::UNCOMPRESSED,
+            other => fail!(Range, "Parquet has no compression '{other}'"),
+        };
+        Ok(Self { format, compression, encoder: None })
+    }
+
+    /// Lets go of what has not been written.
+    pub fn close(&mut self) {
+        self.encoder = None;
     }
 
     fn start(&self, batch: &RecordBatch) -> Result<Encoder> {
         Ok(if self.format == Format::Parquet {
-            let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+            let properties = WriterProperties::builder().set_compression(self.compression).build();
             Encoder::Parquet(
                 ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties)).map_err(refused)?.into(),
             )

@@ -1,7 +1,7 @@
 //! Parquet, Arrow IPC and PNG.
 
 use deckle_array::fail;
-use deckle_io::arrow::{Format, Reader, Writer};
+use deckle_io::arrow::{Format, Reader, Stored, Writer};
 use deckle_io::png;
 use napi::{Env, Result};
 use napi_derive::napi;
@@ -21,10 +21,29 @@ pub struct ColumnarReader(Option<Reader>);
 
 #[napi]
 impl ColumnarReader {
-    #[napi(constructor)]
-    pub fn new(env: &Env, path: String, is_parquet: bool, columns: Option<Vec<u32>>) -> Result<Self> {
-        let columns: Option<Vec<usize>> = columns.map(|all| all.into_iter().map(|at| at as usize).collect());
-        call(env, |_| Ok(Self(Some(Reader::open(&path, format(is_parquet), columns.as_deref())?))))
+    #[napi(factory)]
+    pub fn of_file(env: &Env, path: String, is_parquet: bool) -> Result<Self> {
+        call(env, |_| Ok(Self(Some(Reader::open(Stored::open(&path)?, format(is_parquet))?))))
+    }
+
+    #[napi(factory)]
+    pub fn of_bytes(env: &Env, bytes: Bytes<'_>, is_parquet: bool) -> Result<Self> {
+        call(env, |_| Ok(Self(Some(Reader::open(Stored::copy_of(&bytes)?, format(is_parquet))?))))
+    }
+
+    /// Chooses the columns by their positions, ascending, before the first batch.
+    #[napi]
+    pub fn select(&mut self, env: &Env, columns: Vec<u32>) -> Result<()> {
+        call(env, |_| {
+            let Some(reader) = &mut self.0 else { fail!(Type, "the file is closed") };
+            reader.select(columns.into_iter().map(|at| at as usize).collect())
+        })
+    }
+
+    /// Whether each column can be read.
+    #[napi]
+    pub fn readable(&self) -> Vec<bool> {
+        self.0.as_ref().map(Reader::readable).unwrap_or_default()
     }
 
     #[napi]
@@ -64,8 +83,8 @@ pub struct ColumnarWriter(Writer);
 #[napi]
 impl ColumnarWriter {
     #[napi(constructor)]
-    pub fn new(is_parquet: bool) -> Self {
-        Self(Writer::new(format(is_parquet)))
+    pub fn new(env: &Env, is_parquet: bool, compression: Option<String>) -> Result<Self> {
+        call(env, |_| Writer::new(format(is_parquet), compression.as_deref()).map(Self))
     }
 
     #[napi]
@@ -85,7 +104,7 @@ impl ColumnarWriter {
 
     #[napi]
     pub fn close(&mut self) {
-        self.0 = Writer::new(Format::Ipc);
+        self.0.close();
     }
 }
 

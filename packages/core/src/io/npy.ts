@@ -4,11 +4,12 @@ import { CONSTRUCTORS, DTYPES, type DType, lanesOf, storageOf, type TypedArray }
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { write } from '../forms/write.js';
 import { convert } from '../layouts/convert.js';
-import { type Layout, type Numbers, numbers, product, shaped } from '../layouts/layout.js';
+import { type Layout, type Leaves, numbers, product, shaped } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { TextBuilder } from '../layouts/text.js';
 import { allocate, bufferOver, copyOf } from '../memory.js';
 import { native } from '../native.js';
+import { send } from './trees.js';
 
 const MAGIC = '\x93NUMPY';
 const MILLISECONDS: Record<string, number> = {
@@ -104,6 +105,15 @@ function readHeader(file: Buffer): { type: string; isFortran: boolean; shape: nu
   return { type, isFortran: order === 'True', shape, start };
 }
 
+/** The shape in a file's header, or undefined if these bytes hold no header that can be read. */
+export function shapeOfNpy(start: Buffer): number[] | undefined {
+  try {
+    return readHeader(start).shape;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Strings and dates give a Column, or a Ragged; anything else an NDArray. `file` is changed. */
 export function decodeNpy(file: Buffer): unknown {
   const { type, isFortran, shape, start } = readHeader(file);
@@ -151,9 +161,20 @@ export function decodeNpy(file: Buffer): unknown {
   return NDArray.over(numbers(stored, stored === 'bool' ? native.truth(data) : data), shape);
 }
 
+/** The values with NumPy's code for their type. A null date is NaT. */
+function storedAs(values: Leaves): [code: string, data: TypedArray] {
+  if (values.kind === 'strings') {
+    const [points, width] = native.paddedStrings(...send(values));
+    return [`U${width}`, points];
+  }
+  return values.dtype === 'date'
+    ? ['M8[ms]', native.datetimes(...send(values))]
+    : [codeOf(values.dtype), values.data];
+}
+
 /** The header, and then the data. */
-export function encodeNpy({ dtype, data }: Numbers, shape: readonly number[]): Uint8Array[] {
-  const code = codeOf(dtype as DType);
+export function encodeNpy(values: Leaves, shape: readonly number[]): Uint8Array[] {
+  const [code, data] = storedAs(values);
   const lengths = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const fields = `{'descr': '${data.BYTES_PER_ELEMENT === 1 ? '|' : '<'}${code}', 'fortran_order': False, 'shape': (${lengths}), }`;
   const header = Buffer.from(

@@ -1,12 +1,26 @@
 /** Where written bytes go. A file is replaced only once its successor is whole. */
-import { closeSync, constants, openSync } from 'node:fs';
-import { access, type FileHandle, open, readlink, realpath, rename, stat } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
-import { unlessAborted } from './streams.js';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readSync,
+  type Stats,
+  write,
+  writeFileSync,
+} from 'node:fs';
+import { access, type FileHandle, open, rename, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { fail } from '../errors.js';
+import { allocate } from '../memory.js';
+import { copyAccess } from './access.js';
+import { destinationOf } from './destination.js';
+import { overwrite } from './overwrite.js';
+import { isPermitted } from './permission.js';
+import { gathered, unlessAborted } from './streams.js';
 import { TemporaryFile } from './temporary.js';
-
-/** As many symbolic links as Linux follows. */
-const MOST_LINKS = 40;
 
 /** Writes each chunk while the next is made. */
 async function pour(
@@ -22,12 +36,26 @@ async function pour(
   await writing;
 }
 
+/**
+ * The descriptor of standard output or error, if that is a file or a device. Node's stream for one of those
+ * takes a short write for a whole one. A program that has replaced `write` still gets the chunks.
+ */
+function uncheckedDescriptor(stream: NodeJS.WritableStream): number | undefined {
+  const { fd, isTTY } = stream as Partial<typeof process.stdout | typeof process.stderr>;
+  if ((fd !== 1 && fd !== 2) || stream !== (fd === 1 ? process.stdout : process.stderr)) return undefined;
+  if (isTTY || stream.write !== Object.getPrototypeOf(stream).write) return undefined;
+  const status = fstatSync(fd);
+  return status.isFIFO() || status.isSocket() ? undefined : fd;
+}
+
 /** Leaves the stream open, as befits standard output. */
 export async function toStream(
   stream: NodeJS.WritableStream,
   chunks: AsyncIterable<Uint8Array>,
   signal: AbortSignal | undefined,
 ): Promise<void> {
+  const fd = uncheckedDescriptor(stream);
+  if (fd !== undefined) return pour(chunks, async (chunk) => writeFileSync(fd, chunk));
   // An error comes to the callback, and a tick later as an event, which must find a listener.
   const ignore = (): void => {};
   stream.once('error', ignore);
@@ -37,15 +65,24 @@ export async function toStream(
   stream.off('error', ignore);
 }
 
-/** The file that a path leads to, whether or not it exists yet. */
-async function destinationOf(path: string): Promise<string> {
-  let reached = path;
-  for (let links = 0; links < MOST_LINKS; links++) {
-    const target = await readlink(reached).catch(() => undefined);
-    if (target === undefined) break;
-    reached = resolve(await realpath(dirname(reached)), target);
-  }
-  return reached;
+/** Writes at the position of a descriptor that was open already, and leaves it open. */
+function toDescriptor(
+  fd: number,
+  chunks: AsyncIterable<Uint8Array>,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const put = promisify(write);
+  return pour(chunks, async (chunk) => {
+    for (let at = 0; at < chunk.length; signal?.throwIfAborted()) {
+      try {
+        at += (await put(fd, chunk.subarray(at, at + 2 ** 30))).bytesWritten;
+      } catch (error) {
+        // A socket that is set not to block is full for now.
+        if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+        await setTimeout(1);
+      }
+    }
+  });
 }
 
 async function fill(
@@ -61,30 +98,73 @@ async function fill(
   }
 }
 
+/** Puts the content of a draft into the file at `path`, which stays the same file. */
+function copyOver(path: string, draft: FileHandle): void {
+  overwrite(path, fstatSync(draft.fd).size, (start, end) => {
+    const bytes = allocate('uint8', end - start);
+    const length = readSync(draft.fd, bytes, 0, bytes.length, start);
+    return length > 0
+      ? bytes.subarray(0, length)
+      : fail('PARSE', `the draft of ${path} shrank while it was copied`);
+  });
+}
+
+async function replace(
+  path: string,
+  old: Stats | undefined,
+  draft: TemporaryFile,
+  chunks: AsyncIterable<Uint8Array>,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  // Made synchronously, so that an abort cannot come between the request and the file.
+  closeSync(openSync(draft.path, 'wx', old ? 0o600 : 0o666));
+  const file = await open(draft.path, 'r+');
+  let isSuccessor = true;
+  await fill(file, chunks, async () => {
+    isSuccessor = !old || (await copyAccess(path, old, { file, path: draft.path }));
+    // From Node 24 the permission model forbids this for every file.
+    await file.sync().catch((error) => error.code === 'ERR_ACCESS_DENIED' || Promise.reject(error));
+    signal?.throwIfAborted();
+    if (!isSuccessor) copyOver(path, file);
+  });
+  if (!isSuccessor) return;
+  signal?.throwIfAborted();
+  await rename(draft.path, path);
+}
+
 export async function toFile(
   path: string,
   chunks: AsyncIterable<Uint8Array>,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const old = await stat(path).catch((error: NodeJS.ErrnoException) =>
-    error.code === 'ENOENT' ? undefined : Promise.reject(error),
-  );
+  // Node throws its own error, before any work is done.
+  if (!isPermitted(path, 'fs.write')) await (await open(path, constants.O_WRONLY)).close();
+  const isVisible = isPermitted(path, 'fs.read');
+  const old = isVisible
+    ? await stat(path).catch((error: NodeJS.ErrnoException) =>
+        error.code === 'ENOENT' ? undefined : Promise.reject(error),
+      )
+    : undefined;
+  const destination = await destinationOf(path);
+  // A socket cannot be opened again, and a file would then have a position of its own.
+  if (destination.kind === 'descriptor' && (!isVisible || old?.isFile() || old?.isSocket()))
+    return toDescriptor(destination.fd, chunks, signal);
   // A device or a named pipe is written to, never replaced.
   if (old && !old.isFile()) return fill(await open(path, 'w'), chunks);
+  if (destination.kind !== 'file') return fill(await open(path, 'a'), chunks);
   if (old) await access(path, constants.W_OK);
-  const destination = await destinationOf(path);
-  const draft = new TemporaryFile(join(dirname(destination), '.deckle-'), signal);
-  try {
-    // Made synchronously, so that an abort cannot come between the request and the file.
-    closeSync(openSync(draft.path, 'wx', old ? 0o600 : 0o666));
-    const file = await open(draft.path, 'r+');
-    await fill(file, chunks, async () => {
-      if (old) await file.chown(old.uid, old.gid).catch(() => {});
-      if (old) await file.chmod(old.mode & 0o777);
-      await file.sync();
-    });
+  const draft =
+    isVisible && isPermitted(destination.path, 'fs.read', 'fs.write')
+      ? TemporaryFile.at(join(dirname(destination.path), '.deckle-'), signal)
+      : undefined;
+  if (!draft) {
+    // The content waits in memory, so that an error on the way still leaves the old file.
+    const content = await gathered(chunks);
     signal?.throwIfAborted();
-    await rename(draft.path, destination);
+    return overwrite(path, content.length, (start, end) => content.subarray(start, end));
+  }
+  try {
+    await replace(destination.path, old, draft, chunks, signal);
   } catch (error) {
     signal?.throwIfAborted();
     const fault = error as NodeJS.ErrnoException | null;

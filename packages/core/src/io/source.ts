@@ -1,27 +1,57 @@
-/** The bytes of a file, a gzip or a stream, which can be read from the start again where that is needed. */
-import { createReadStream } from 'node:fs';
+/** The bytes of a file, a stream or an array, decompressed, which can be read from the start again if need be. */
+import { createReadStream, fstatSync, ReadStream, type Stats, statSync } from 'node:fs';
 import { open, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { types } from 'node:util';
 import { fail, show } from '../errors.js';
-import { allocate, bufferOver, grown } from '../memory.js';
+import { allocate, bufferOver, checkAttached } from '../memory.js';
+import { type Compression, markedCompression } from './formats.js';
 import { isAsyncIterable, pathOf } from './options.js';
-import { gunzipped, unlessAborted } from './streams.js';
+import { decompressed, gathered, inSteps, unlessAborted } from './streams.js';
 import { TemporaryFile } from './temporary.js';
 
 const CHUNK = 4 << 20;
 /** Enough to tell a format or an encoding by. */
 const HEAD = 4096;
 
+function refuseShrunken(size: number, left: number): never {
+  return fail('PARSE', `the file shrank from ${size} to ${left} bytes while it was being read`);
+}
+
+/** A check that a path or a descriptor still has the bytes that it has now, if it is a regular file. */
+function sizeCheck(file: string | Buffer | number): () => void {
+  const status = (): Stats | undefined => {
+    try {
+      return typeof file === 'number' ? fstatSync(file) : statSync(file);
+    } catch {
+      // A file that has been removed or closed says nothing about the bytes that it gave.
+      return undefined;
+    }
+  };
+  const first = status();
+  return () => {
+    const now = status();
+    if (first?.isFile() && now?.ino === first.ino && now.size < first.size)
+      refuseShrunken(first.size, now.size);
+  };
+}
+
 export class Source {
   /** The first bytes, decompressed. */
   head: Buffer = Buffer.alloc(0);
-  gzipped = false;
-  /** Known for a regular file. */
+  /** How the source that was given is compressed. */
+  compression: Compression | undefined;
+  /** Known for a regular file, and for an array. */
   size: number | undefined;
   /** How far the latest pass has read. */
   position = 0;
-  #path: string | undefined;
+  /** Refuses a file that is shorter than when it was opened. Whoever reads its path directly calls this. */
+  checkSize = (): void => {};
+  /** The path or the bytes of anything but a stream. */
+  #stored: string | Uint8Array | undefined;
+  /** Whether that is a copy, which is never compressed. */
+  #isCopy = false;
   #stream: AsyncIterator<unknown> | undefined;
   #destroy: (() => void) | undefined;
   /** What a stream has given, for as long as another pass may follow. */
@@ -32,15 +62,26 @@ export class Source {
 
   constructor(readonly signal: AbortSignal | undefined) {}
 
+  get gzipped(): boolean {
+    return this.compression === 'gzip';
+  }
+
   async open(from: unknown): Promise<void> {
     this.signal?.throwIfAborted();
     const path = pathOf(from);
     const status = path === undefined ? undefined : await stat(path);
-    // Files such as those of /proc claim to be empty.
-    if (status?.isFile() && status.size > 0) [this.#path, this.size] = [path, status.size];
-    else {
+    if (types.isUint8Array(from)) {
+      checkAttached(from, 'the file');
+      this.#store(from, from.length);
+    } else if (path !== undefined && status?.isFile() && status.size > 0) {
+      // Files such as those of /proc claim to be empty, and are read as streams.
+      this.#store(path, status.size);
+    } else {
       const stream = path === undefined ? from : createReadStream(path);
-      if (!isAsyncIterable(stream)) fail('TYPE', `the file must be a path or a stream, but is ${show(from)}`);
+      if (!isAsyncIterable(stream))
+        fail('TYPE', `the file must be a path or a stream, or a Uint8Array, but is ${show(from)}`);
+      // Standard input is such a stream when it comes from a file, and has only a descriptor.
+      if (stream instanceof ReadStream) this.checkSize = sizeCheck(stream.path ?? Reflect.get(stream, 'fd'));
       const iterator = stream[Symbol.asyncIterator]();
       this.#stream = iterator;
       this.#destroy = () => {
@@ -49,8 +90,14 @@ export class Source {
       };
     }
     this.head = await this.#start();
-    this.gzipped = this.head[0] === 0x1f && this.head[1] === 0x8b;
-    if (this.gzipped) this.head = await this.#start();
+    this.compression = markedCompression(this.head);
+    if (this.compression) this.head = await this.#start();
+  }
+
+  #store(stored: string | Uint8Array, size: number): void {
+    this.#stored = stored;
+    this.size = size;
+    this.checkSize = typeof stored === 'string' ? sizeCheck(stored) : () => {};
   }
 
   async #start(): Promise<Buffer> {
@@ -64,8 +111,26 @@ export class Source {
 
   /** The content from its start. A chunk is lent only until the next is asked for. */
   chunks(size = CHUNK): AsyncGenerator<Buffer> {
-    const stored = this.#path === undefined ? this.#fromStream() : this.#fromFile(this.#path, size);
-    return this.gzipped ? gunzipped(stored) : stored;
+    const stored = this.#stored;
+    const chunks =
+      stored === undefined
+        ? this.#fromStream()
+        : typeof stored === 'string'
+          ? this.#fromFile(stored, size)
+          : this.#fromBytes(stored, size);
+    return this.compression && !this.#isCopy ? decompressed(chunks, this.compression, this.signal) : chunks;
+  }
+
+  /** Each chunk is a copy, which no other thread can change while the addon reads it. */
+  async *#fromBytes(bytes: Uint8Array, size: number): AsyncGenerator<Buffer> {
+    this.position = 0;
+    for await (const part of inSteps(bytes, size)) {
+      this.signal?.throwIfAborted();
+      this.position += part.length;
+      yield Buffer.from(part);
+    }
+    // The buffer may have been transferred or resized.
+    if (this.size !== undefined && this.position < this.size) refuseShrunken(this.size, bytes.length);
   }
 
   /** Reads into one buffer while the other is in use. */
@@ -74,11 +139,13 @@ export class Source {
     const buffers = [0, 1].map(() => bufferOver(allocate('uint8', Math.min(size, (this.size ?? size) + 1))));
     let reading = file.read(buffers[0]);
     this.position = 0;
+    reading.catch(() => {});
     try {
+      const opened = await file.stat();
       for (let turn = 1; ; turn ^= 1) {
         const { bytesRead, buffer } = await reading;
         this.signal?.throwIfAborted();
-        if (bytesRead === 0) return;
+        if (bytesRead === 0) return this.#checkEnd(opened, await file.stat());
         reading = file.read(buffers[turn]);
         reading.catch(() => {});
         this.position += bytesRead;
@@ -87,6 +154,15 @@ export class Source {
     } finally {
       await file.close();
     }
+  }
+
+  /** Files such as those of /sys end before the size that they claim, so an early end alone is no fault. */
+  #checkEnd(opened: Stats, now: Stats): void {
+    if (this.position >= (this.size ?? 0)) return;
+    this.checkSize();
+    const hasChanged = now.size !== opened.size || now.mtimeMs !== opened.mtimeMs;
+    if (hasChanged && this.position < opened.size)
+      refuseShrunken(opened.size, Math.min(now.size, this.position));
   }
 
   async *#fromStream(): AsyncGenerator<Buffer> {
@@ -106,7 +182,10 @@ export class Source {
   /** Adds the stream's next chunk, unless it has ended. A pass that was left while it waited loses none. */
   #pull(kept: Buffer[]): Promise<boolean> {
     this.#pulling ??= (this.#stream as AsyncIterator<unknown>).next().then(({ done, value }) => {
-      if (done) return false;
+      if (done) {
+        this.checkSize();
+        return false;
+      }
       if (typeof value !== 'string' && !ArrayBuffer.isView(value))
         fail('TYPE', `a stream must give bytes or strings, but gave ${show(value)}`);
       kept.push(typeof value === 'string' ? Buffer.from(value) : Buffer.copyBytesFrom(value as Uint8Array));
@@ -121,25 +200,22 @@ export class Source {
     this.#kept = undefined;
   }
 
-  /** Copies a stream to a temporary file, so that it can be read again. With `plain`, a gzip too. */
-  async toFile(plain: boolean): Promise<string> {
-    if (this.#path !== undefined && !(plain && this.gzipped)) return this.#path;
-    const [chunks, earlier] = [this.chunks(), this.#copy];
-    const copy = new TemporaryFile(join(tmpdir(), 'deckle-'), this.signal);
-    try {
-      await writeFile(copy.path, this.#released(chunks), { flag: 'wx', mode: 0o600 });
-    } catch (error) {
-      copy.remove();
-      throw error;
-    }
-    earlier?.remove();
-    [this.#copy, this.#path, this.size, this.gzipped] = [
-      copy,
-      copy.path,
-      (await stat(copy.path)).size,
-      false,
-    ];
-    return copy.path;
+  /**
+   * Copies a stream to a temporary file, so that it can be read again. With `plain`, compressed data too.
+   * Gives the path, or the bytes if they were given as an array or Node permits no temporary file.
+   */
+  async toFile(plain: boolean): Promise<string | Uint8Array> {
+    if (this.#stored !== undefined && (this.#isCopy || !plain || !this.compression)) return this.#stored;
+    this.#copy = TemporaryFile.at(join(tmpdir(), 'deckle-'), this.signal);
+    const stored = this.#copy?.path ?? (await this.all());
+    if (typeof stored === 'string')
+      await writeFile(stored, this.#released(this.chunks()), { flag: 'wx', mode: 0o600 }).catch((error) => {
+        this.#copy?.remove();
+        throw error;
+      });
+    this.#store(stored, typeof stored === 'string' ? (await stat(stored)).size : stored.length);
+    this.#isCopy = true;
+    return stored;
   }
 
   async *#released(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -150,14 +226,8 @@ export class Source {
   }
 
   /** The whole content, at the start of a buffer of its own. */
-  async all(): Promise<Buffer> {
-    let [bytes, length] = [allocate('uint8', this.size ?? 0), 0];
-    for await (const chunk of this.#released(this.chunks())) {
-      bytes = grown(bytes, length + chunk.length);
-      bytes.set(chunk, length);
-      length += chunk.length;
-    }
-    return bufferOver(bytes.subarray(0, length));
+  all(): Promise<Buffer> {
+    return gathered(this.#released(this.chunks()), this.size);
   }
 
   close(): void {

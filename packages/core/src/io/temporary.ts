@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { isPermitted } from './permission.js';
 
 const live = new Set<TemporaryFile>();
 
@@ -11,10 +12,15 @@ export class TemporaryFile {
   readonly path: string;
   readonly #signal: AbortSignal | undefined;
 
-  /** `prefix` is the start of its path. */
-  constructor(prefix: string, signal: AbortSignal | undefined) {
+  /** `prefix` is the start of its path. Gives undefined where Node's permission model forbids the file. */
+  static at(prefix: string, signal: AbortSignal | undefined): TemporaryFile | undefined {
     // Files are made with the flag that refuses an existing one, so the name need only be unlikely.
-    this.path = `${prefix}${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+    const path = `${prefix}${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+    return isPermitted(path, 'fs.read', 'fs.write') ? new TemporaryFile(path, signal) : undefined;
+  }
+
+  private constructor(path: string, signal: AbortSignal | undefined) {
+    this.path = path;
     this.#signal = signal;
     signal?.addEventListener('abort', this.remove);
     if (live.add(this).size === 1) process.on('exit', removeAll);

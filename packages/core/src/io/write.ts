@@ -5,17 +5,19 @@ import { fields, innermost, type Layout, type Numbers, nulls, rows, shapeOf } fr
 import { sequence, take } from '../layouts/take.js';
 import { asComplex, regular } from '../layouts/unify.js';
 import { native } from '../native.js';
+import { isRecord } from '../options.js';
 import { Converter } from './converter.js';
 import { encodeColumnar } from './encoders/columnar.js';
+import { arraysOfBatches, arraysOfObject, encodeNpz } from './encoders/npz.js';
 import { asUtf16, encodeArray, encodeDelimited, encodeLines } from './encoders/text.js';
-import { FORMATS, type Format, formatOf } from './formats.js';
+import { compressionOf, FORMATS, type Format, formatOf } from './formats.js';
 import { fieldsOf } from './joining.js';
 import { select } from './names.js';
 import { encodeNpy } from './npy.js';
 import { checkOptions, isAsyncIterable, pathOf, WRITE, type WriteOptions } from './options.js';
 import { encodePng } from './png.js';
 import { toFile, toStream } from './sink.js';
-import { gzipped } from './streams.js';
+import { compressed } from './streams.js';
 
 /** The batches of some data. Each table has the columns of the first, or those that the options pick. */
 async function* layoutsOf(
@@ -91,7 +93,9 @@ function encode(
   if (format === 'xlsx')
     fail('UNSUPPORTED', 'xlsx is only read; write CSV with the option `spreadsheet` instead');
   if (format === 'npy' || format === 'png') return encodeWhole(batches, format, isScalar);
-  if (format === 'parquet' || format === 'arrow') return encodeColumnar(batches, format === 'parquet');
+  if (format === 'npz') return encodeNpz(arraysOfBatches(batches, isScalar));
+  if (format === 'parquet' || format === 'arrow')
+    return encodeColumnar(batches, format === 'parquet', options.compression);
   const encoding = native.encodingName(options.encoding ?? 'utf-8');
   if (encoding !== 'utf-8' && encoding !== 'utf-16le')
     fail(
@@ -104,9 +108,28 @@ function encode(
   return encoding === 'utf-8' ? text : asUtf16(text);
 }
 
+/** The bytes of some data. What is wrong with its form or with the options is thrown at once. */
+function encodeData(
+  data: unknown,
+  format: Format,
+  path: string | undefined,
+  options: WriteOptions,
+  counted: { rows: number },
+): AsyncIterable<Uint8Array> {
+  if (isAsyncIterable(data)) return encode(layoutsOf(data, options, counted), format, false, path, options);
+  if (format === 'npz' && isRecord(data)) {
+    const arrays = arraysOfObject(data, options);
+    counted.rows = arrays.reduce((most, { layout }) => Math.max(most, layout.length), 0);
+    return encodeNpz(arrays);
+  }
+  const { layout, form } = read(data, 'data');
+  return encode(layoutsOf(layout, options, counted), format, form === 'scalar', path, options);
+}
+
 /**
  * Writes a table, an array, or an async iterable of batches of either. A file is written under a temporary
- * name and then renamed, so a failure leaves the old one; `.gz` compresses it. A stream is left open.
+ * name and then renamed, so a failure leaves the old one; `.gz` or `.zst` compresses it. A stream is left
+ * open. NPZ takes an object of arrays, which may have any shapes.
  * @example await write('totals.parquet', { city: ['Oslo', 'Lima'], total: [3, 4] });
  */
 export async function write(
@@ -124,13 +147,16 @@ export async function write(
       'UNSUPPORTED',
       `${path ?? 'a stream'} has no known extension; give one of ${FORMATS.filter((it) => it !== 'xlsx').join(', ')} as the option \`format\``,
     );
+  if (given.compression !== undefined && format !== 'parquet')
+    fail(
+      'UNSUPPORTED',
+      `the option \`compression\` is for Parquet, but the format is ${format}; a name that ends in .gz or .zst compresses any file`,
+    );
   given.signal?.throwIfAborted();
-  const input = isAsyncIterable(data) ? undefined : read(data, 'data');
   const progress = { bytes: 0, totalBytes: undefined, rows: 0 };
-  const batches = layoutsOf(input?.layout ?? (data as AsyncIterable<unknown>), given, progress);
-  const encoded = encode(batches, format, input?.form === 'scalar', path, given);
+  const encoded = encodeData(data, format, path, given, progress);
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of /\.gz$/i.test(path ?? '') ? gzipped(encoded) : encoded) {
+    for await (const chunk of compressed(encoded, compressionOf(path ?? ''))) {
       given.signal?.throwIfAborted();
       if (chunk.length > 0) yield chunk;
       progress.bytes += chunk.length;

@@ -97,8 +97,9 @@ async function* alike(batches: AsyncIterable<Layout>): AsyncGenerator<Layout> {
 export async function* encodeColumnar(
   batches: AsyncIterable<Layout>,
   isParquet: boolean,
+  compression: string | undefined,
 ): AsyncGenerator<Uint8Array> {
-  const writer = new native.ColumnarWriter(isParquet);
+  const writer = new native.ColumnarWriter(isParquet, compression);
   try {
     for await (const table of alike(batches)) {
       for (const part of table.length > 0 ? parts(table) : [table]) yield writer.write(...send(part));

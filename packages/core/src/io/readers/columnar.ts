@@ -1,15 +1,45 @@
 /** Parquet and Arrow IPC. */
 import { setImmediate } from 'node:timers/promises';
-import type { Layout } from '../../layouts/layout.js';
+import { isNested, type Layout } from '../../layouts/layout.js';
 import { native } from '../../native.js';
 import { distinctNames } from '../names.js';
 import type { OpenOptions } from '../options.js';
+import type { Source } from '../source.js';
 import { receive } from '../trees.js';
 import type { Reader } from './reader.js';
 
-export function openColumnar(path: string, format: 'parquet' | 'arrow', options: OpenOptions): Reader {
-  let file = new native.ColumnarReader(path, format === 'parquet');
-  const [names, total] = [distinctNames(file.names()), file.rows()];
+/** Records become objects, which cannot hold two fields of one name. */
+function withDistinctNames(layout: Layout): Layout {
+  if (isNested(layout)) return { ...layout, items: withDistinctNames(layout.items) };
+  if (layout.kind !== 'fields') return layout;
+  return {
+    ...layout,
+    names: distinctNames(layout.names ?? []),
+    fields: layout.fields.map(withDistinctNames),
+  };
+}
+
+export async function openColumnar(
+  source: Source,
+  format: 'parquet' | 'arrow',
+  options: OpenOptions,
+): Promise<Reader> {
+  const stored = await source.toFile(true);
+  // To a decoder, a file that shrinks looks damaged, or like a stream that has ended.
+  const checked = <T>(decode: () => T): T => {
+    try {
+      return decode();
+    } finally {
+      source.checkSize();
+    }
+  };
+  const file = checked(() =>
+    typeof stored === 'string'
+      ? native.ColumnarReader.ofFile(stored, format === 'parquet')
+      : native.ColumnarReader.ofBytes(stored, format === 'parquet'),
+  );
+  const names = distinctNames(file.names());
+  const total = file.rows();
   let rows = 0;
   return {
     format,
@@ -18,21 +48,15 @@ export function openColumnar(path: string, format: 'parquet' | 'arrow', options:
     isUniform: file.isUniform(),
     clash: 'string',
     async *batches(wanted): AsyncGenerator<Layout> {
-      const picked = names.filter((name) => wanted?.has(name) ?? true);
-      if (picked.length < names.length) {
-        file.close();
-        file = new native.ColumnarReader(
-          path,
-          format === 'parquet',
-          picked.map((name) => names.indexOf(name)),
-        );
-      }
+      const positions = [...names.keys()].filter((at) => wanted?.has(names[at]) ?? true);
+      const picked = positions.map((at) => names[at]);
+      checked(() => file.select(positions));
       // The addon reads synchronously, so the event loop is given a turn between batches.
       for (; ; await setImmediate()) {
-        const [, table] = receive(file.batch());
+        const [, table] = receive(checked(() => file.batch()));
         if (table?.kind !== 'fields') return;
         rows += table.length;
-        yield { ...table, names: picked };
+        yield { ...table, names: picked, fields: table.fields.map(withDistinctNames) };
       }
     },
     share: () => (total ? rows / total : undefined),

@@ -6,9 +6,11 @@ import type { OpenOptions } from '../options.js';
 import { decodePng } from '../png.js';
 import type { Source } from '../source.js';
 import { TextWindow } from '../window.js';
+import { openArchive } from './archive.js';
 import { openColumnar } from './columnar.js';
 import { openDelimited } from './delimited.js';
 import { looksLikeJson, openJson } from './json.js';
+import { openNpz } from './npz.js';
 import type { Reader } from './reader.js';
 import { openWorkbook } from './xlsx.js';
 
@@ -32,8 +34,9 @@ export async function openReader(
   options: OpenOptions,
 ): Promise<Reader> {
   const format = options.format ?? markedFormat(source.head) ?? named;
-  if (format === 'parquet' || format === 'arrow')
-    return openColumnar(await source.toFile(true), format, options);
+  if (format === 'parquet' || format === 'arrow') return openColumnar(source, format, options);
+  if (format === 'zip') return openArchive(await source.all(), named, options);
+  if (format === 'npz') return openNpz(await source.all(), options);
   if (format === 'npy') return holding(decodeNpy(await source.all()), format);
   if (format === 'png') return holding(decodePng(await source.all()), format);
   if (format === 'xlsx') return openWorkbook(await source.all(), options);

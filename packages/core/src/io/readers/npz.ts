@@ -1,0 +1,83 @@
+/** NumPy's NPZ format: a zip archive of NPY files. Only the arrays that are wanted are decoded. */
+import { fail, show } from '../../errors.js';
+import { read } from '../../forms/read.js';
+import { write } from '../../forms/write.js';
+import { fields } from '../../layouts/layout.js';
+import { bufferOver } from '../../memory.js';
+import { native } from '../../native.js';
+import { withItemType } from '../array-types.js';
+import { Converter } from '../converter.js';
+import { distinctNames, select } from '../names.js';
+import { decodeNpy, shapeOfNpy } from '../npy.js';
+import type { OpenOptions, Selection } from '../options.js';
+import type { Reader } from './reader.js';
+
+/** Several times the header of an array with the most axes. */
+const HEADER_BYTES = 4096;
+
+function decodeMember(bytes: Uint8Array, name: string): unknown {
+  try {
+    return decodeNpy(bufferOver(bytes));
+  } catch (error) {
+    const fault = error as Error;
+    const message = `the array ${show(name)}: ${fault.message}`;
+    throw Object.assign(fault, { stack: fault.stack?.replace(fault.message, () => message), message });
+  }
+}
+
+/** The file is a table as well if its arrays are flat and equally long. */
+export function openNpz(archive: Buffer, options: OpenOptions): Reader {
+  const members = [...native.zipNames(archive).entries()].filter(([, name]) => !name.endsWith('/'));
+  const names = distinctNames(members.map(([, name]) => name.replace(/\.npy$/, '')));
+  const positions = new Map(names.map((name, at) => [name, members[at][0]]));
+  const shapes = native
+    .unzip(archive, [...positions.values()], HEADER_BYTES)
+    .map((it) => shapeOfNpy(bufferOver(it)));
+  const length = shapes[0]?.[0];
+  const isTable = length !== undefined && shapes.every((shape) => shape?.length === 1 && shape[0] === length);
+  const spelling = { isText: false, decimal: options.decimal?.charCodeAt(0), dateOrder: options.dateOrder };
+
+  const arraysOf = (picked: readonly string[]): unknown[] =>
+    native
+      .unzip(
+        archive,
+        picked.map((name) => positions.get(name) as number),
+      )
+      .map((bytes, at) => decodeMember(bytes, picked[at]));
+
+  function pick(selection: Selection): Record<string, unknown> {
+    const types = select(names, selection);
+    const arrays = arraysOf([...types.keys()]);
+    const converter = new Converter(spelling);
+    return Object.fromEntries(
+      [...types].map(([name, type], at) => {
+        if (!type || type === 'auto') return [name, arrays[at]];
+        const { layout, form } = read(arrays[at], name);
+        return [
+          name,
+          write(withItemType(layout, type, name, converter), form === 'scalar' ? form : 'ndarray'),
+        ];
+      }),
+    );
+  }
+
+  return {
+    format: 'npz',
+    names: isTable ? names : undefined,
+    spelling,
+    isUniform: true,
+    isHeld: true,
+    whole: () => pick({}),
+    *batches(wanted) {
+      if (!isTable)
+        fail('SHAPE', 'the file holds no table, since its arrays are not all flat and equally long');
+      const picked = names.filter((name) => wanted?.has(name) ?? true);
+      yield fields(
+        length,
+        picked,
+        arraysOf(picked).map((array, at) => read(array, picked[at]).layout),
+      );
+    },
+    close() {},
+  };
+}
