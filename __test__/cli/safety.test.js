@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import test from 'ava';
 import { BINARY, outcome, shell } from './run.js';
@@ -85,4 +85,68 @@ test('a formula in a .csv file warns once and names the flag that guards it', as
     '',
   );
   t.is(readFileSync(at('b.csv'), 'utf8'), "\ufeffa,b\n'=1+1,-2\n'@x,3\n");
+});
+
+/** Runs a script of the shell, in which `deckle` is the command. */
+const script = (at, text) =>
+  outcome(
+    spawn('sh', ['-c', `deckle() { "$NODE" "$BINARY" "$@"; }; ${text}`], {
+      cwd: at(),
+      env: { ...process.env, NODE: process.execPath, BINARY },
+    }),
+  );
+
+test('standard output that takes only a part of a write is an error', async (t) => {
+  // A limit of one block is 512 or 1024 bytes, and each of these results is longer.
+  const names = Array.from({ length: 200 }, (_, at) => `c${at}`);
+  const { at } = shell(t, { 'a.csv': `${names}\n${names}\n` });
+  for (const line of [
+    'sort a.csv',
+    'convert a.csv - --to parquet',
+    'sort a.csv -o /dev/fd/1',
+    'info a.csv',
+    'group --help',
+  ]) {
+    const { status, err } = await script(at, `ulimit -f 1; deckle ${line} > out`);
+    t.is(status, 1, line);
+    t.regex(err, /^deckle: [^\n]*\(EFBIG\)\n$/, line);
+  }
+});
+
+(existsSync('/dev/full') ? test : test.skip)(
+  'a full device is an error, for help and the version too',
+  async (t) => {
+    const { at } = shell(t, { 'a.csv': 'a\n1\n' });
+    for (const line of ['sort a.csv', 'info a.csv', '--help', '--version'])
+      t.like(
+        await script(at, `deckle ${line} > /dev/full`),
+        { status: 1, err: 'deckle: the disk is full (ENOSPC)\n' },
+        line,
+      );
+  },
+);
+
+test('-o with the path of a descriptor adds to what is there', async (t) => {
+  const { at, run } = shell(t, { 'a.csv': 'a\n1\n', log: 'old\n' });
+  await script(
+    at,
+    `deckle sort a.csv -o /dev/fd/1 >> log; deckle sort a.csv -o /dev/stderr 2>> log
+    ln -s /dev/stdout link; deckle sort a.csv -o link >> log; deckle convert a.csv /dev/fd/7 7>> log`,
+  );
+  t.is(readFileSync(at('log'), 'utf8'), `old\n${'a\n1\n'.repeat(4)}`);
+  t.like(await run('sort a.csv -o /dev/stderr'), { status: 0, err: 'a\n1\n' });
+  t.like(await script(at, 'deckle sort a.csv -o /dev/fd/1 | cat'), { out: 'a\n1\n' });
+});
+
+test('standard input from a file that shrinks is an error', async (t) => {
+  const { at } = shell(t, { 'long.csv': `${LONG}${LONG.slice(4)}` });
+  const child = spawn(
+    'sh',
+    ['-c', 'exec "$@" < long.csv', 'sh', process.execPath, BINARY, 'convert', '-', '-'],
+    { cwd: at() },
+  );
+  child.stdout.once('data', () => truncateSync(at('long.csv'), 4));
+  const { status, err } = await outcome(child);
+  t.is(status, 1);
+  t.regex(err, /standard input: the file shrank/);
 });

@@ -12,10 +12,12 @@ import { set } from './commands/set.js';
 import { sort } from './commands/sort.js';
 import { unique } from './commands/unique.js';
 import { codeOf, describe } from './errors.js';
+import { print } from './print.js';
 
 const AFTERWORD = `
-Files may be CSV, TSV, JSON, NDJSON, Parquet, Arrow, NPY, PNG or xlsx, and
-gzipped. '-' is standard input. Run 'deckle <command> --help' for more.
+Files may be CSV, TSV, JSON, NDJSON, Parquet, Arrow, NPY, NPZ, PNG or xlsx, and
+compressed with gzip or zstd. '-' is standard input.
+Run 'deckle <command> --help' for more.
 
 Examples:
   deckle info sales.csv
@@ -26,7 +28,7 @@ function report(error: unknown): void {
   // Whoever reads the output has seen enough, as `head` soon does.
   if (codeOf(error) === 'EPIPE') return;
   if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    if (error.exitCode !== 0) process.exitCode = 2;
     return;
   }
   const [message, status] = describe(error);
@@ -34,11 +36,19 @@ function report(error: unknown): void {
   process.exitCode = status;
 }
 
+/** Help is written in several parts, and each may fail for the same cause. */
+function reportOnce(error: unknown): void {
+  if (!process.exitCode) report(error);
+}
+
 const program = new Command('deckle')
   .description('Find, group, join and compute on data files, at native speed.')
   .version(require('../package.json').version)
   .addHelpText('after', AFTERWORD)
-  .configureOutput({ outputError: (text, put) => put(text.replace(/^error:/, 'deckle:')) })
+  .configureOutput({
+    writeOut: (text) => void print(text).catch(reportOnce),
+    outputError: (text, put) => put(text.replace(/^error:/, 'deckle:')),
+  })
   .showHelpAfterError('Add --help for the arguments and an example.')
   .exitOverride();
 for (const command of [find, unique, group, join, set, sort, apply, sample, convert, info])

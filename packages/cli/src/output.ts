@@ -8,6 +8,7 @@ import { escapeControls } from './display/escape.js';
 import type { Status } from './display/status.js';
 import { UsageError } from './errors.js';
 import type { Flags } from './flags.js';
+import { print } from './print.js';
 import type { Table } from './table.js';
 
 /** Rows that are made into JavaScript strings at a time, for a terminal. */
@@ -62,9 +63,13 @@ export class Output {
     const [path, format] = [pathOf(flags), namedFormat(flags)];
     if (format === 'xlsx')
       throw new UsageError('xlsx is only read; write a .csv file with --spreadsheet instead');
-    if (path !== undefined && !format && /\.(?!txt$|gz$)\w+$/i.test(path))
+    if (path !== undefined && !format && /\.(?!txt$|gz$|zst$)\w+$/i.test(path))
       throw new UsageError(
-        `${path}: the extension names no format; use .csv, .tsv, .json, .ndjson, .parquet, .arrow, .npy or .png, or give --to`,
+        `${path}: the extension names no format; use .csv, .tsv, .json, .ndjson, .parquet, .arrow, .npy, .npz or .png, or give --to`,
+      );
+    if (flags.compression !== undefined && format !== 'parquet')
+      throw new UsageError(
+        '--compression is for Parquet; a name that ends in .gz or .zst compresses any file',
       );
     if (path === undefined && format && !TEXT.includes(format) && isatty(1))
       throw new UsageError(`${format} is not text; write it to a file with -o, or to a pipe`);
@@ -122,9 +127,7 @@ export class Output {
   /** Writes text, already escaped, to standard output. */
   text(text: string): Promise<void> {
     this.status.stop();
-    return new Promise((done, reject) =>
-      process.stdout.write(text, (error) => (error ? reject(error) : done())),
-    );
+    return print(text);
   }
 
   async #write(data: unknown, options: WriteOptions): Promise<void> {
@@ -133,11 +136,12 @@ export class Output {
       outDecimal: decimal = options.decimal,
       header,
       spreadsheet,
+      compression,
     } = this.flags;
     const path = this.#path;
     if (this.#isTerminal) this.status.stop();
     await write(path ?? (this.#isTerminal ? escapingTerminal() : process.stdout), data, {
-      ...{ ...options, delimiter, decimal, header, spreadsheet },
+      ...{ ...options, delimiter, decimal, header, spreadsheet, compression },
       signal: this.signal,
       onProgress: this.status.track('writing', path ?? 'standard output'),
       onWarning: this.status.warn,
