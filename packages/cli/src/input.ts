@@ -90,6 +90,10 @@ export class Input {
 
   /** The whole content of a file that holds no table. */
   content(): Promise<unknown> {
+    if (this.file.format === 'npz')
+      throw new DataError(
+        `${this.file.name}: its arrays are not all flat and equally long, so they make no table; deckle info lists them`,
+      );
     this.#content ??= this.file.read<unknown>();
     return this.#content;
   }

@@ -15,6 +15,8 @@ export async function readParameters(
       continue;
     }
     const file = await session.openFile(value);
+    if (file.format === 'npz' && !file.names)
+      throw new DataError(`${file.name}: --var takes an array or one column, but its arrays make no table`);
     if (file.names && file.names.length !== 1)
       throw new DataError(
         `${file.name}: --var takes an array or one column, but it has ${file.names.length} columns`,

@@ -14,7 +14,11 @@ const SEPARATORS: Record<string, string> = {
   ' ': 'space',
 };
 
+const COMPRESSIONS = { gzip: 'gzipped', zstd: 'compressed with zstd' };
+
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+const shown = (shape: readonly number[]): string => shape.join(' × ') || 'one value';
 
 interface Content {
   /** What is listed after the file's dialect. */
@@ -26,15 +30,19 @@ interface Content {
 async function tableContent(input: Input): Promise<Content> {
   const { rows, types } = await input.file.scan();
   const { names } = input;
-  const columns = names.map((name) => ({ name, type: input.declared(name) ?? types[name] }));
+  const readable = names.filter((name) => Object.hasOwn(types, name));
+  const typeOf = (name: string): string =>
+    Object.hasOwn(types, name) ? (input.declared(name) ?? types[name]) : 'unreadable';
+  const columns = names.map((name) => ({ name, type: typeOf(name) }));
   let first = new Table([], []);
   for await (const batch of input.file.batches({
-    columns: names,
-    types: input.file.isText ? 'string' : types,
+    columns: readable,
+    // An NPZ file has one batch, and may hold complex numbers, which are no type that can be asked for.
+    types: input.file.isText ? 'string' : input.file.format === 'npz' ? undefined : types,
   })) {
     first = new Table(
-      names,
-      names.map((name) => batch[name]),
+      readable,
+      readable.map((name) => batch[name]),
     ).slice(0, FIRST_ROWS);
     break;
   }
@@ -55,6 +63,21 @@ async function arrayContent(input: Input): Promise<Content> {
   return { facts: { shape, depth: content instanceof Ragged ? content.depth : undefined, dtype }, preview };
 }
 
+/** An NPZ file whose arrays make no table. */
+async function archiveContent({ file }: Input): Promise<Content> {
+  const arrays = Object.entries(await file.read<Record<string, unknown>>()).map(([name, array]) => {
+    if (array instanceof NDArray) return { name, shape: array.shape, dtype: array.dtype };
+    if (array instanceof Column || array instanceof Ragged)
+      return { name, shape: [array.length], dtype: array.dtype };
+    return { name, shape: [], dtype: typeof array === 'string' ? 'string' : 'date' };
+  });
+  const listing = new Table(
+    ['array', 'shape', 'dtype'],
+    [arrays.map((it) => it.name), arrays.map((it) => shown(it.shape)), arrays.map((it) => it.dtype)],
+  );
+  return { facts: { arrays }, preview: new AlignedTable().lines(listing) };
+}
+
 export const info: Definition = {
   usage: 'info <file>',
   summary: 'what a file holds, and how it was saved',
@@ -65,12 +88,15 @@ export const info: Definition = {
   async run(session, [path]) {
     const [input] = await session.open(path);
     const { file } = input;
-    const { facts, preview } = await (input.isTable ? tableContent : arrayContent)(input);
+    const contentOf = input.isTable ? tableContent : file.format === 'npz' ? archiveContent : arrayContent;
+    const { facts, preview } = await contentOf(input);
     const { encoding, delimiter, decimal, sheet, headerLine } = file.dialect;
     const all = {
       file: file.name,
       format: file.format,
       gzipped: file.gzipped,
+      // `gzipped` already tells of gzip.
+      compression: file.gzipped ? undefined : file.compression,
       encoding,
       delimiter,
       decimal,
@@ -84,7 +110,7 @@ export const info: Definition = {
     const shape = facts.shape as number[];
     const lines = {
       file: file.name,
-      format: file.gzipped ? `${file.format}, gzipped` : file.format,
+      format: file.compression ? `${file.format}, ${COMPRESSIONS[file.compression]}` : file.format,
       encoding,
       separator: delimiter && (SEPARATORS[delimiter] ? `${SEPARATORS[delimiter]} (${delimiter})` : delimiter),
       decimal: decimal && (decimal === ',' ? 'comma' : 'point'),
@@ -92,7 +118,7 @@ export const info: Definition = {
       header: headerLine && headerLine > 1 ? `line ${headerLine}` : undefined,
       shape: input.isTable
         ? `${counted(shape[0], 'row')} × ${counted(shape[1], 'column')}`
-        : shape.join(' × ') || 'one value',
+        : shape && shown(shape),
       depth: facts.depth,
       dtype: facts.dtype,
     };

@@ -83,7 +83,7 @@ export class DataFile {
   ): Promise<DataFile> {
     const given = checkOptions(options, OPEN);
     const path = pathOf(file) ?? pathOf((file as { path?: unknown } | null)?.path);
-    const name = given.name ?? path ?? 'the stream';
+    const name = given.name ?? path ?? (ArrayBuffer.isView(file) ? 'the bytes' : 'the stream');
     const said = new Set<string>();
     const onWarning = (message: string): void => {
       if (!said.has(message)) (given.onWarning ?? emitWarning)(`${name}: ${message}`);
@@ -99,6 +99,11 @@ export class DataFile {
       source.close();
       throw named(error, name);
     }
+  }
+
+  /** How the whole file is compressed, if it is. */
+  get compression(): 'gzip' | 'zstd' | undefined {
+    return this.#source.compression;
   }
 
   /** The format, as given or found. */
@@ -156,6 +161,7 @@ export class DataFile {
   async read<T = Columns>(selection?: Selection): Promise<T> {
     const wanted = checkOptions(selection, SELECTION);
     try {
+      if (this.#reader.pick) return this.#reader.pick(wanted) as T;
       if (this.#reader.whole && !wanted.columns && !wanted.types) return this.#reader.whole() as T;
       if (this.#names && (this.isText || this.isUniform)) return (await this.#readTable(wanted)) as T;
       const batches = [];
@@ -272,7 +278,8 @@ export class DataFile {
 
   /**
    * Reads the whole file, holding none of it, to count its rows and find its columns and their types. It can
-   * be read again afterwards: a stream is first copied to a temporary file.
+   * be read again afterwards: a stream is first copied to a temporary file. Unless `columns` names one, a
+   * column that cannot be read is passed over, and has no entry in `types`.
    */
   async scan(selection?: Pick<Selection, 'columns'>): Promise<Summary> {
     const wanted = checkOptions(selection, ['columns']);
@@ -283,6 +290,7 @@ export class DataFile {
       }
       const only =
         this.#names && !this.format.endsWith('json') ? this.#select(this.#names, wanted) : undefined;
+      if (!wanted.columns) for (const name of this.#reader.unreadable?.() ?? []) only?.delete(name);
       const [surveys, signatures] = [new Map<string, Survey>(), new Map<string, Signature>()];
       for await (const batch of this.#pass(only)) {
         for (const [name, layout] of this.#names ? this.#fieldsOf(batch) : []) {
@@ -301,7 +309,7 @@ export class DataFile {
       }
       for (const [name, found] of surveys) signatures.set(name, this.#converter.infer(name, found));
       if (this.#names && !only) this.#names = [...signatures.keys()];
-      const names = [...this.#select(this.#names ?? [], wanted).keys()];
+      const names = [...(only ?? this.#select(this.#names ?? [], wanted)).keys()];
       return {
         rows: this.#passed,
         types: Object.fromEntries(names.map((it) => [it, typeOf(signatures.get(it) ?? 'null')])),

@@ -47,6 +47,10 @@ export async function openColumnar(
     spelling: { isText: false, decimal: options.decimal?.charCodeAt(0), dateOrder: options.dateOrder },
     isUniform: file.isUniform(),
     clash: 'string',
+    unreadable() {
+      const readable = file.readable();
+      return new Set(names.filter((_, at) => !readable[at]));
+    },
     async *batches(wanted): AsyncGenerator<Layout> {
       const positions = [...names.keys()].filter((at) => wanted?.has(names[at]) ?? true);
       const picked = positions.map((at) => names[at]);

@@ -68,6 +68,7 @@ export function openNpz(archive: Buffer, options: OpenOptions): Reader {
     isUniform: true,
     isHeld: true,
     whole: () => pick({}),
+    pick,
     *batches(wanted) {
       if (!isTable)
         fail('SHAPE', 'the file holds no table, since its arrays are not all flat and equally long');

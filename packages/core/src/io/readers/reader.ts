@@ -1,6 +1,7 @@
 import type { Layout } from '../../layouts/layout.js';
 import type { Spelling } from '../converter.js';
 import type { Format } from '../formats.js';
+import type { Selection } from '../options.js';
 
 /** One pass over a file. */
 export interface Reader {
@@ -16,6 +17,10 @@ export interface Reader {
   readonly clash?: 'any' | 'string';
   /** The content, if the file holds one value and not a run of items. */
   readonly whole?: () => unknown;
+  /** What `read` gives, if the file holds named arrays that need not make a table. */
+  readonly pick?: (selection: Selection) => unknown;
+  /** The columns that are an error to ask for. */
+  unreadable?(): ReadonlySet<string>;
   /** Whether the content is in memory, so that `batches` can be called again. */
   readonly isHeld?: boolean;
   readonly encoding?: string;
