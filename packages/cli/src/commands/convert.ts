@@ -5,7 +5,7 @@ export const convert: Definition = {
   usage: 'convert <in> <out>',
   summary: 'write a file in another format',
   details:
-    "Write a file in the format that the extension of <out> names; add .gz to compress it. Text that becomes JSON or a binary format is read twice, so that each column's type fits all its cells.",
+    "Write a file in the format that the extension of <out> names; add .gz or .zst to compress it. Text that becomes JSON or a binary format is read twice, so that each column's type fits all its cells.",
   memory: 'a table streams. An array or a workbook is held whole.',
   examples: [
     'deckle convert sales.csv sales.parquet',

@@ -4,6 +4,7 @@ import { checkOffsets } from '../arrays/offsets.js';
 import type { Ragged } from '../arrays/ragged.js';
 import { type TypedArray, typedDType } from '../dtypes.js';
 import { checkRows, fail, show } from '../errors.js';
+import { columnsFrom } from '../forms/column-order.js';
 import { container } from '../forms/container.js';
 import { readPlain } from '../forms/plain.js';
 import { distinctNames } from '../io/names.js';
@@ -164,5 +165,5 @@ export function fromArrow(value: Table | RecordBatch | Vector): unknown {
   const chunks = { data: [data].flat() as Data[], type: type ?? new arrow.Struct(schema?.fields ?? []) };
   const layout = chunksOf(arrow, chunks, schema ? 'table' : 'vector');
   if (!schema || layout.kind !== 'fields') return container(layout);
-  return Object.fromEntries((layout.names ?? []).map((name, at) => [name, container(layout.fields[at])]));
+  return columnsFrom((layout.names ?? []).map((name, at) => [name, container(layout.fields[at])]));
 }

@@ -1,5 +1,6 @@
 /** NumPy's NPZ format, stored without compression as `numpy.savez` stores it. */
 import { fail, show } from '../../errors.js';
+import { columnNames } from '../../forms/column-order.js';
 import { read } from '../../forms/read.js';
 import { concatenate } from '../../layouts/concatenate.js';
 import { innermost, isNested, type Layout, type Leaves, nullCount, shapeOf } from '../../layouts/layout.js';
@@ -24,7 +25,7 @@ export interface NamedArray {
 /** The arrays of an object, which need not be equally long. */
 export function arraysOfObject(data: Record<string, unknown>, selection: Selection): NamedArray[] {
   const converter = new Converter({ isText: true });
-  return [...select(Object.keys(data), selection)].map(([name, type]) => {
+  return [...select(columnNames(data), selection)].map(([name, type]) => {
     const { layout, form } = read(data[name], `data.${name}`);
     return {
       name,

@@ -1,5 +1,6 @@
 /** NumPy's NPZ format: a zip archive of NPY files. Only the arrays that are wanted are decoded. */
 import { fail, show } from '../../errors.js';
+import { columnsFrom } from '../../forms/column-order.js';
 import { read } from '../../forms/read.js';
 import { write } from '../../forms/write.js';
 import { fields } from '../../layouts/layout.js';
@@ -49,8 +50,8 @@ export function openNpz(archive: Buffer, options: OpenOptions): Reader {
     const types = select(names, selection);
     const arrays = arraysOf([...types.keys()]);
     const converter = new Converter(spelling);
-    return Object.fromEntries(
-      [...types].map(([name, type], at) => {
+    return columnsFrom(
+      [...types].map(([name, type], at): [string, unknown] => {
         if (!type || type === 'auto') return [name, arrays[at]];
         const { layout, form } = read(arrays[at], name);
         return [
