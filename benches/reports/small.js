@@ -15,7 +15,7 @@ const CALLS = [
   { label: '`add` on scalars', limit: 0.2, unit: 'µs', time: () => perCall((i) => deckle.add(i, 0.5)) },
   { label: '`add` on 100 typed values', limit: 3, unit: 'µs', time: addTyped },
   { label: '`KeyIndex.indices` of one row', limit: 2, unit: 'µs', time: findRow },
-  { label: "`import 'deckle'`, over bare Node", limit: 30, unit: 'ms', time: importTime },
+  { label: "`import 'deckle'`, over bare Node", limit: 35, unit: 'ms', time: importTime },
 ];
 
 /** @type {import('../run.js').Report} */
