@@ -4,12 +4,14 @@ import * as deckle from 'deckle';
 import { workloads } from './workloads/index.js';
 
 /** @typedef {{ label: string, name: string, shape?: string, scale: number }} Job One row of a report. */
-/** @typedef {(jobs: Job[], withPeers: boolean, chartPath?: string) => Promise<void>} Report */
+/** @typedef {{ withPeers: boolean, showIdioms?: boolean, chartPath?: string }} Options */
+/** @typedef {(jobs: Job[], options: Options) => Promise<void>} Report */
 
 const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
   shapes: { type: 'boolean' },
+  idioms: { type: 'boolean' },
   scale: { type: 'string', default: '1' },
   chart: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -21,6 +23,7 @@ Workloads (all by default): ${[...workloads.keys()].join(', ')}
 
   --no-peers  time deckle alone, and check no answers
   --shapes    run the other shapes of each workload
+  --idioms    list the time of every idiom of every peer
   --scale N   multiply the size of every input by N
   --chart F   draw the ratios of the speed report in the SVG file F`;
 
@@ -42,7 +45,7 @@ console.log(
 );
 for (const name of reports.length > 0 ? reports : ['speed']) {
   const { report } = await import(`./reports/${name}.js`);
-  await report(jobs, !flags['no-peers'], flags.chart);
+  await report(jobs, { withPeers: !flags['no-peers'], showIdioms: flags.idioms, chartPath: flags.chart });
 }
 
 function readArguments() {

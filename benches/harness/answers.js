@@ -47,3 +47,21 @@ export function sumsByKey(columns) {
   const sorted = columns.map((column) => order.map((i) => column[i]));
   return { exact: sorted.slice(0, -1), close: sorted.slice(-1) };
 }
+
+/**
+ * A position for each query, from pairs in any order, as a join gives them.
+ * @param {number} length How many queries there are.
+ * @param {number} [absent] The position of a query that has no pair.
+ * @returns {(columns: ArrayLike<number | bigint>[]) => Answer}
+ */
+export function positionsByQuery(length, absent = -1) {
+  return ([queries, positions]) => {
+    const found = new Float64Array(length).fill(Number.NaN);
+    for (let i = 0; i < queries.length; i++) {
+      const query = Number(queries[i]);
+      if (!Number.isNaN(found[query])) throw new Error(`query ${query} is answered twice, or was not asked`);
+      found[query] = Number(positions[i]);
+    }
+    return { exact: [found.map((position) => (Number.isNaN(position) ? absent : position))] };
+  };
+}

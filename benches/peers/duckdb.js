@@ -1,41 +1,58 @@
-import { quickest } from '../harness/timing.js';
-import { requirePeer } from './install.js';
+import { arrowTables } from './arrow.js';
+import { combine, literal, pythonFileTrials, pythonTrials } from './python.js';
 
-const CHUNK_ROWS = 2048;
-const SQL_TYPES = { Int32Array: 'INTEGER', BigInt64Array: 'BIGINT', Float64Array: 'DOUBLE' };
+/** DuckDB's own tables carry statistics, but it scans some columns faster as Arrow. Each has a connection. */
+const STORAGES = ['native', 'arrow'];
+const CONNECT = `import duckdb
+def connect():
+    connection = duckdb.connect()
+    # The bar would be drawn on the stream that carries the replies.
+    connection.sql('SET enable_progress_bar = false')
+    return connection
+native = connect()
+arrow = connect()
+for name, table in tables.items():
+    native.from_arrow(table).to_table(name)
+    arrow.register(name, table)`;
 
 /**
- * A query on in-memory tables. Its result stays in DuckDB's own chunks until it is checked.
- * @param {Record<string, Record<string, import('../data/keys.js').Fields>>} tables
- * @param {string[]} queries Ways to ask for one result; the quickest is timed.
- * @param {(columns: unknown[][]) => import('../harness/answers.js').Answer} answer
- * @returns {Promise<import('../harness/workload.js').Trial>}
+ * DuckDB, on tables in memory. A relation is lazy, so the timed call materializes it in DuckDB's own format.
+ * @param {object} program What is not described here is as in python.js.
+ * @param {import('./arrow.js').Tables} [program.tables]
+ * @param {string | Record<string, string>} [program.query] SQL, or some for each idiom.
+ * @param {string | Record<string, string>} [program.run] Instead of a query, Python on the connection `native`.
+ * @param {import('./python.js').Program['arrays']} [program.arrays]
+ * @param {string} [program.setup]
+ * @param {string} [program.arraysOut] By default, the columns of the resulting relation.
+ * @param {import('./python.js').ToAnswer} answer
  */
-export async function duckdbTrial(tables, queries, answer) {
-  const duckdb = requirePeer('@duckdb/node-api');
-  const instance = await duckdb.DuckDBInstance.create(':memory:');
-  const connection = await instance.connect();
-  for (const [name, columns] of Object.entries(tables)) await load(duckdb, connection, name, columns);
-  return {
-    run: await quickest(queries.map((sql) => () => connection.run(sql))),
-    answer: async (result) => answer(await result.getColumns()),
-    close() {
-      connection.closeSync();
-      instance.closeSync();
+export function duckdbTrials(
+  { tables = {}, query, run, arrays, setup = '', arraysOut = 'flat_arrays(result.to_arrow_table())' },
+  answer,
+) {
+  const arrow = arrowTables(tables);
+  return pythonTrials(
+    {
+      arrays: { ...arrow.arrays, ...arrays },
+      setup: [arrow.setup, CONNECT, setup].join('\n'),
+      run: run ?? combine(query, STORAGES, (sql, storage) => `${storage}.sql(${literal(sql)}).materialize()`),
+      arraysOut,
     },
-  };
+    answer,
+  );
 }
 
-async function load(duckdb, connection, name, columns) {
-  const arrays = Object.values(columns);
-  const types = arrays.map((array) => SQL_TYPES[array.constructor.name]);
-  const fields = Object.keys(columns).map((column, i) => `${column} ${types[i]} NOT NULL`);
-  await connection.run(`CREATE TABLE ${name} (${fields})`);
-  const appender = await connection.createAppender(name);
-  for (let start = 0; start < arrays[0].length; start += CHUNK_ROWS) {
-    const chunk = duckdb.DuckDBDataChunk.create(types.map((type) => duckdb[type]));
-    chunk.setColumns(arrays.map((array) => array.subarray(start, start + CHUNK_ROWS)));
-    appender.appendDataChunk(chunk);
-  }
-  appender.closeSync();
+/**
+ * DuckDB as a whole process.
+ * @param {import('../harness/file-job.js').Output} output Its extension names the format.
+ * @param {string | Record<string, string>} query SQL whose result is written, or some for each idiom.
+ */
+export function duckdbFileTrials(output, query) {
+  const script = (sql) => `import duckdb\nduckdb.sql(${literal(`COPY (${sql}) TO ${sqlText(output.path)}`)})`;
+  return pythonFileTrials(output, combine(query, [''], script));
+}
+
+/** Text as a literal of SQL. @param {string} text */
+export function sqlText(text) {
+  return `'${text.replaceAll("'", "''")}'`;
 }

@@ -2,7 +2,6 @@
 // loses one peer. Delete that folder to install them afresh.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -13,22 +12,21 @@ export const PYTHON = pythonOf('venv');
 /** ODL 0.8 needs a NumPy before 2.2, which the other peers should not be held to. */
 export const ODL_PYTHON = pythonOf('odl');
 
-// Polars' binaries ask for Node 22, so on Node 20 npm skips them unless they are named.
-const ABI = { linux: '-gnu', win32: '-msvc' }[process.platform] ?? '';
-const POLARS_BINARY = `nodejs-polars-${process.platform}-${process.arch}${ABI}`;
+/** Some machines set these two for old builds of OpenBLAS, and they hold a current one to slower kernels. */
+export const PEER_ENV = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
 
 /** @typedef {{ version: () => string, install: () => void }} Source `version` throws if it is absent. */
 
 /** @type {Record<string, Source>} */
 const SOURCES = {
-  DuckDB: fromNpm('@duckdb/node-api', ['@duckdb/node-api@1.5.6-r.1']),
-  Polars: fromNpm('nodejs-polars', ['nodejs-polars@0.25.2', `${POLARS_BINARY}@0.25.2`]),
+  DuckDB: fromPyPI('duckdb', ['duckdb~=2.0.0', 'pyarrow']),
+  Polars: fromPyPI('polars', ['polars~=2.2.0', 'pyarrow']),
   NumPy: fromPyPI('numpy'),
   numpy_indexed: fromPyPI('numpy_indexed'),
   Awkward: fromPyPI('awkward'),
   numexpr: fromPyPI('numexpr'),
   SciPy: fromPyPI('scipy'),
-  ODL: fromPyPI('odl', 'odl==0.8.3', 'odl'),
+  ODL: fromPyPI('odl', ['odl==0.8.3'], 'odl'),
 };
 
 /**
@@ -54,37 +52,14 @@ export function ensurePeer(name) {
   }
 }
 
-/**
- * Loads an installed npm peer, or one of its dependencies.
- * @param {string} name
- * @param {string} [specifier]
- */
-export function requirePeer(name, specifier = name) {
-  return createRequire(join(HOME, name, 'package.json'))(specifier);
-}
-
-/** @type {(name: string, packages: string[]) => Source} */
-function fromNpm(name, packages) {
-  const prefix = join(HOME, name);
-  return {
-    version() {
-      const path = join(prefix, 'node_modules', name);
-      // Loading it, out of process, proves that its binary is there too.
-      const script = `require(process.argv[1]), require(process.argv[1] + '/package.json').version`;
-      return execute(process.execPath, ['-p', script, path]);
-    },
-    install: () => execute('npm', ['install', '--prefix', prefix, '--no-package-lock', ...packages]),
-  };
-}
-
-/** @type {(name: string, requirement?: string, venv?: string) => Source} */
-function fromPyPI(name, requirement = name, venv = 'venv') {
+/** @type {(name: string, requirements?: string[], venv?: string) => Source} */
+function fromPyPI(name, requirements = [name], venv = 'venv') {
   const python = pythonOf(venv);
   return {
     version: () => execute(python, ['-c', `import importlib.metadata as m; print(m.version('${name}'))`]),
     install() {
       if (!existsSync(python)) execute('python3', ['-m', 'venv', join(HOME, venv)]);
-      execute(python, ['-m', 'pip', 'install', 'numpy', requirement]);
+      execute(python, ['-m', 'pip', 'install', 'numpy', ...requirements]);
     },
   };
 }

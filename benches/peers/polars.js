@@ -1,21 +1,50 @@
-import { quickest } from '../harness/timing.js';
-import { requirePeer } from './install.js';
+import { arrowTables } from './arrow.js';
+import { combine, literal, pythonFileTrials, pythonTrials } from './python.js';
 
-/** Polars keeps groups in order by default, which costs it time. */
-export const ANY_ORDER = { maintainOrder: false };
+const ENGINES = ['in-memory', 'streaming'];
+const IMPORT = 'import polars as pl\nfrom polars import col';
 
 /**
- * A lazy query, collected by whichever of Polars' two engines is quicker at it.
- * @param {(pl: any) => () => any} load Makes the frames, and gives the timed function that makes the query.
- * @param {(columns: any[]) => import('../harness/answers.js').Answer} answer
- * @returns {Promise<import('../harness/workload.js').Trial>}
+ * Polars, on each of its engines. Each table is a `LazyFrame` over a frame in memory, under its own name.
+ * @param {object} program What is not described here is as in python.js.
+ * @param {import('./arrow.js').Tables} [program.tables]
+ * @param {string | Record<string, string>} [program.query] A `LazyFrame` to collect, or one for each idiom.
+ * @param {string | Record<string, string>} [program.run] Instead of a query, an expression that uses `engine`.
+ * @param {import('./python.js').Program['arrays']} [program.arrays]
+ * @param {string} [program.setup]
+ * @param {string} [program.arraysOut] By default, the columns of the resulting frame.
+ * @param {import('./python.js').ToAnswer} answer
  */
-export async function polarsTrial(load, answer) {
-  const query = load(requirePeer('nodejs-polars'));
-  // toArray would round 64-bit integers.
-  const read = (series) => (series.dtype.variant === 'Int64' ? series.toTypedArray() : series.toArray());
-  return {
-    run: await quickest(['in-memory', 'streaming'].map((engine) => () => query().collectSync({ engine }))),
-    answer: (frame) => answer(frame.getColumns().map(read)),
-  };
+export function polarsTrials(
+  { tables = {}, query, run, arrays, setup = '', arraysOut = 'flat_arrays(result.to_arrow())' },
+  answer,
+) {
+  const arrow = arrowTables(tables);
+  const frames = Object.keys(tables).map((name) => `${name} = pl.from_arrow(tables['${name}']).lazy()`);
+  const call = (source) => (query ? `(${source}).collect(engine=engine)` : source);
+  return pythonTrials(
+    {
+      arrays: { ...arrow.arrays, ...arrays },
+      setup: [arrow.setup, IMPORT, ...frames, setup].join('\n'),
+      run: combine(
+        query ?? run,
+        ENGINES,
+        (source, engine) => `(lambda engine: ${call(source)})('${engine}')`,
+      ),
+      arraysOut,
+    },
+    answer,
+  );
+}
+
+/**
+ * Polars as a whole process, on each of its engines.
+ * @param {import('../harness/file-job.js').Output} output Its extension names the format.
+ * @param {string | Record<string, string>} query A `LazyFrame` to write, or one for each idiom.
+ */
+export function polarsFileTrials(output, query) {
+  const sink = `sink_${output.path.split('.').at(-1)}`;
+  const script = (source, engine) =>
+    `${IMPORT}\n(${source}).${sink}(${literal(output.path)}, engine='${engine}')`;
+  return pythonFileTrials(output, combine(query, ENGINES, script));
 }

@@ -1,34 +1,47 @@
-"""The far end of python.js. It answers each line, "run" or "save", with a line of JSON.
+"""The far end of python.js. It answers each line of JSON with another: a time, or the types of a result.
 
-Arrays travel as raw files in the working directory.
+Arrays travel as files in the working directory: numbers raw, and strings as JSON.
 """
 
 import json
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
+
+def load(name, dtype):
+    return json.loads(Path(name).read_bytes()) if dtype == "string" else np.fromfile(name, dtype)
+
+
+def store(name, array):
+    if array.dtype == object:
+        Path(name).write_text(json.dumps(array.tolist()))
+        return "string"
+    array.tofile(name)
+    return array.dtype.name
+
+
 program = json.loads(sys.argv[1])
-scope = {name: np.fromfile(name, dtype) for name, dtype in program["dtypes"].items()}
+scope = {name: load(name, dtype) for name, dtype in program["dtypes"].items()}
 scope["np"] = np
 exec(program["setup"], scope)
-expression = compile(program["run"], "run", "eval")
+idioms = {name: compile(source, name, "eval") for name, source in program["idioms"].items()}
 
 
-def run():
+def run(idiom):
     scope["result"] = None
     start = time.perf_counter()
-    scope["result"] = eval(expression, scope)
+    scope["result"] = eval(idioms[idiom], scope)
     return (time.perf_counter() - start) * 1000
 
 
 def save():
-    arrays = [np.asarray(array) for array in eval(program["arraysOut"], scope)]
-    for position, array in enumerate(arrays):
-        array.tofile(str(position))
-    return [array.dtype.name for array in arrays]
+    arrays = eval(program["arraysOut"], scope)
+    return [store(str(position), np.asarray(array)) for position, array in enumerate(arrays)]
 
 
-for request in sys.stdin:
-    print(json.dumps({"run": run, "save": save}[request.strip()]()), flush=True)
+for line in sys.stdin:
+    request, *arguments = json.loads(line)
+    print(json.dumps({"run": run, "save": save}[request](*arguments)), flush=True)

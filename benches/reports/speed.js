@@ -4,7 +4,7 @@ import { checkAnswer } from '../harness/answers.js';
 import { chart } from '../harness/chart.js';
 import { isolate } from '../harness/isolate.js';
 import { figure, printTable, verdict } from '../harness/table.js';
-import { time, timeInTurns, turnsFor } from '../harness/timing.js';
+import { time, timeIdioms, timeInTurns, turnsFor } from '../harness/timing.js';
 import { ensurePeer } from '../peers/install.js';
 import { workloads } from '../workloads/index.js';
 
@@ -16,7 +16,7 @@ const SHAPE_TARGET = 1;
 const CLOSE = 1.6;
 
 /** @type {import('../run.js').Report} */
-export async function report(jobs, withPeers, chartPath) {
+export async function report(jobs, { withPeers, showIdioms, chartPath }) {
   if (!withPeers) {
     return printTable(['Workload', 'deckle, ms'], jobs, async (job) => [figure(await timeDeckle(job))]);
   }
@@ -31,6 +31,7 @@ export async function report(jobs, withPeers, chartPath) {
     'Met',
   ];
   const charted = [];
+  const tried = [];
   await printTable(headings, jobs, async (job) => {
     const peers = peersOf(job).filter((peer) => versions.get(peer));
     const missing = peersOf(job).flatMap((peer) => (versions.get(peer) ? [] : `${peer} missing`));
@@ -39,6 +40,7 @@ export async function report(jobs, withPeers, chartPath) {
     if (theirs.length === 0) return [figure(ours), '', missing.join(', ')];
 
     theirs.sort((a, b) => a.ms - b.ms);
+    tried.push(...theirs.map(({ peer, idioms }) => ({ label: job.label, peer, idioms })));
     const [fastest, ...others] = theirs.map(({ peer, ms }) => `${peer} ${figure(ms)}`);
     const ratio = theirs[0].ms / ours;
     const target = job.shape ? SHAPE_TARGET : workloads.get(job.name).target;
@@ -53,6 +55,12 @@ export async function report(jobs, withPeers, chartPath) {
       met,
     ];
   });
+  if (showIdioms) {
+    await printTable(['Workload', 'Peer', 'Idioms, ms'], tried, async ({ peer, idioms }) => [
+      peer,
+      idioms.map(({ idiom = '', ms }) => `${idiom} ${figure(ms)}`.trim()).join('; '),
+    ]);
+  }
   if (chartPath) writeFileSync(chartPath, chart(charted));
   console.log(`\nPeers: ${[...versions].map(([peer, v]) => `${peer} ${v ?? 'missing'}`).join(', ')}.`);
 }
@@ -76,13 +84,12 @@ export async function measure({ name, shape, scale, peers }) {
     if (peers.length > 0) expected = await ours.trial.answer(result);
   });
   for (const peer of peers) {
-    let trial;
+    let trials = [];
     try {
-      trial = await workload.peers[peer](input);
-      const ms = await time(trial, async (result) => checkAnswer(expected, await trial.answer(result)));
-      theirs.push({ peer, trial, ms });
+      trials = [workload.peers[peer](input)].flat();
+      theirs.push({ peer, ...(await quickestIdiom(trials, expected)) });
     } catch (error) {
-      trial?.close?.();
+      trials[0]?.close?.();
       failures.push(`${peer}: ${error.message.split('\n')[0]}`);
     }
   }
@@ -99,7 +106,25 @@ export async function measure({ name, shape, scale, peers }) {
     for (const [at, ms] of times.entries()) finalists[at].ms = ms;
   }
   for (const { trial } of [ours, ...theirs]) trial.close?.();
-  return { ours: ours.ms, theirs: theirs.map(({ peer, ms }) => ({ peer, ms })), failures };
+  return { ours: ours.ms, theirs: theirs.map(({ peer, ms, idioms }) => ({ peer, ms, idioms })), failures };
+}
+
+/**
+ * Checks and times every idiom of one peer, and gives the quickest.
+ * @param {import('../harness/workload.js').Trial[]} trials
+ * @param {import('../harness/answers.js').Answer} expected
+ */
+async function quickestIdiom(trials, expected) {
+  const times = await timeIdioms(trials, async (trial, result) => {
+    try {
+      checkAnswer(expected, await trial.answer(result));
+    } catch (error) {
+      throw trial.idiom ? new Error(`${error.message} (${trial.idiom})`) : error;
+    }
+  });
+  const ms = Math.min(...times);
+  const idioms = trials.map(({ idiom }, at) => ({ idiom, ms: times[at] })).sort((a, b) => a.ms - b.ms);
+  return { trial: trials[times.indexOf(ms)], ms, idioms };
 }
 
 /** @param {Job} job */

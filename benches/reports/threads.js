@@ -23,7 +23,12 @@ export async function measure({ name, shape, scale }) {
   const [input, trials] = [workload.input(scale, shape), []];
   for (const threads of [1, 2]) {
     setThreads(threads);
-    trials.push({ ...(await workload.deckle(input)), before: () => setThreads(threads) });
+    const trial = await workload.deckle(input);
+    const before = () => {
+      setThreads(threads);
+      trial.before?.();
+    };
+    trials.push({ ...trial, before });
   }
   return timeInTurns(trials, turnsFor(3 * (await time(trials[1]))));
 }

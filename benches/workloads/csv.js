@@ -1,24 +1,20 @@
 // `deckle group` as a whole process: a sum and a mean for 100,000 string keys in a CSV file of 10M rows.
-import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { getThreads } from 'deckle';
 import { seeded } from '../data/random.js';
+import { commandTrial } from '../harness/file-job.js';
+import { temporaryFolder } from '../harness/folder.js';
 import { scaled } from '../harness/workload.js';
+import { duckdbFileTrials, sqlText } from '../peers/duckdb.js';
+import { polarsFileTrials } from '../peers/polars.js';
+import { literal } from '../peers/python.js';
 
-const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
-const DUCKDB = fileURLToPath(new URL('../peers/duckdb-process.js', import.meta.url));
-const SHOW_STATUS = `data:text/javascript,import fs from 'node:fs';
-  process.on('exit', () => fs.writeSync(1, fs.readFileSync('/proc/self/status')))`;
 const KEYS = 100_000;
 const ROWS_AT_ONCE = 100_000;
 
-/** A file in a folder that goes when the process does. More rows bring no more keys. */
+/** More rows bring no more keys. */
 function writeSales(rows) {
-  const folder = mkdtempSync(join(tmpdir(), 'deckle-bench-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const folder = temporaryFolder();
   const [path, random] = [join(folder, 'sales.csv'), seeded(4)];
   const below = (limit) => Math.floor(random() * limit);
   const line = () =>
@@ -27,22 +23,14 @@ function writeSales(rows) {
   for (let left = rows; left > 0; left -= ROWS_AT_ONCE) {
     appendFileSync(path, Array.from({ length: Math.min(left, ROWS_AT_ONCE) }, line).join(''));
   }
-  return { path, result: join(folder, 'result.csv') };
+  return { path, output: { path: join(folder, 'result.csv'), read: readTotals } };
 }
 
-/** A Node process that leaves a CSV file of keys, sums and means. */
-function processTrial(args, result) {
-  return {
-    run: () => execFileSync(process.execPath, args),
-    peakBytes: () =>
-      1024 *
-      Number(/VmHWM:\s*(\d+)/.exec(execFileSync(process.execPath, ['--import', SHOW_STATUS, ...args]))[1]),
-    answer() {
-      const rows = readFileSync(result, 'utf8').trim().split('\n').slice(1).sort();
-      const column = (at) => rows.map((row) => row.split(',')[at]);
-      return { exact: [column(0), column(1).map(Number)], close: [column(2).map(Number)] };
-    },
-  };
+/** Keys, sums and means, from rows in any order. */
+function readTotals(path) {
+  const rows = readFileSync(path, 'utf8').trim().split('\n').slice(1).sort();
+  const column = (at) => rows.map((row) => row.split(',')[at]);
+  return { exact: [column(0), column(1).map(Number)], close: [column(2).map(Number)] };
 }
 
 /** @type {import('../harness/workload.js').Workload} */
@@ -51,16 +39,24 @@ export const csv = {
   target: 1.3,
   processLimitMB: 250,
   input: (scale) => writeSales(scaled(1e7, scale)),
-  deckle({ path, result }) {
-    const aggregates = ['--agg', 'total=sum(qty)', '--agg', 'price=mean(price)'];
-    const args = [COMMAND, 'group', path, '--by', 'key', ...aggregates, '-o', result];
-    return processTrial([...args, '--threads', `${getThreads()}`], result);
-  },
+  deckle: ({ path, output }) =>
+    commandTrial(output, [
+      'group',
+      path,
+      '--by',
+      'key',
+      '--agg',
+      'total=sum(qty)',
+      '--agg',
+      'price=mean(price)',
+    ]),
   peers: {
-    DuckDB: ({ path, result }) =>
-      processTrial(
-        [DUCKDB, `COPY (SELECT key, sum(qty), avg(price) FROM '${path}' GROUP BY key) TO '${result}'`],
-        result,
+    DuckDB: ({ path, output }) =>
+      duckdbFileTrials(output, `SELECT key, sum(qty), avg(price) FROM ${sqlText(path)} GROUP BY key`),
+    Polars: ({ path, output }) =>
+      polarsFileTrials(
+        output,
+        `pl.scan_csv(${literal(path)}).group_by('key').agg(pl.sum('qty'), pl.mean('price'))`,
       ),
   },
 };

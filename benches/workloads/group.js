@@ -4,12 +4,14 @@ import { columnsOf, drawIds, keysOf } from '../data/keys.js';
 import { randomFloats, scatter } from '../data/random.js';
 import { sumsByKey } from '../harness/answers.js';
 import { scaled } from '../harness/workload.js';
-import { duckdbTrial } from '../peers/duckdb.js';
-import { ANY_ORDER, polarsTrial } from '../peers/polars.js';
+import { duckdbTrials } from '../peers/duckdb.js';
+import { polarsTrials } from '../peers/polars.js';
 
 /** @typedef {import('../harness/workload.js').Workload} Workload */
 
 const SHAPES = ['sorted', 'zipf', 'multiples', 'int64', 'floats'];
+const SQL = 'SELECT * EXCLUDE (v), sum(v) FROM k GROUP BY ALL';
+const LAZY = "group_by(pl.exclude('v')).agg(col('v').sum())";
 
 const numeric = {
   keyCount: ({ keys }) => keys.length,
@@ -17,15 +19,8 @@ const numeric = {
     deckleTrial(width === 1 ? data : deckle.ndarray(data, [length, width]), values),
   slowPeers: ['JS Map'],
   peers: {
-    DuckDB({ keys, values }) {
-      const sql = 'SELECT * EXCLUDE (v), sum(v) FROM k GROUP BY ALL';
-      return duckdbTrial({ k: { ...columnsOf(keys), v: values } }, [sql], sumsByKey);
-    },
-    Polars: ({ keys, values }) =>
-      polarsTrial((pl) => {
-        const frame = pl.DataFrame({ ...columnsOf(keys), v: values });
-        return () => polarsQuery(pl, frame);
-      }, sumsByKey),
+    DuckDB: (input) => duckdbTrials({ tables: tablesOf(input), query: SQL }, sumsByKey),
+    Polars: (input) => polarsTrials({ tables: tablesOf(input), query: `k.${LAZY}` }, sumsByKey),
     'JS Map': ({ keys, values }) => mapTrial(keys.data, values),
   },
 };
@@ -34,7 +29,7 @@ const numeric = {
 export const groupFew = {
   ...numeric,
   name: 'group-few',
-  target: 1.5,
+  target: 3,
   shapes: ['all-equal', ...SHAPES],
   input: (scale, shape) => numericInput(scaled(1e7, scale), 100, shape),
 };
@@ -43,7 +38,7 @@ export const groupFew = {
 export const groupMany = {
   ...numeric,
   name: 'group-many',
-  target: 2,
+  target: 3,
   shapes: ['all-distinct', ...SHAPES],
   input: (scale, shape) => numericInput(scaled(1e7, scale), scaled(1e6, scale), shape),
 };
@@ -51,7 +46,7 @@ export const groupMany = {
 /** @type {Workload} */
 export const strings = {
   name: 'strings',
-  target: 1.5,
+  target: 2,
   shapes: ['sorted', 'all-equal', 'all-distinct', 'zipf'],
   input(scale, shape) {
     const ids = drawIds(scaled(2e6, scale), scaled(100_000, scale), shape);
@@ -64,9 +59,30 @@ export const strings = {
   deckle: ({ keys, values }) => deckleTrial(keys, values),
   peers: {
     'JS Map': ({ keys, values }) => mapTrial(keys, values),
-    // Here everyone starts from JS strings, so making the frame is timed.
-    Polars: ({ keys, values }) =>
-      polarsTrial((pl) => () => polarsQuery(pl, pl.DataFrame({ a: keys, v: values })), sumsByKey),
+    // Everyone starts from a list of its own language's strings, so making the column is timed.
+    DuckDB: (arrays) =>
+      duckdbTrials(
+        {
+          arrays,
+          setup: "def table(): return pa.table({'a': pa.array(keys, pa.string()), 'v': values})",
+          run: `native.from_arrow(table()).query('k', '${SQL}').materialize()`,
+        },
+        sumsByKey,
+      ),
+    Polars: (arrays) =>
+      polarsTrials(
+        {
+          arrays,
+          setup: "def frame(dtype): return pl.LazyFrame({'a': pl.Series(keys, dtype=dtype), 'v': values})",
+          query: {
+            String: `frame(pl.String).${LAZY}`,
+            // Fresh categories keep a call from reusing the dictionary of the one before it.
+            Categorical: `frame(pl.Categorical(pl.Categories.random())).${LAZY}`,
+          },
+          arraysOut: "flat_arrays(result.cast({'a': pl.String}).to_arrow())",
+        },
+        sumsByKey,
+      ),
   },
 };
 
@@ -85,8 +101,8 @@ function deckleTrial(rows, values) {
   };
 }
 
-function polarsQuery(pl, frame) {
-  return frame.lazy().groupBy(frame.columns.slice(0, -1), ANY_ORDER).agg(pl.col('v').sum());
+function tablesOf({ keys, values }) {
+  return { k: { ...columnsOf(keys), v: values } };
 }
 
 function mapTrial(keys, values) {

@@ -4,12 +4,13 @@ import * as deckle from 'deckle';
 import { missingImages, PIXELS, readImages } from '../data/fashion-mnist.js';
 import { seeded } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
-import { pythonTrial } from '../peers/python.js';
+import { duckdbFirstPosition, polarsFirstPosition } from '../peers/first-position.js';
+import { pythonTrials } from '../peers/python.js';
 
 /** @type {import('../harness/workload.js').Workload} */
 export const images = {
   name: 'images',
-  target: 20,
+  target: 1.7,
   missing: missingImages,
   input(scale) {
     const [length, half] = [scaled(520_000, scale), scaled(10_000, scale)];
@@ -31,8 +32,10 @@ export const images = {
     return { run: () => deckle.indices(keys, queries), answer: (found) => ({ exact: [found] }) };
   },
   peers: {
+    DuckDB: (input) => duckdbFirstPosition(lookupOf(input)),
+    Polars: (input) => polarsFirstPosition(lookupOf(input)),
     numpy_indexed: (arrays) =>
-      pythonTrial(
+      pythonTrials(
         {
           arrays,
           setup: 'import numpy_indexed as npi',
@@ -58,3 +61,9 @@ export const images = {
     },
   },
 };
+
+/** To a join, each image is one binary value. */
+function lookupOf({ keys, queries }) {
+  const table = (bytes) => ({ columns: { image: { bytes, width: PIXELS } }, length: bytes.length / PIXELS });
+  return { keys: table(keys), queries: table(queries) };
+}

@@ -3,7 +3,7 @@ import { linspace, ndarray } from 'deckle';
 import { interpolator } from 'deckle/grid';
 import { randomFloats } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
-import { pythonTrial } from '../peers/python.js';
+import { pythonTrials } from '../peers/python.js';
 
 const SIDE = 128;
 const asIs = (close) => ({ close });
@@ -22,7 +22,7 @@ const UNEVEN = {
 /** @type {import('../harness/workload.js').Workload} */
 export const interpolate = {
   name: 'interpolate',
-  target: 5,
+  target: 10,
   holdsState: true,
   shapes: ['uneven'],
   input: (scale, shape) => ({
@@ -37,6 +37,6 @@ export const interpolate = {
     answer: ({ data }) => asIs([data]),
   }),
   peers: {
-    SciPy: ({ isEven, ...arrays }) => pythonTrial({ arrays, ...(isEven ? EVEN : UNEVEN) }, asIs),
+    SciPy: ({ isEven, ...arrays }) => pythonTrials({ arrays, ...(isEven ? EVEN : UNEVEN) }, asIs),
   },
 };

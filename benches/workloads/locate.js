@@ -2,14 +2,15 @@
 import * as deckle from 'deckle';
 import { columnsOf, drawIds, keysOf } from '../data/keys.js';
 import { scaled } from '../harness/workload.js';
-import { duckdbTrial } from '../peers/duckdb.js';
-import { ANY_ORDER, polarsTrial } from '../peers/polars.js';
+import { rowNumbers } from '../peers/arrow.js';
+import { duckdbTrials } from '../peers/duckdb.js';
+import { polarsTrials } from '../peers/polars.js';
 import { rowMap } from '../peers/row-map.js';
 
 /** @type {import('../harness/workload.js').Workload} */
 export const locate = {
   name: 'locate',
-  target: 3,
+  target: 2.5,
   shapes: ['sorted', 'all-equal', 'all-distinct', 'zipf', 'multiples', 'int64', 'floats'],
   input: (scale, shape) => keysOf(drawIds(scaled(500_000, scale), 128, shape), 3, shape),
   keyCount: (keys) => keys.length,
@@ -19,20 +20,32 @@ export const locate = {
   },
   peers: {
     DuckDB: (keys) =>
-      duckdbTrial({ k: columnsOf(keys) }, ['SELECT list(rowid) FROM k GROUP BY a, b, c'], ([lists]) =>
-        fromLists(lists.map((list) => list.items)),
+      duckdbTrials(
+        { tables: tablesOf(keys), query: 'SELECT list(position) FROM k GROUP BY a, b, c' },
+        fromLengths,
       ),
     Polars: (keys) =>
-      polarsTrial(
-        (pl) => {
-          const frame = pl.DataFrame(columnsOf(keys)).withRowIndex('position');
-          return () => frame.lazy().groupBy(['a', 'b', 'c'], ANY_ORDER).agg(pl.col('position'));
-        },
-        (columns) => fromLists(columns.at(-1)),
+      polarsTrials(
+        { tables: tablesOf(keys), query: "k.group_by('a', 'b', 'c').agg('position').select('position')" },
+        fromLengths,
       ),
     'JS Map': (keys) => ({ run: () => rowMap(keys), answer: (map) => fromLists(leaves(map)) }),
   },
 };
+
+function tablesOf(keys) {
+  return { k: { ...columnsOf(keys), position: rowNumbers(keys.length) } };
+}
+
+function fromLengths([lengths, positions]) {
+  let end = 0;
+  return fromLists(
+    Array.from(lengths, (length) => {
+      end += Number(length);
+      return positions.subarray(end - Number(length), end);
+    }),
+  );
+}
 
 /** The peers may give the lists, and the positions in each, in any order. */
 function fromLists(lists) {

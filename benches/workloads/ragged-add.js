@@ -3,14 +3,17 @@ import * as deckle from 'deckle';
 import { AWKWARD_LISTS, randomLists } from '../data/lists.js';
 import { randomFloats } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
-import { pythonTrial } from '../peers/python.js';
+import { duckdbTrials } from '../peers/duckdb.js';
+import { polarsTrials } from '../peers/polars.js';
+import { pythonTrials } from '../peers/python.js';
 
 const asIs = (exact) => ({ exact });
+const valuesOf = ([_lengths, values]) => asIs([values]);
 
 /** @type {import('../harness/workload.js').Workload} */
 export const raggedAdd = {
   name: 'ragged-add',
-  target: 1.5,
+  target: 1.3,
   shapes: ['one-huge'],
   input(scale, shape) {
     const length = scaled(2e6, scale);
@@ -22,8 +25,15 @@ export const raggedAdd = {
   },
   slowPeers: ['JS loop'],
   peers: {
+    DuckDB: (input) =>
+      duckdbTrials(
+        { tables: tablesOf(input), query: 'SELECT list_transform(items, lambda x: x + addend) FROM t' },
+        valuesOf,
+      ),
+    Polars: (input) =>
+      polarsTrials({ tables: tablesOf(input), query: "t.select(col('items') + col('addend'))" }, valuesOf),
     NumPy: (arrays) =>
-      pythonTrial(
+      pythonTrials(
         {
           arrays,
           setup: 'counts = np.diff(offsets).astype(np.intp)',
@@ -33,13 +43,17 @@ export const raggedAdd = {
         asIs,
       ),
     Awkward: (arrays) =>
-      pythonTrial(
+      pythonTrials(
         { arrays, setup: AWKWARD_LISTS, run: 'lists + addends', arraysOut: '[ak.ravel(result)]' },
         asIs,
       ),
     'JS loop': (input) => ({ run: () => addToEach(input), answer: (sums) => asIs([sums]) }),
   },
 };
+
+function tablesOf({ values, offsets, addends }) {
+  return { t: { items: { values, offsets }, addend: addends } };
+}
 
 function addToEach({ values, offsets, addends }) {
   const sums = new Float64Array(values.length);

@@ -1,16 +1,17 @@
 // The sum of each of 2M lists of 0 to 20 float64.
 import * as deckle from 'deckle';
-import { AWKWARD_LISTS, eachList, randomLists } from '../data/lists.js';
+import { AWKWARD_LISTS, randomLists } from '../data/lists.js';
 import { scaled } from '../harness/workload.js';
-import { polarsTrial } from '../peers/polars.js';
-import { pythonTrial } from '../peers/python.js';
+import { duckdbTrials } from '../peers/duckdb.js';
+import { polarsTrials } from '../peers/polars.js';
+import { pythonTrials } from '../peers/python.js';
 
 const asIs = (close) => ({ close });
 
 /** @type {import('../harness/workload.js').Workload} */
 export const raggedSum = {
   name: 'ragged-sum',
-  target: 2.5,
+  target: 1.7,
   shapes: ['one-huge'],
   input: (scale, shape) => randomLists(scaled(2e6, scale), shape),
   deckle({ values, offsets }) {
@@ -19,12 +20,12 @@ export const raggedSum = {
   },
   peers: {
     'JS loop': (lists) => ({ run: () => sumEach(lists), answer: (sums) => asIs([sums]) }),
-    Polars: (lists) =>
-      polarsTrial((pl) => {
-        const frame = pl.DataFrame([pl.Series('lists', eachList(lists), pl.List(pl.Float64))]);
-        return () => frame.lazy().select(pl.col('lists').list.sum());
-      }, asIs),
-    Awkward: (arrays) => pythonTrial({ arrays, setup: AWKWARD_LISTS, run: 'ak.sum(lists, axis=1)' }, asIs),
+    // In SQL the sum of nothing is null.
+    DuckDB: (items) =>
+      duckdbTrials({ tables: { t: { items } }, query: 'SELECT coalesce(list_sum(items), 0) FROM t' }, asIs),
+    Polars: (items) =>
+      polarsTrials({ tables: { t: { items } }, query: "t.select(col('items').list.sum())" }, asIs),
+    Awkward: (arrays) => pythonTrials({ arrays, setup: AWKWARD_LISTS, run: 'ak.sum(lists, axis=1)' }, asIs),
   },
 };
 

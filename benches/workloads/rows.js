@@ -3,22 +3,14 @@ import * as deckle from 'deckle';
 import { columnsOf, drawIds, keysOf } from '../data/keys.js';
 import { seeded } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
-import { duckdbTrial } from '../peers/duckdb.js';
-import { ANY_ORDER, polarsTrial } from '../peers/polars.js';
-import { pythonTrial } from '../peers/python.js';
+import { duckdbFirstPosition, polarsFirstPosition } from '../peers/first-position.js';
+import { pythonTrials } from '../peers/python.js';
 import { rowMap } from '../peers/row-map.js';
-
-// Joining first is quickest, but pairs every repeat of a query with every repeat of its key.
-const JOIN_FIRST = ['SELECT q.rowid, min(k.rowid) FROM q JOIN k USING (a, b, c) GROUP BY ALL'];
-const GROUP_FIRST = ['k', 'k SEMI JOIN q USING (a, b, c)'].map(
-  (source) => `SELECT q.rowid, position FROM q
-    JOIN (SELECT a, b, c, min(k.rowid) AS position FROM ${source} GROUP BY ALL) USING (a, b, c)`,
-);
 
 /** @type {import('../harness/workload.js').Workload} */
 export const rows = {
   name: 'rows',
-  target: 2.5,
+  target: 4,
   shapes: ['sorted', 'all-equal', 'zipf', 'multiples', 'int64', 'floats'],
   input(scale, shape) {
     const length = scaled(5e6, scale);
@@ -37,24 +29,10 @@ export const rows = {
   },
   slowPeers: ['numpy_indexed', 'JS Map'],
   peers: {
-    DuckDB: ({ keys, queries, repeats }) =>
-      duckdbTrial(
-        { k: columnsOf(keys), q: columnsOf(queries) },
-        repeats ? GROUP_FIRST : JOIN_FIRST,
-        fromPairs(queries.length),
-      ),
-    Polars: ({ keys, queries, repeats }) =>
-      polarsTrial((pl) => {
-        const k = pl.DataFrame(columnsOf(keys)).withRowIndex('position');
-        const q = pl.DataFrame(columnsOf(queries)).withRowIndex('query');
-        const on = ['a', 'b', 'c'];
-        const first = (frame, by) => frame.groupBy(by, ANY_ORDER).agg(pl.col('position').min());
-        return repeats
-          ? () => q.lazy().join(first(k.lazy(), on), { on }).select('query', 'position')
-          : () => first(q.lazy().join(k.lazy(), { on }), 'query');
-      }, fromPairs(queries.length)),
+    DuckDB: (input) => duckdbFirstPosition(lookupOf(input)),
+    Polars: (input) => polarsFirstPosition(lookupOf(input)),
     numpy_indexed: ({ keys, queries }) =>
-      pythonTrial(
+      pythonTrials(
         {
           arrays: { keys: keys.data, queries: queries.data },
           setup: 'import numpy_indexed as npi',
@@ -78,11 +56,7 @@ export const rows = {
   },
 };
 
-/** A join gives a query and a position for each query that is present, in any order. */
-function fromPairs(length) {
-  return ([queries, positions]) => {
-    const found = new Int32Array(length).fill(-1);
-    for (let i = 0; i < queries.length; i++) found[Number(queries[i])] = Number(positions[i]);
-    return { exact: [found] };
-  };
+function lookupOf({ keys, queries, repeats }) {
+  const table = (rows) => ({ columns: columnsOf(rows), length: rows.length });
+  return { keys: table(keys), queries: table(queries), repeats };
 }

@@ -3,7 +3,7 @@ import { Gradient, GroupL1Norm, L2NormSquared, pdhg, uniformDiscr } from 'deckle
 import { randomFloats } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
 import { ODL_PYTHON } from '../peers/install.js';
-import { pythonTrial } from '../peers/python.js';
+import { pythonTrials } from '../peers/python.js';
 
 const [STEPS, WEIGHT, TAU, SIGMA] = [100, 0.3, 0.1, 1.1];
 const asIs = (close) => ({ close });
@@ -21,7 +21,7 @@ function picture(side) {
 /** @type {import('../harness/workload.js').Workload} */
 export const tv = {
   name: 'tv',
-  target: 15,
+  target: 30,
   holdsState: true,
   input(scale) {
     const side = scaled(512, Math.sqrt(scale));
@@ -39,7 +39,7 @@ export const tv = {
   },
   peers: {
     ODL: ({ side, noisy }) =>
-      pythonTrial(
+      pythonTrials(
         {
           python: ODL_PYTHON,
           arrays: { noisy },

@@ -2,17 +2,21 @@
 import * as deckle from 'deckle';
 import { columnsOf, drawIds, keysOf } from '../data/keys.js';
 import { scaled } from '../harness/workload.js';
-import { duckdbTrial } from '../peers/duckdb.js';
-import { ANY_ORDER, polarsTrial } from '../peers/polars.js';
-import { pythonTrial } from '../peers/python.js';
+import { duckdbTrials } from '../peers/duckdb.js';
+import { polarsTrials } from '../peers/polars.js';
+import { pythonTrials } from '../peers/python.js';
 
 const SQL = 'SELECT a, b, c, count(*) FROM k GROUP BY a, b, c ORDER BY a, b, c';
+const LAZY = {
+  'group first': "k.group_by('a', 'b', 'c').len().sort('a', 'b', 'c')",
+  'sort first': "k.sort('a', 'b', 'c').group_by('a', 'b', 'c', maintain_order=True).len()",
+};
 const asIs = (exact) => ({ exact });
 
 /** @type {import('../harness/workload.js').Workload} */
 export const unique = {
   name: 'unique',
-  target: 2,
+  target: 5,
   shapes: ['sorted', 'all-equal', 'all-distinct', 'zipf', 'multiples', 'int64', 'floats'],
   input: (scale, shape) => keysOf(drawIds(scaled(5e6, scale), scaled(1e6, scale), shape), 3, shape),
   keyCount: (keys) => keys.length,
@@ -25,15 +29,10 @@ export const unique = {
   },
   slowPeers: ['numpy_indexed'],
   peers: {
-    DuckDB: (keys) => duckdbTrial({ k: columnsOf(keys) }, [SQL], asIs),
-    Polars: (keys) =>
-      polarsTrial((pl) => {
-        const frame = pl.DataFrame(columnsOf(keys));
-        const by = ['a', 'b', 'c'];
-        return () => frame.lazy().groupBy(by, ANY_ORDER).agg(pl.len()).sort(by);
-      }, asIs),
+    DuckDB: (keys) => duckdbTrials({ tables: { k: columnsOf(keys) }, query: SQL }, asIs),
+    Polars: (keys) => polarsTrials({ tables: { k: columnsOf(keys) }, query: LAZY }, asIs),
     numpy_indexed: ({ data }) =>
-      pythonTrial(
+      pythonTrials(
         {
           arrays: { keys: data },
           setup: 'import numpy_indexed as npi',
