@@ -4,6 +4,7 @@ import { interpolator } from 'deckle/grid';
 import { randomFloats } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
 import { pythonTrials } from '../peers/python.js';
+import { duckdbTrilinear, polarsTrilinear } from '../peers/trilinear.js';
 
 const SIDE = 128;
 const asIs = (close) => ({ close });
@@ -37,6 +38,8 @@ export const interpolate = {
     answer: ({ data }) => asIs([data]),
   }),
   peers: {
+    DuckDB: duckdbTrilinear,
+    Polars: polarsTrilinear,
     SciPy: ({ isEven, ...arrays }) => pythonTrials({ arrays, ...(isEven ? EVEN : UNEVEN) }, asIs),
   },
 };

@@ -2,10 +2,12 @@
 import { Gradient, GroupL1Norm, L2NormSquared, pdhg, uniformDiscr } from 'deckle/operators';
 import { randomFloats } from '../data/random.js';
 import { scaled } from '../harness/workload.js';
+import { duckdbDenoise, polarsDenoise } from '../peers/denoise.js';
 import { ODL_PYTHON } from '../peers/install.js';
 import { pythonTrials } from '../peers/python.js';
 
 const [STEPS, WEIGHT, TAU, SIGMA] = [100, 0.3, 0.1, 1.1];
+const SETTINGS = { steps: STEPS, weight: WEIGHT, tau: TAU, sigma: SIGMA };
 const asIs = (close) => ({ close });
 
 /** A noisy disc on a chequerboard. Its values stay clear of zero, since answers are compared relatively. */
@@ -38,6 +40,8 @@ export const tv = {
     };
   },
   peers: {
+    DuckDB: (input) => duckdbDenoise(input, SETTINGS),
+    Polars: (input) => polarsDenoise(input, SETTINGS),
     ODL: ({ side, noisy }) =>
       pythonTrials(
         {
