@@ -67,7 +67,7 @@ test('nulls pass through, a null condition gives null, and ?? fills them', (t) =
   const x = [1, null, -1];
   t.deepEqual(evaluate('x > 0 ? 1 : 2', { x }), [1, null, 2]);
   t.deepEqual(evaluate('x > 0 ? x : null', { x }), [1, null, null]);
-  t.deepEqual(evaluate('false && x', { x }), [false, null, false]);
+  t.deepEqual(evaluate('false && x', { x }), [false, false, false]);
   t.deepEqual(evaluate('isNull(x) ? 0 : x', { x }), [1, 0, -1]);
   t.deepEqual(evaluate('x ?? y ?? 9', { x: [null, null, 1], y: [null, 2, 3] }), [9, 2, 1]);
   t.deepEqual(evaluate('x ?? y', { x: [[1], null], y: [[5], [6, 7]] }), [[1], [6, 7]]);

@@ -114,7 +114,7 @@ export class Converter {
       this.decimals.settle(name, verdict, true);
       return verdict.ambiguous ? 'number' : verdict.kind;
     }
-    if (odd.length > 0 && odd.length <= MOST_ODD && numbers >= 2 * odd.length) {
+    if (odd.length > 0 && odd.length <= MOST_ODD && odd.every(mayBeMark) && numbers >= 2 * odd.length) {
       const [cells, which] = [odd.map(show).join(' and '), odd.length > 1 ? 'those mark' : 'that marks'];
       this.warn(
         `the column ${show(name)} is taken as text, since it holds ${cells} among its numbers; if ${which} a missing value, give the option \`nullValues\``,
