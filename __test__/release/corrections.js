@@ -9,7 +9,11 @@ function salesWith(results) {
 
 export const CORRECTIONS = {
   'convert text.npy - --to csv': { listedAs: 'A row of nulls', out: 'value\na\nné😀\n"" \n' },
-  [`apply 'r=price > 2 && city != "Oslo"' sales.csv`]: {
+  "apply 'r=1 < price < 9.5' sales.csv": {
+    listedAs: 'Chained comparisons',
+    out: salesWith([true, false, true, true, false]),
+  },
+  'apply \'r=price > 2 && city != "Oslo"\' sales.csv': {
     listedAs: 'Logic beside null',
     out: salesWith([false, true, false, false, false]),
   },

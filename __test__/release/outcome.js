@@ -22,7 +22,7 @@ async function contentOf(path) {
 
 /** The wording of messages may change, so `speaks` only says whether there was one. */
 async function outcomeOf(binary, line) {
-  const [command, piped] = line.split(' < ');
+  const [command, piped] = line.split(/ < (?=\S+$)/);
   const words = wordsOf(command);
   const cwd = mkdtempSync(join(tmpdir(), 'deckle-test-'));
   try {
