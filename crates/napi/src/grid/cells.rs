@@ -1,7 +1,7 @@
 //! The cells of a partition that hold some points.
 
 use deckle_array::{Element, Heap};
-use deckle_grid::sampling::cells::{self, Axis};
+use deckle_numerics::sampling::cells::{self, Axis};
 use napi::{Env, Result};
 use napi_derive::napi;
 

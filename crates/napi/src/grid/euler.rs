@@ -1,7 +1,7 @@
 //! Rotations by Euler angles.
 
 use deckle_array::{Heap, fail};
-use deckle_grid::sampling::euler::Poses;
+use deckle_numerics::sampling::euler::Poses;
 use napi::{Env, Result};
 use napi_derive::napi;
 

@@ -1,7 +1,7 @@
 //! Interpolation at points or on a mesh.
 
 use deckle_array::{Data, Element, Heap, fail};
-use deckle_grid::sampling::interpolate::{Interpolator, Outside};
+use deckle_numerics::sampling::interpolate::{Interpolator, Outside};
 use napi::{Env, Result};
 use napi_derive::napi;
 

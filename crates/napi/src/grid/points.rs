@@ -1,8 +1,8 @@
 //! The points of a mesh, and points against a box.
 
 use deckle_array::Heap;
-use deckle_grid::sampling::bounds::Bounds;
-use deckle_grid::sampling::mesh;
+use deckle_numerics::sampling::bounds::Bounds;
+use deckle_numerics::sampling::mesh;
 use napi::{Env, Result};
 use napi_derive::napi;
 

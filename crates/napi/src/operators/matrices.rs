@@ -1,9 +1,9 @@
 //! Products with dense and sparse float64 matrices, and solving with dense ones.
 
 use deckle_array::{Buckets, Data, Heap};
-use deckle_grid::algebra::dense::Dense;
-use deckle_grid::algebra::lu::{self, Factors};
-use deckle_grid::algebra::sparse::Sparse;
+use deckle_numerics::algebra::dense::Dense;
+use deckle_numerics::algebra::lu::{self, Factors};
+use deckle_numerics::algebra::sparse::Sparse;
 use napi::{Env, Result};
 use napi_derive::napi;
 

@@ -1,11 +1,11 @@
 //! Sums, stencils and proximals of float32 or float64 vectors.
 
 use deckle_array::DType;
-use deckle_grid::algebra::combine::{Term, combine};
-use deckle_grid::algebra::difference::{Base, Method, Padding, Stencil};
-use deckle_grid::algebra::entropy;
-use deckle_grid::algebra::group_norm::{Field, Rescale};
-use deckle_grid::algebra::inner::{self, Summand};
+use deckle_numerics::algebra::combine::{Term, combine};
+use deckle_numerics::algebra::difference::{Base, Method, Padding, Stencil};
+use deckle_numerics::algebra::entropy;
+use deckle_numerics::algebra::group_norm::{Field, Rescale};
+use deckle_numerics::algebra::inner::{self, Summand};
 use napi::{Env, Result};
 use napi_derive::napi;
 
