@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{Data, Number, bits, simd};
+use crate::{Data, Number, bits};
+use deckle_runtime::simd;
 
 #[derive(Debug)]
 pub struct Array<'a> {

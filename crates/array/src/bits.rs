@@ -1,7 +1,8 @@
 //! Arrow's validity bitmaps: bit `i`, least significant first, is set where item `i` is not null.
 
-use crate::parallel::{self, CHUNK};
-use crate::{Heap, Result};
+use crate::Heap;
+use deckle_runtime::Result;
+use deckle_runtime::parallel::{self, CHUNK};
 
 #[inline(always)]
 pub fn get(bitmap: &[u8], at: usize) -> bool {

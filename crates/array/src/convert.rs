@@ -1,7 +1,8 @@
 //! Changing the dtype of flat numbers.
 
-use crate::parallel::{self, CHUNK};
-use crate::{Data, DataMut, Element, Result, bits, simd, with_data};
+use crate::{Data, DataMut, Element, bits, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 /// Converts as assigning to a typed array does.
 pub fn assign(source: Data<'_>, target: DataMut<'_>) -> Result<()> {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use crate::{Number, simd};
+use crate::Number;
+use deckle_runtime::simd;
 
 /// A number type that a typed array can hold.
 pub trait Element: Pod + Send + Sync + PartialOrd + Default {

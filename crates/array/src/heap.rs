@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use crate::{DType, DataMut, Element, Result, Scratch, with_dtype};
+use crate::{DType, DataMut, Element, with_dtype};
+use deckle_runtime::{Result, Scratch};
 
 /// A source of zeroed buffers that live as long as it does. The addon's gives JavaScript typed arrays,
 /// so that a kernel writes its result where the caller will read it.

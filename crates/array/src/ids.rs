@@ -1,7 +1,8 @@
 //! Dense group ids, and the rows of each.
 
-use crate::parallel::{self, CHUNK, Scatter};
-use crate::{Data, Element, Heap, Result, Scratch, simd};
+use crate::{Data, Element, Heap};
+use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::{Result, Scratch, simd};
 
 /// A group's number, stored as narrowly as the number of groups allows. An `i32` of -1 is no group.
 pub trait Id: Element {
@@ -33,7 +34,7 @@ macro_rules! with_ids {
             $crate::Data::U8($ids) => $body,
             $crate::Data::U16($ids) => $body,
             $crate::Data::I32($ids) => $body,
-            other => $crate::fail!(Internal, "group ids cannot be {}", other.dtype().name()),
+            other => deckle_runtime::fail!(Internal, "group ids cannot be {}", other.dtype().name()),
         }
     };
 }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::parallel::{self, CHUNK};
-use crate::{Bounds, Data, Element, Heap, Result, check_rows, simd, with_data};
+use crate::{Bounds, Data, Element, Heap, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, simd};
 
 /// The position of the first offset that is negative, below the one before, or past `limit`.
 pub fn first_fault(offsets: &[i32], limit: usize) -> Result<Option<usize>> {

@@ -2,8 +2,9 @@
 
 use ndarray::{ArrayView, ArrayViewD, ArrayViewMutD, Axis, IxDyn, ShapeBuilder};
 
-use crate::parallel::{self, CHUNK};
-use crate::{Data, Element, Heap, Result, fail, with_data};
+use crate::{Data, Element, Heap, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, fail};
 
 /// A view of flat numbers. The offset and strides are in elements; a stride may be zero or negative.
 #[derive(Clone, Debug)]

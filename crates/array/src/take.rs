@@ -1,7 +1,8 @@
 //! Picking fixed-size items by position. A position of -1 gives zeros, and a null in the bitmap.
 
-use crate::parallel::{self, CHUNK};
-use crate::{Data, Heap, Result, bits, simd, with_data};
+use crate::{Data, Heap, bits, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 /// How far ahead of a scattered read its cache line is asked for.
 const AHEAD: usize = 16;

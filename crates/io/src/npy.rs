@@ -1,6 +1,7 @@
 //! Values as NumPy stores them, where that differs from how they lie in memory.
 
-use deckle_array::{Heap, Result, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Result, fail};
 
 use crate::{Node, Tree};
 

@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use deckle_array::{Code, Data, Error, Heap, Result, fail};
+use deckle_array::{Data, Heap};
+use deckle_runtime::{Code, Error, Result, fail};
 use png::{BitDepth, ColorType, Decoder, Encoder, Limits, Transformations};
 
 use crate::tree::copied;

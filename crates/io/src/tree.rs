@@ -1,6 +1,7 @@
 //! An array with what a file must know besides its buffers: the names of fields, and what numbers mean.
 
-use deckle_array::{Array, Bounds, Data, Element, Heap, Layout, Result, bits, check_rows, fail, parallel};
+use deckle_array::{Array, Bounds, Data, Element, Heap, Layout, bits};
+use deckle_runtime::{Result, check_rows, fail, parallel};
 
 pub struct Tree<'a> {
     pub len: usize,

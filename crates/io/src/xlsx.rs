@@ -4,7 +4,8 @@ use std::io::{Cursor, Write};
 use std::ops::Range;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
-use deckle_array::{Code, Error, Heap, Result, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Code, Error, Result, fail};
 
 use crate::cells::{Facts, push_float};
 use crate::text::write::push_cell;

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use std::io::{self, Cursor, Read, Write};
 use std::rc::Rc;
 
-use deckle_array::{Code, Error, Heap, Result, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Code, Error, Result, fail};
 use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, ZipArchive, ZipWriter};

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use deckle_array::{Code, Error, Heap, Result, Scratch, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Code, Error, Result, Scratch, fail};
 use zstd::stream::raw::{self, Operation};
 use zstd::stream::write;
 

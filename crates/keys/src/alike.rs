@@ -1,6 +1,7 @@
 //! Confirms a block of matches a field at a time, so that each layout is looked at once and not for each key.
 
-use deckle_array::{Array, Bounds, Data, Element, Layout, Result, parallel, simd, with_data};
+use deckle_array::{Array, Bounds, Data, Element, Layout, with_data};
+use deckle_runtime::{Result, parallel, simd};
 
 use crate::compare::equal;
 use crate::words::BLOCK;

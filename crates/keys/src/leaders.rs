@@ -1,6 +1,6 @@
 //! What can be asked of one partition of words. A word's leader is the first row that has it.
 
-use deckle_array::{Result, Scratch};
+use deckle_runtime::{Result, Scratch};
 
 use crate::numbering::Numbering;
 use crate::partition::Part;

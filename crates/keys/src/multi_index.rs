@@ -1,7 +1,8 @@
 //! Between rows of indices and row-major positions. The shape holds at most 2^53 positions.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Element, Heap, Number, Result, fail, with_data};
+use deckle_array::{Data, Element, Heap, Number, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, fail};
 
 /// A whole number below `limit`.
 #[inline(always)]

@@ -3,7 +3,7 @@
 //! A block is looked up in passes that have no branch. Only the words that are not in their first slot,
 //! being new or displaced, are then taken one by one, so the slots are kept sparse.
 
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::{Result, Scratch, simd};
 
 use crate::table::Spread;
 use crate::words::{BLOCK, Word};

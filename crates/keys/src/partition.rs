@@ -7,7 +7,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use deckle_array::{Result, Scratch, parallel, simd};
+use deckle_runtime::{Result, Scratch, parallel, simd};
 
 use crate::table::Spread;
 use crate::words::{BLOCK, Word, Words};

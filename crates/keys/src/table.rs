@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::{Result, Scratch, simd};
 
 use crate::words::{BLOCK, Word};
 

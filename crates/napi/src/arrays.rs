@@ -1,6 +1,7 @@
 //! Converting, copying and picking the buffers of a layout.
 
-use deckle_array::{Bounds, DType, Heap, Strided, advise_huge_pages, bits, convert, parallel, spans, take};
+use deckle_array::{Bounds, DType, Heap, Strided, bits, convert, spans, take};
+use deckle_runtime::{advise_huge_pages, parallel};
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -20,7 +21,7 @@ fn bounds(offsets: Option<Int32s<'_>>, size: i64) -> Bounds<'_> {
 /// Fails unless this much memory can be had. Nothing is kept, or touched.
 #[napi]
 pub fn check_room(env: &Env, bytes: f64) -> Result<()> {
-    call(env, |_| deckle_array::Scratch::<u8>::zeroed(bytes as usize).map(drop))
+    call(env, |_| deckle_runtime::Scratch::<u8>::zeroed(bytes as usize).map(drop))
 }
 
 /// Prepares a large new array for its first write.

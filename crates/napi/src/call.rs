@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use deckle_array::{
-    Code, DType, Data, DataMut, Element, Error, Heap, Result, advise_huge_pages, fail, with_data,
-};
+use deckle_array::{DType, Data, DataMut, Element, Heap, with_data};
+use deckle_runtime::{Code, Error, Result, advise_huge_pages, fail};
 use napi::bindgen_prelude::{FnArgs, FromNapiValue, FunctionRef, Unknown};
 use napi::{Env, JsValue, Status};
 use napi_derive::napi;

@@ -1,7 +1,8 @@
 //! Grouping, finding, joining and sorting keys.
 
-use deckle_array::{Array, Bounds, Buckets, Element, Heap, Layout, fail, parallel};
+use deckle_array::{Array, Bounds, Buckets, Element, Heap, Layout};
 use deckle_keys::{self as keys, How, multi_index};
+use deckle_runtime::{fail, parallel};
 use napi::bindgen_prelude::ObjectFinalize;
 use napi::{Env, Result};
 use napi_derive::napi;
@@ -14,7 +15,7 @@ use crate::wire::Wire;
 fn lists<'env>(
     heap: &JsHeap<'env>,
     buckets: Buckets<'_>,
-) -> deckle_array::Result<(Int32s<'env>, Int32s<'env>)> {
+) -> deckle_runtime::Result<(Int32s<'env>, Int32s<'env>)> {
     Ok((heap.slice(buckets.offsets)?, heap.slice(buckets.rows)?))
 }
 
@@ -185,7 +186,7 @@ impl KeyTable {
         })
     }
 
-    fn index(&self) -> deckle_array::Result<&keys::KeyIndex> {
+    fn index(&self) -> deckle_runtime::Result<&keys::KeyIndex> {
         let Some(index) = &self.0 else { fail!(Type, "the KeyIndex has been disposed") };
         Ok(index)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicI32;
 
-use deckle_array::parallel;
+use deckle_runtime::parallel;
 use napi::{Env, Result};
 use napi_derive::napi;
 

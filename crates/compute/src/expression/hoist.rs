@@ -1,7 +1,8 @@
 //! Computes once, at its own shape, a part of an expression whose operands are all stretched along some
 //! axis. In `sin(x) * y` on a column and a row, that is one sine for each row.
 
-use deckle_array::{Arena, Heap, Result};
+use deckle_array::{Arena, Heap};
+use deckle_runtime::Result;
 
 use super::graph::{Id, Node, Op};
 use super::job::{Job, Operand, Values};

@@ -1,7 +1,8 @@
 //! Lines up one level of several operands' lists.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Bounds, Heap, Result, bits, simd, spans};
+use deckle_array::{Bounds, Heap, bits, spans};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 /// The items of one operand at a level where some operand has lists.
 #[derive(Clone, Copy)]

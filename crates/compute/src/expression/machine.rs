@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::graph::Op;
 use super::job::{Operand, Values, text_reference};

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
-use deckle_array::{Bounds, Data, DataMut, Heap, Result, convert, fail};
+use deckle_array::{Bounds, Data, DataMut, Heap, convert};
+use deckle_runtime::{Result, fail};
 
 use super::job::{Job, Target, Values};
 use super::walk::Walk;

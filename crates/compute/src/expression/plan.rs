@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Id, Op};
 use super::walk::SLACK;
-use deckle_array::simd;
+use deckle_runtime::simd;
 
 /// The bytes of a block of the widest type. A handful of these fit the first-level cache.
 const BLOCK_BYTES: usize = 4096;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{Arena, Data, Element, Heap, Result, Scratch, parallel, spans, with_dtype};
+use deckle_array::{Arena, Data, Element, Heap, spans, with_dtype};
+use deckle_runtime::{Result, Scratch, parallel};
 
 use super::graph::{Id, Op, TRUE};
 use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_span};

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use deckle_array::{Bounds, bits, simd};
+use deckle_array::{Bounds, bits};
+use deckle_runtime::simd;
 
 /// Lanes past the end of a block that [`gather`] may overwrite.
 pub const SLACK: usize = 24;

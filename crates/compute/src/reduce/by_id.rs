@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Element, Id, Result, Scratch, simd};
+use deckle_array::{Data, Element, Id};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::Values;
 use super::fold::{At, BLOCK, Fold, Reader};

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Bounds, Element, Result, simd};
+use deckle_array::{Bounds, Element};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::Values;
 use super::fold::{At, BAND, BLOCK, BUNDLE, Fold, LANES, Reader, Results, wide_band};

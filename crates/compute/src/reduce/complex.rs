@@ -1,6 +1,7 @@
 //! Complex values, reduced as two columns of floats wherever the parts do not mix.
 
-use deckle_array::{Arena, DType, Data, Element, Heap, Result, bits, fail, parallel};
+use deckle_array::{Arena, DType, Data, Element, Heap, bits};
+use deckle_runtime::{Result, fail, parallel};
 
 use super::fold::{At, Fold, Job};
 use super::product::flip;

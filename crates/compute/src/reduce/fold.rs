@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::Pod;
-use deckle_array::parallel::{self, Scatter};
-use deckle_array::{DType, Data, Element, Heap, Result, Scratch, bits, simd};
+use deckle_array::{DType, Data, Element, Heap, bits};
+use deckle_runtime::parallel::{self, Scatter};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::{Groups, Reduced, Values, by_id, by_run, converted};
 

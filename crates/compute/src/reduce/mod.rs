@@ -15,7 +15,8 @@ pub mod stream;
 pub(crate) mod sum;
 mod tally;
 
-use deckle_array::{Arena, Bounds, DType, Data, Element, Heap, Result, convert, fail};
+use deckle_array::{Arena, Bounds, DType, Data, Element, Heap, convert};
+use deckle_runtime::{Result, fail};
 
 use fold::Job;
 use pick::{FIRST, GREATEST, LAST, LEAST};

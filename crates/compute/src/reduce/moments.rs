@@ -1,7 +1,8 @@
 //! Means, and variances by a second pass over the distances from them.
 
 use bytemuck::{Pod, Zeroable};
-use deckle_array::{Arena, DType, Element, Result};
+use deckle_array::{Arena, DType, Element};
+use deckle_runtime::Result;
 
 use super::fold::{At, BUNDLE, Fold, Job, each_run, push_all};
 use super::pick::{self, FIRST};

@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use bytemuck::cast;
-use deckle_array::{DType, Element, Result, check_rows};
+use deckle_array::{DType, Element};
+use deckle_runtime::{Result, check_rows};
 
 use super::Reduced;
 use super::fold::{At, Fold, Job, LANES, each_run, push_all};

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 use super::Reduced;
 use super::fold::{At, Fold, Job};

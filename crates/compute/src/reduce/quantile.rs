@@ -1,7 +1,8 @@
 //! Quantiles, by selection in a copy of each group's values.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Arena, Bounds, Buckets, Element, Result, Scratch, fail, simd, with_data};
+use deckle_array::{Arena, Bounds, Buckets, Element, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, fail, simd};
 
 use super::fold::Job;
 use super::{Groups, Reduced, Values, by_run};

@@ -1,7 +1,8 @@
 //! Reductions that go on from batch to batch. The caller keeps the states, as plain words.
 
 use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut};
-use deckle_array::{DType, Data, Heap, Result, bits, fail};
+use deckle_array::{DType, Data, Heap, bits};
+use deckle_runtime::{Result, fail};
 
 use super::fold::{At, Fold};
 use super::sum::{Compensated, FloatSum, Wide, fit};

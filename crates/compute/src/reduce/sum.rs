@@ -6,7 +6,8 @@ pub(super) mod short;
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
-use deckle_array::{Element, Result, fail};
+use deckle_array::Element;
+use deckle_runtime::{Result, fail};
 
 use super::Reduced;
 use super::fold::{At, Fold, Job, LANES};

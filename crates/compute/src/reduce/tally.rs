@@ -1,6 +1,6 @@
 //! `any`, `all` and `countValid`, from a count of the values and of those that are not zero.
 
-use deckle_array::{Result, check_rows};
+use deckle_runtime::{Result, check_rows};
 
 use super::fold::{At, Fold, Job};
 use super::{Reduced, Reducer};

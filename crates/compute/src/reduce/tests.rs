@@ -1,4 +1,5 @@
-use deckle_array::{Arena, Bounds, Code, Data, Element, bits, parallel};
+use deckle_array::{Arena, Bounds, Data, Element, bits};
+use deckle_runtime::{Code, parallel};
 
 use super::{Groups, Reducer, Values, reduce};
 

@@ -4,8 +4,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Bounds, DType, Data, Element, Heap, Result, Scratch, bits, fail};
+use deckle_array::{Bounds, DType, Data, Element, Heap, bits};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, fail};
 
 use crate::reduce::by_run::batches;
 use crate::reduce::fold::{BLOCK, Reader};

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Element, Heap, Result, Scratch, Strided, fail, simd};
+use deckle_array::{Data, Element, Heap, Strided};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, fail, simd};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, Ix2, LinalgScalar, s};
 use num_complex::Complex64;

@@ -1,8 +1,9 @@
 //! Joining arrays end to end, or list by list.
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Bounds, Data, Heap, Result, check_rows, fail, spans, with_data};
+use deckle_array::{Bounds, Data, Heap, spans, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, fail};
 
 use super::Level;
 

@@ -1,7 +1,8 @@
 //! Between positions along axes and positions among the items of a level.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Heap, Result, bits, check_rows, fail, simd, spans};
+use deckle_array::{Heap, bits, spans};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, fail, simd};
 
 use super::Level;
 

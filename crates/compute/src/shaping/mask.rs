@@ -1,7 +1,8 @@
 //! Masks: a byte for each item, which is set where it is not zero.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Heap, Result, bits, check_rows, simd, spans};
+use deckle_array::{Heap, bits, spans};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, simd};
 
 use super::Level;
 

@@ -11,7 +11,8 @@ pub mod triangle;
 
 use std::ops::Range;
 
-use deckle_array::{Array, Bounds, Data, Layout, Result, bits, fail};
+use deckle_array::{Array, Bounds, Data, Layout, bits};
+use deckle_runtime::{Result, fail};
 
 /// One level of lists, without their items.
 #[derive(Clone, Copy)]

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Heap, Result, Scratch, spans};
+use deckle_array::{Heap, spans};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch};
 
 use super::Level;
 

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Array, Bounds, Element, Heap, Layout, Number, Result, Scratch, fail, simd, with_data};
+use deckle_array::{Array, Bounds, Element, Heap, Layout, Number, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, fail, simd};
 
 use super::Level;
 

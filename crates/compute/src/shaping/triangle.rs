@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use bytemuck::cast_slice_mut;
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Heap, Result, check_rows, spans, with_data};
+use deckle_array::{Data, Heap, spans, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows};
 
 use super::Level;
 

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, Thread};
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 /// How a decoder's thread reaches its caller without allocating.
 struct Line {

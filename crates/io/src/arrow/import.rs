@@ -4,7 +4,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Float16Type;
 use arrow_array::{Array, GenericListArray, OffsetSizeTrait};
 use arrow_schema::{DataType, TimeUnit};
-use deckle_array::{Bounds, Code, Element, Error, Heap, Result, bits, check_rows, fail};
+use deckle_array::{Bounds, Element, Heap, bits};
+use deckle_runtime::{Code, Error, Result, check_rows, fail};
 
 use super::spelling;
 use crate::tree::copied;

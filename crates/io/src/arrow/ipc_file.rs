@@ -4,7 +4,7 @@ use std::io::Read;
 
 use arrow_array::RecordBatchReader;
 use arrow_ipc::reader::{FileReader, StreamReader};
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 use parquet::file::reader::Length;
 
 use super::reader::{Batches, Column, Opened};

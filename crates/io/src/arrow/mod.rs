@@ -21,6 +21,6 @@ pub enum Format {
     Ipc,
 }
 
-fn malformed(cause: impl std::fmt::Display) -> deckle_array::Error {
-    deckle_array::Error { code: deckle_array::Code::Parse, message: cause.to_string() }
+fn malformed(cause: impl std::fmt::Display) -> deckle_runtime::Error {
+    deckle_runtime::Error { code: deckle_runtime::Code::Parse, message: cause.to_string() }
 }

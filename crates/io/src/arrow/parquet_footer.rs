@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 /// The 64 levels that are read, at two groups for each list, and the root.
 const MAX_GROUPS: usize = 2 * 64 + 1;

@@ -2,7 +2,8 @@
 
 use arrow_array::{RecordBatch, RecordBatchReader, StructArray, new_empty_array};
 use arrow_schema::DataType;
-use deckle_array::{Arena, Code, Error, Heap, MAX_ROWS, Result, fail};
+use deckle_array::{Arena, Heap};
+use deckle_runtime::{Code, Error, MAX_ROWS, Result, fail};
 
 use super::contain::{contained, guarded};
 use super::import::{LEAVE_OUT, import, is_uniform};

@@ -6,7 +6,8 @@ use arrow_array::Array;
 use arrow_array::cast::AsArray;
 use arrow_buffer::i256;
 use arrow_schema::{DataType, TimeUnit};
-use deckle_array::{Element, Heap, Result};
+use deckle_array::{Element, Heap};
+use deckle_runtime::Result;
 
 use super::import::{computed, values};
 use crate::Node;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use bytes::Bytes;
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::malformed;

@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use arrow_array::{RecordBatch, StructArray};
 use arrow_ipc::writer::FileWriter;
-use deckle_array::{Code, Error, Heap, Result, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Code, Error, Result, fail};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;

@@ -1,6 +1,7 @@
 //! Whole columns between text and values, in parallel.
 
-use deckle_array::{Element, Heap, Result, bits, parallel};
+use deckle_array::{Element, Heap, bits};
+use deckle_runtime::{Result, parallel};
 
 use super::number::{self, Decimal, Reading};
 use super::{DayOrder, Facts, Formatter, date, packed, push_date, push_float};

@@ -1,6 +1,6 @@
 //! Numbers of up to eight bytes, parsed without a branch, so that several go through the vector units at once.
 
-use deckle_array::simd;
+use deckle_runtime::simd;
 
 use crate::Strings;
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use deckle_array::{Bounds, Element, Heap, Result};
+use deckle_array::{Bounds, Element, Heap};
+use deckle_runtime::Result;
 
 use crate::tree::{Texts, copied};
 use crate::{Node, Tree};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use deckle_array::Code;
+use deckle_runtime::Code;
 
 use super::builder::{Level, Tag};
 

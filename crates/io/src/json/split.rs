@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use deckle_array::{Code, Error, Heap, Result, parallel};
+use deckle_array::Heap;
+use deckle_runtime::{Code, Error, Result, parallel};
 
 use super::builder::Level;
 use super::parser::{Fault, Parser};

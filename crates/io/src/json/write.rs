@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use deckle_array::{Heap, Number, Result, parallel};
+use deckle_array::{Heap, Number};
+use deckle_runtime::{Result, parallel};
 
 use crate::cells::{Formatter, push_number};
 use crate::tree::joined;

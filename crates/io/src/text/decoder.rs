@@ -1,6 +1,7 @@
 //! Other encodings to UTF-8, a chunk at a time.
 
-use deckle_array::{Heap, Result, Scratch, fail};
+use deckle_array::Heap;
+use deckle_runtime::{Result, Scratch, fail};
 use encoding_rs::{DecoderResult, Encoding};
 
 use crate::tree::copied;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use deckle_array::{Code, Error};
+use deckle_runtime::{Code, Error};
 use memchr::memmem;
 
 use super::scanner::Stop;

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use deckle_array::{Heap, Result, bits, parallel};
+use deckle_array::{Heap, bits};
+use deckle_runtime::{Result, parallel};
 
 use super::faults::{Fault, hidden_rows_warning, hides_rows};
 use super::regular::{Index, RUN};

@@ -1,6 +1,7 @@
 //! Tables as delimited text.
 
-use deckle_array::{Heap, Result, parallel};
+use deckle_array::Heap;
+use deckle_runtime::{Result, parallel};
 
 use super::quoting::{declares_delimiter, has_rival, misleads_at_start, misleads_in_column, needs_quotes};
 use crate::cells::{Facts, Formatter};

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use deckle_array::{Heap, Id, Result, parallel, simd};
+use deckle_array::{Heap, Id};
+use deckle_runtime::{Result, parallel, simd};
 
 use super::Groups;
 use crate::numbering::Numbering;

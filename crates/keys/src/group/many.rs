@@ -2,8 +2,9 @@
 
 use std::sync::Mutex;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Heap, Result, Scratch, simd};
+use deckle_array::{Data, Heap};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::{Distinct, Groups};
 use crate::leaders::Leaders;

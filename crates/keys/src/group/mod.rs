@@ -4,10 +4,9 @@ mod few;
 mod many;
 mod sorted;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{
-    Arena, Array, Buckets, Data, DataMut, Heap, Id, Result, check_rows, fail, simd, with_ids,
-};
+use deckle_array::{Arena, Array, Buckets, Data, DataMut, Heap, Id, with_ids};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, fail, simd};
 
 use self::sorted::Runs;
 use crate::alike::confirm_leaders;

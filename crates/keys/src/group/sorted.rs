@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Heap, Result, Scratch, simd};
+use deckle_array::{Data, Heap};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::many::list_leaders;
 use super::{Distinct, Groups};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use deckle_array::parallel::{self, CHUNK, Scatter};
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::{Result, Scratch, simd};
 
 use crate::table::{Spread, Table, home};
 use crate::words::{BLOCK, Word, Words};

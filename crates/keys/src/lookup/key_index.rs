@@ -1,6 +1,7 @@
 //! An index that outlives a call.
 
-use deckle_array::{Array, Result};
+use deckle_array::Array;
+use deckle_runtime::Result;
 
 use super::Wanted;
 use super::directory::Directory;

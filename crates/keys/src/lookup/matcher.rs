@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use deckle_array::{Array, Result, Scratch, parallel, simd};
+use deckle_array::Array;
+use deckle_runtime::{Result, Scratch, parallel, simd};
 
 use super::Wanted;
 use super::directory::Directory;

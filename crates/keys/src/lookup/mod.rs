@@ -7,7 +7,8 @@ mod packed_index;
 mod partitioned;
 mod sieve;
 
-use deckle_array::{Arena, Array, Buckets, Data, Heap, Result, check_rows, parallel, spans, take};
+use deckle_array::{Arena, Array, Buckets, Data, Heap, spans, take};
+use deckle_runtime::{Result, check_rows, parallel};
 
 use crate::compare::{holds_null, is_nullable};
 pub use key_index::KeyIndex;

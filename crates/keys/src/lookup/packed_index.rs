@@ -1,6 +1,7 @@
 //! Keys indexed by their exact words, so that a match needs no confirming.
 
-use deckle_array::{Array, Result, Scratch, parallel};
+use deckle_array::Array;
+use deckle_runtime::{Result, Scratch, parallel};
 
 use crate::numbering::{Block, Numbering};
 use crate::table::Spread;

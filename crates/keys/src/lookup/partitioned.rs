@@ -1,6 +1,6 @@
 //! Matching two arrays of exact words, when even the smaller is too large for one table in the cache.
 
-use deckle_array::{Result, parallel};
+use deckle_runtime::{Result, parallel};
 
 use super::Wanted;
 use crate::leaders::Leaders;

@@ -1,6 +1,7 @@
 //! Ruling out wide rows by a small part of each, so that most of their memory is never read.
 
-use deckle_array::{Array, Result, Scratch, simd};
+use deckle_array::Array;
+use deckle_runtime::{Result, Scratch, simd};
 
 use crate::alike::flat_rows;
 use crate::table::{Spread, home};

@@ -5,8 +5,9 @@ mod search;
 mod search_numbers;
 mod thresholds;
 
-use deckle_array::parallel::{self, CHUNK, Scatter};
-use deckle_array::{Array, Heap, Result, Scratch};
+use deckle_array::{Array, Heap};
+use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::{Result, Scratch};
 
 use crate::compare::compare;
 use crate::words::{BLOCK, Plan, Purpose, Word, Words, with_word};

@@ -1,7 +1,7 @@
 //! A stable radix sort of words and their rows, from the most significant digit down.
 
-use deckle_array::parallel::{self, CHUNK, Scatter};
-use deckle_array::{Result, Scratch};
+use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::{Result, Scratch};
 
 use crate::words::Word;
 

@@ -1,7 +1,8 @@
 //! Insertion points among sorted keys of any kind.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Array, Heap, Layout, Result, fail, with_data};
+use deckle_array::{Array, Heap, Layout, with_data};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, fail};
 
 use super::search_numbers;
 use crate::compare::compare;

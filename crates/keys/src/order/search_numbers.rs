@@ -5,8 +5,9 @@
 
 use std::hint::select_unpredictable;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Data, Result, Scratch, simd};
+use deckle_array::Data;
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::search::bisect;
 use super::thresholds::{Key, Queries, rank};

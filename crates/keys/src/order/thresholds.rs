@@ -1,6 +1,7 @@
 //! Queries as thresholds: a query's insertion point is the number of keys whose ranks are at most its threshold.
 
-use deckle_array::{Data, Element, Number, simd, with_data};
+use deckle_array::{Data, Element, Number, with_data};
+use deckle_runtime::simd;
 
 pub trait Key: Element {
     /// The nearest value, or the greatest for NaN.

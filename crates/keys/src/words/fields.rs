@@ -1,6 +1,7 @@
 //! Keys of a fixed shape, seen as fields whose values are 64-bit ordinals: integers in the values' order.
 
-use deckle_array::{Array, Bounds, DType, Data, Element, Layout, Number, bits, simd, with_data};
+use deckle_array::{Array, Bounds, DType, Data, Element, Layout, Number, bits, with_data};
+use deckle_runtime::simd;
 
 /// No word holds more fields that vary.
 const MOST_FIELDS: usize = 128;

@@ -8,10 +8,9 @@ use std::hash::{BuildHasher, Hasher as _, RandomState};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{
-    Array, Bounds, DType, Data, Element, Item, Layout, Number, Result, Sequence, fail, simd, with_dtype,
-};
+use deckle_array::{Array, Bounds, DType, Data, Element, Item, Layout, Number, Sequence, with_dtype};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, fail, simd};
 use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 

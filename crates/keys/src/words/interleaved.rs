@@ -1,6 +1,7 @@
 //! Int32 keys, alone or in short rows such as coordinates: read once for all fields, and in 32-bit lanes.
 
-use deckle_array::{Data, simd};
+use deckle_array::Data;
+use deckle_runtime::simd;
 
 use super::Word;
 use super::fields::{Domain, Field, Source, VALUE, raw};

@@ -1,7 +1,8 @@
 //! Packing the fields of each key into one word.
 
-use deckle_array::parallel::CHUNK;
-use deckle_array::{Array, simd, with_data};
+use deckle_array::{Array, with_data};
+use deckle_runtime::parallel::CHUNK;
+use deckle_runtime::simd;
 
 use super::fields::{Field, Fields, NAN, VALUE, raw};
 use super::plan::{Code, Plan};

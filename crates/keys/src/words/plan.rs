@@ -1,7 +1,8 @@
 //! Measuring the range of each field, to give it its bits in a word.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Array, Bounds, Item, Layout, Result, simd};
+use deckle_array::{Array, Bounds, Item, Layout};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::fields::{Domain, Field, Fields, MISFIT, NAN, NULL, Source, Token, VALUE};
 use super::{BLOCK, interleaved};

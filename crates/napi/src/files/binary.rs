@@ -1,8 +1,8 @@
 //! Parquet, Arrow IPC and PNG.
 
-use deckle_array::fail;
 use deckle_io::arrow::{Format, Reader, Stored, Writer};
 use deckle_io::png;
+use deckle_runtime::fail;
 use napi::{Env, Result};
 use napi_derive::napi;
 

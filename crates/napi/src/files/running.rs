@@ -1,7 +1,8 @@
 //! The running states of an `Aggregator`, which JavaScript keeps.
 
-use deckle_array::{DataMut, fail};
+use deckle_array::DataMut;
 use deckle_compute::reduce::stream::{Running, exact_sums};
+use deckle_runtime::fail;
 use napi::{Env, Result};
 use napi_derive::napi;
 

@@ -184,7 +184,7 @@ pub struct WrittenText<'env> {
     pub formula: Option<(f64, f64)>,
 }
 
-fn written<'env>(text: write::Written<'_>, heap: &JsHeap<'env>) -> deckle_array::Result<WrittenText<'env>> {
+fn written<'env>(text: write::Written<'_>, heap: &JsHeap<'env>) -> deckle_runtime::Result<WrittenText<'env>> {
     let formula = text.formula.map(|(row, column)| (row as f64, column as f64));
     Ok(WrittenText { bytes: heap.slice(text.bytes)?, formula })
 }

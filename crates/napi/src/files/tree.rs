@@ -1,7 +1,8 @@
 //! Trees across the boundary, as `packages/core/src/io/trees.ts` sends and reads them.
 
-use deckle_array::{Bounds, Data, Element, Result};
+use deckle_array::{Bounds, Data, Element};
 use deckle_io::{Node, Tree};
+use deckle_runtime::Result;
 use napi::bindgen_prelude::Either3;
 
 use crate::call::JsHeap;

@@ -1,14 +1,14 @@
 //! Zstandard streams. Each class holds megabytes that the collector does not see, until it is closed.
 
-use deckle_array::fail;
 use deckle_io::zstd::{Decoder, Encoder};
+use deckle_runtime::fail;
 use napi::{Env, Result};
 use napi_derive::napi;
 
 use crate::call::call;
 use crate::typed::Bytes;
 
-fn unclosed<T>(state: &mut Option<T>) -> deckle_array::Result<&mut T> {
+fn unclosed<T>(state: &mut Option<T>) -> deckle_runtime::Result<&mut T> {
     let Some(state) = state else { fail!(Type, "the file is closed") };
     Ok(state)
 }

@@ -11,7 +11,7 @@ use crate::typed::{Float64s, Typed};
 pub(super) fn axes<'env>(
     edges: &[Float64s<'env>],
     is_even: &[bool],
-) -> deckle_array::Result<Vec<Axis<'env>>> {
+) -> deckle_runtime::Result<Vec<Axis<'env>>> {
     edges.iter().zip(is_even).map(|(edges, &is_even)| Axis::new(edges.values(), is_even)).collect()
 }
 

@@ -1,7 +1,8 @@
 //! Rotations by Euler angles.
 
-use deckle_array::{Heap, fail};
+use deckle_array::Heap;
 use deckle_numerics::sampling::euler::Poses;
+use deckle_runtime::fail;
 use napi::{Env, Result};
 use napi_derive::napi;
 

@@ -1,7 +1,8 @@
 //! Interpolation at points or on a mesh.
 
-use deckle_array::{Data, Element, Heap, fail};
+use deckle_array::{Data, Element, Heap};
 use deckle_numerics::sampling::interpolate::{Interpolator, Outside};
+use deckle_runtime::fail;
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -42,7 +43,7 @@ fn run<'env, T: Element + Into<f64>>(
     nodes: &[Float64s<'_>],
     scheme: &Scheme,
     places: &[Float64s<'_>],
-) -> deckle_array::Result<Typed<'env>> {
+) -> deckle_runtime::Result<Typed<'env>> {
     let outside = match scheme.fill.as_deref() {
         Some(&[re, im]) => Outside::Fill([re, im]),
         _ if scheme.extrapolates => Outside::Extrapolate,

@@ -1,6 +1,7 @@
 //! Borrowing the caller's typed array to write into.
 
-use deckle_array::{Data, Element, Result, fail};
+use deckle_array::{Data, Element};
+use deckle_runtime::{Result, fail};
 use napi::Env;
 
 use crate::call::internal;

@@ -12,7 +12,7 @@ use crate::call::call;
 use crate::typed::{Bytes, Int32s, Typed};
 use crate::wire::Wire;
 
-fn levels<'a>(wires: &[Wire<'a>]) -> deckle_array::Result<Vec<Level<'a>>> {
+fn levels<'a>(wires: &[Wire<'a>]) -> deckle_runtime::Result<Vec<Level<'a>>> {
     wires.iter().map(|wire| Level::of(&wire.0)).collect()
 }
 
@@ -87,7 +87,7 @@ pub fn interleave_lists<'env>(env: &'env Env, parts: Vec<Wire<'_>>) -> Result<Ty
             let (level, items) = Level::split(&part.0)?;
             Ok((level, numbers(items)?))
         });
-        heap.typed(join::interleave(&split.collect::<deckle_array::Result<Vec<_>>>()?, heap)?)
+        heap.typed(join::interleave(&split.collect::<deckle_runtime::Result<Vec<_>>>()?, heap)?)
     })
 }
 

@@ -4,7 +4,7 @@ pub mod arithmetic;
 pub mod arrange;
 pub mod mask;
 
-use deckle_array::Result;
+use deckle_runtime::Result;
 
 use crate::call::JsHeap;
 use crate::typed::Int32s;

@@ -2,8 +2,8 @@
 //!
 //! Solvers spend much of their time here. On 512 × 512 values this took 0.4 of the expression evaluator's time.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::{Real, check_len};
 

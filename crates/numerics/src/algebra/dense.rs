@@ -1,7 +1,7 @@
 //! A dense real matrix, or its transpose, times rows of numbers.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 

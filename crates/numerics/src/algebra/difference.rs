@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, fail, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, fail, simd};
 
 use super::{Real, check_len};
 

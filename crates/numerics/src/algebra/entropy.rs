@@ -2,7 +2,7 @@
 //!
 //! Both are Lambert's W of an exponential, which overflows from about 710. Wright's ω(z) = W(exp z) does not.
 
-use deckle_array::{Result, parallel};
+use deckle_runtime::{Result, parallel};
 
 use super::{Real, check_len};
 

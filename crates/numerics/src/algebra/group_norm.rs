@@ -1,7 +1,7 @@
 //! The length of a vector field at each point, and the maps that rescale the field by it.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::{Real, check_len};
 

@@ -1,7 +1,7 @@
 //! Weighted sums over a pair of vectors.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::{Real, check_len};
 

@@ -1,7 +1,7 @@
 //! Solving with a square real matrix, by Gaussian elimination with row exchanges.
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, Scratch, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, Scratch, simd};
 
 use super::check_len;
 use super::dense::{add_scaled, dot};

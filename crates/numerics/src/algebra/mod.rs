@@ -13,7 +13,8 @@ pub mod inner;
 pub mod lu;
 pub mod sparse;
 
-use deckle_array::{Element, Result, fail};
+use deckle_array::Element;
+use deckle_runtime::{Result, fail};
 
 /// A float that vectors are stored as. Arithmetic is always in `f64`.
 pub trait Real: Element {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use deckle_array::parallel::{self, CHUNK};
-use deckle_array::{Result, simd};
+use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, simd};
 
 use super::check_len;
 use super::dense::add_scaled;

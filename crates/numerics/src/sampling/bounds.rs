@@ -1,6 +1,6 @@
 //! Points against a box.
 
-use deckle_array::{Result, parallel, simd};
+use deckle_runtime::{Result, parallel, simd};
 
 use super::TASK;
 

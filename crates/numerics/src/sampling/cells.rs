@@ -1,6 +1,7 @@
 //! The cell that holds a coordinate.
 
-use deckle_array::{Element, Result, fail, parallel, simd};
+use deckle_array::Element;
+use deckle_runtime::{Result, fail, parallel, simd};
 
 use super::{BLOCK, TASK};
 

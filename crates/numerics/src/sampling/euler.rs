@@ -1,6 +1,6 @@
 //! Rotations by ZXZ Euler angles.
 
-use deckle_array::{Result, Scratch, parallel};
+use deckle_runtime::{Result, Scratch, parallel};
 
 use super::{TASK, mesh};
 

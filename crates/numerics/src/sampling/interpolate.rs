@@ -3,7 +3,8 @@
 //! A block of points first becomes, axis by axis, the offset of each one's lowest corner and its weights.
 //! The corners are then blended one axis at a time, in flat loops whose cache misses overlap.
 
-use deckle_array::{Element, Number, Result, Scratch, parallel, simd};
+use deckle_array::{Element, Number};
+use deckle_runtime::{Result, Scratch, parallel, simd};
 
 use super::cells::{Axis, column};
 use super::mesh::Cycle;

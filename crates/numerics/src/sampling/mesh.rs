@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use deckle_array::{Result, parallel};
+use deckle_runtime::{Result, parallel};
 
 use super::BLOCK;
 

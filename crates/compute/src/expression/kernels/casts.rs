@@ -1,7 +1,8 @@
 //! Conversions between dtypes.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{DType, Element, convert, simd, with_dtype};
+use deckle_array::{DType, Element, convert, with_dtype};
+use deckle_runtime::simd;
 
 use super::Kernel;
 use super::pairs::SHIFTER;

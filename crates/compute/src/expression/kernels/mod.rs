@@ -1,7 +1,7 @@
 //! Loops over one block. Each takes its lanes as bytes, so that the evaluator needs no generics.
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use deckle_array::simd;
+use deckle_runtime::simd;
 
 /// Fills a block from up to three blocks of as many lanes. A lane's result depends on that lane alone.
 pub type Kernel = fn([&[u8]; 3], &mut [u8]);

@@ -1,7 +1,7 @@
 //! Functions from numbers to numbers.
 
 use deckle_array::DType::{F32, F64, I8, I64, U64};
-use deckle_array::{Code, Result};
+use deckle_runtime::{Code, Result};
 
 use super::{Fault, Lowering, Value};
 use crate::expression::graph::{FALSE, Id, TRUE};
@@ -40,7 +40,7 @@ impl Lowering<'_> {
         Some(self.graph.map(kernel, &[x, y, if first.is_some() { b } else { a }], 8))
     }
 
-    fn no_minus(&self, value: Value) -> deckle_array::Error {
+    fn no_minus(&self, value: Value) -> deckle_runtime::Error {
         let name = self.script.quote(value.span);
         let message = format!(
             "{} is not defined on booleans, which {name} holds; multiply them by 1 first",

@@ -1,6 +1,7 @@
 //! Conditions, choices and nulls. Every branch is computed, and masks say in which lanes it counts.
 
-use deckle_array::{DType, Result};
+use deckle_array::DType;
+use deckle_runtime::Result;
 
 use super::{Branch, Fault, Lowering, Value};
 use crate::expression::graph::{FALSE, Id, TRUE};

@@ -1,7 +1,8 @@
 //! Comparisons, which are exact across dtypes, and the functions that pick by them.
 
+use deckle_array::DType;
 use deckle_array::DType::{F32, F64, I8, I64, U64};
-use deckle_array::{DType, Result};
+use deckle_runtime::Result;
 
 use super::{Lowering, Value};
 use crate::expression::graph::{Id, Op};

@@ -1,7 +1,8 @@
 //! The type that operands are brought to, and the conversions that take them there.
 
+use deckle_array::DType;
 use deckle_array::DType::{F32, F64, I64, U8, U64};
-use deckle_array::{Code, DType, Error, Result, fail};
+use deckle_runtime::{Code, Error, Result, fail};
 
 use super::{Fault, Lowering, Value};
 use crate::expression::graph::{FALSE, Id};

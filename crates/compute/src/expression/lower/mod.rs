@@ -6,7 +6,8 @@ mod comparing;
 mod converting;
 
 use bytemuck::{bytes_of, bytes_of_mut};
-use deckle_array::{Code, DType, Error, Result};
+use deckle_array::DType;
+use deckle_runtime::{Code, Error, Result};
 
 use super::graph::{FALSE, Graph, Id, Op, TRUE};
 use super::job::{Operand, Values, text_reference};

@@ -1,6 +1,6 @@
 //! Cuts the text of an expression into tokens.
 
-use deckle_array::{Code, Error, Result};
+use deckle_runtime::{Code, Error, Result};
 
 use super::script::{Instruction, Span, point, printable};
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use deckle_array::{Code, Error, Result};
+use deckle_runtime::{Code, Error, Result};
 
 use super::functions::Function;
 use super::lexer::{Lexer, Token};

@@ -1,6 +1,6 @@
 //! A parsed expression, as instructions for a stack, stored in words that JavaScript can own.
 
-use deckle_array::{Code, Error};
+use deckle_runtime::{Code, Error};
 
 use super::functions::{Function, nearest};
 

@@ -7,7 +7,7 @@
 use std::hint::black_box;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
-use deckle_array::simd;
+use deckle_runtime::simd;
 
 use super::Compensated;
 use crate::reduce::fold::BLOCK;

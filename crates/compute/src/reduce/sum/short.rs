@@ -37,7 +37,7 @@ mod avx2 {
     use std::arch::x86_64::*;
 
     use bytemuck::cast;
-    use deckle_array::simd;
+    use deckle_runtime::simd;
 
     use super::Compensated;
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 use super::sample::facts_of;
 use super::{Candidate, Hints, header};

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 use super::sample::{Cell, Record, facts_of};
 use crate::text::Window;

@@ -8,7 +8,7 @@ mod delimiter;
 mod header;
 mod sample;
 
-use deckle_array::{Result, fail};
+use deckle_runtime::{Result, fail};
 
 use self::header::Doubt;
 use self::sample::{Record, Sample};

@@ -6,13 +6,13 @@ use std::sync::atomic::AtomicU32;
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::{Result, fail, shelf};
+use crate::{Result, buffer_cache, fail};
 
 const HUGE_PAGE: usize = 2 << 20;
 /// From here one huge page is cheaper to clear than small pages are to fault in one by one.
 const MAPPED_FROM: usize = 512 << 10;
 
-/// A buffer. Every allocation whose size follows the input goes through this or a [`crate::Heap`].
+/// A buffer. Every allocation whose size follows the input goes through this or a heap of results.
 ///
 /// Large buffers are mapped: they cost nothing until touched, and go back to the system when dropped.
 pub struct Scratch<T>(Storage<T>);
@@ -42,7 +42,9 @@ impl<T: Pod> Scratch<T> {
                 values.resize(len, T::zeroed());
                 return Ok(Self(Storage::Small(values)));
             }
-        } else if let Some(map) = is_reused.then(|| shelf::take(size)).flatten().or_else(|| map_new(size)) {
+        } else if let Some(map) =
+            is_reused.then(|| buffer_cache::take(size)).flatten().or_else(|| map_new(size))
+        {
             let start = map.as_ptr().align_offset(HUGE_PAGE);
             return Ok(Self(Storage::Mapped { map, start, bytes, is_reused }));
         }
@@ -62,7 +64,7 @@ impl<T: Pod> Scratch<T> {
 
 fn map_new(bytes: usize) -> Option<MmapMut> {
     let map = MmapMut::map_anon(bytes).or_else(|_| {
-        shelf::clear();
+        buffer_cache::clear();
         MmapMut::map_anon(bytes)
     });
     map.inspect(|map| advise_huge_pages(map)).ok()
@@ -73,7 +75,7 @@ impl<T> Drop for Scratch<T> {
         if let Storage::Mapped { map, is_reused: true, .. } =
             std::mem::replace(&mut self.0, Storage::Small(Vec::new()))
         {
-            shelf::put(map);
+            buffer_cache::put(map);
         }
     }
 }
