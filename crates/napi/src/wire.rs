@@ -1,4 +1,4 @@
-//! Reads a layout that `packages/core/src/forms/wire.ts` has flattened into one JavaScript array.
+//! Reads a layout that `packages/core/src/arrays/wire.ts` has flattened into one JavaScript array.
 
 use deckle_array::{Array, Bounds, Layout};
 use napi::bindgen_prelude::FromNapiValue;

@@ -1,5 +1,5 @@
+import { read } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import { read } from '../forms/read.js';
 import { convertUnrounded } from '../layouts/convert.js';
 import { decodeItem } from '../layouts/decode.js';
 import { depthOf, type Layout, nullCount } from '../layouts/layout.js';

@@ -1,10 +1,10 @@
 /** Parameters that may be given once for every axis, or once for each. */
 import { expandIndex, type Index, positionOn, readSlice, type Slice } from '../arrays/indexing.js';
+import { itemsOfIterable } from '../arrays/plain.js';
 import { readShape, type Shape } from '../arrays/shape.js';
 import { isTyped } from '../dtypes.js';
 import { leafOf } from '../elementwise/zip-leaves.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
-import { itemsOfIterable } from '../forms/plain.js';
 import { checkAttached, checkHeap, plainArray } from '../memory.js';
 import { checkFunction, flag, integer, readOptions } from '../options.js';
 import { isScalar } from './scalars.js';

@@ -1,5 +1,5 @@
+import type { ArrayLike, ItemOf, Scalar } from '../arrays/types.js';
 import { fail, show } from '../errors.js';
-import type { ArrayLike, ItemOf, Scalar } from '../forms/types.js';
 import { checkFunction, flag, integer, isRecord, readOptions } from '../options.js';
 import { atLeast1d, isScalar, knownLength } from './scalars.js';
 

@@ -3,12 +3,12 @@ import { types } from 'node:util';
 import { Column } from '../arrays/column.js';
 import { ndarray } from '../arrays/making.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { itemsOfIterable } from '../arrays/plain.js';
 import { Ragged } from '../arrays/ragged.js';
+import type { ArrayLike, Container, Scalar } from '../arrays/types.js';
 import { type Complex, type DTypeOf, isTyped, type TypedArray } from '../dtypes.js';
 import type { ScalarOf, Unwrapped } from '../elementwise/scalar.js';
 import { isList, leafOf } from '../elementwise/zip-leaves.js';
-import { itemsOfIterable } from '../forms/plain.js';
-import type { ArrayLike, Container, Scalar } from '../forms/types.js';
 import { checkAttached } from '../memory.js';
 
 /** `T` as an array of one axis or more. */

@@ -9,8 +9,6 @@ import {
   type Value,
 } from '../dtypes.js';
 import { fail } from '../errors.js';
-import { readArray } from '../forms/read.js';
-import type { ArrayLike, DTypeOption, InferDType } from '../forms/types.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { depthOf, isNested, type Leaves, nullCount } from '../layouts/layout.js';
@@ -21,6 +19,8 @@ import { readOptions } from '../options.js';
 import { display, INSPECT, jsonOf } from './display.js';
 import { positionAt, sliceBounds } from './indexing.js';
 import { checkLength, checkOffsets } from './offsets.js';
+import { readArray } from './read.js';
+import type { ArrayLike, DTypeOption, InferDType } from './types.js';
 
 /** Items decoded at a time while iterating. */
 const BATCH = 1024;

@@ -10,16 +10,16 @@ import {
   type TypedArray,
 } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { foreignArray, read, readNumbers } from '../forms/read.js';
-import type { Depth, DTypeOption, InferDType, Plain } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { innermost, type Numbers, numbers, product, shapeOf } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
 import { finite, flag, integer, noOptions, readOptions } from '../options.js';
 import { NDArray } from './ndarray.js';
+import { foreignArray, read, readNumbers } from './read.js';
 import { isRowMajor, type RankOf, readShape, type Shape } from './shape.js';
+import type { Depth, DTypeOption, InferDType, Plain } from './types.js';
+import { write } from './write.js';
 
 type RankOfData<T> = T extends { readonly shape: unknown } | { readonly dims: unknown }
   ? T extends NDArray

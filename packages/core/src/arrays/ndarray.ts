@@ -1,8 +1,6 @@
 import type { InspectOptions } from 'node:util';
 import { DTYPES, type DType, isWide, lanesOf, readDType, type Storage, type Value } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { readPlain } from '../forms/plain.js';
-import type { Nested, NestedOr } from '../forms/types.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { convert } from '../layouts/convert.js';
 import { decode, decodeItem } from '../layouts/decode.js';
@@ -22,7 +20,9 @@ import {
   resolveSlice,
   sliceBounds,
 } from './indexing.js';
+import { readPlain } from './plain.js';
 import { isRowMajor, type RankOf, reach, readShape, rowMajor, type Shape } from './shape.js';
+import type { Nested, NestedOr } from './types.js';
 
 /** One item along the first axis, by the number of axes. */
 interface Items<D extends DType> {

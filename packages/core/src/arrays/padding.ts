@@ -1,8 +1,6 @@
 /** Between lists of any length and rectangles. */
 import type { ColumnDType } from '../dtypes.js';
 import { checkRows, fail, show } from '../errors.js';
-import { readPlain } from '../forms/plain.js';
-import { wire } from '../forms/wire.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { firstMisfit } from '../layouts/convert.js';
 import {
@@ -21,6 +19,8 @@ import { sequence, take } from '../layouts/take.js';
 import { unify } from '../layouts/unify.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
+import { readPlain } from './plain.js';
+import { wire } from './wire.js';
 
 function dtypeOf(layout: Layout): ColumnDType {
   const leaves = innermost(layout) as Leaves;

@@ -1,20 +1,6 @@
 import type { InspectOptions } from 'node:util';
 import { COLUMN_DTYPES, type ColumnDType, type DType, isWide, readDType, type Value } from '../dtypes.js';
 import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
-import { tooDeep } from '../forms/measure.js';
-import { type Input, isPlain, readArray, readInt32 } from '../forms/read.js';
-import type {
-  ArrayLike,
-  Depth,
-  DTypeOption,
-  Flat,
-  InferDType,
-  Nested,
-  NestedOr,
-  Next,
-  Scalar,
-} from '../forms/types.js';
-import { write, writeValues } from '../forms/write.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { decode, firstValue } from '../layouts/decode.js';
 import {
@@ -35,9 +21,23 @@ import { readOptions } from '../options.js';
 import { Column } from './column.js';
 import { display, INSPECT, jsonOf } from './display.js';
 import { positionAt, sliceBounds } from './indexing.js';
+import { tooDeep } from './measure.js';
 import { NDArray } from './ndarray.js';
 import { checkLength, checkOffsets } from './offsets.js';
 import { pad, unpad } from './padding.js';
+import { type Input, isPlain, readArray, readInt32 } from './read.js';
+import type {
+  ArrayLike,
+  Depth,
+  DTypeOption,
+  Flat,
+  InferDType,
+  Nested,
+  NestedOr,
+  Next,
+  Scalar,
+} from './types.js';
+import { write, writeValues } from './write.js';
 
 /** The values under the outer lists, or those of one list, by the depth of the whole. */
 interface Inner<D extends ColumnDType> {

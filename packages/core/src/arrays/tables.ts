@@ -2,18 +2,18 @@
 
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { readPlain } from '../forms/plain.js';
-import { read, readArray } from '../forms/read.js';
-import type { Depth, InferDType, Plain } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import { innermost, type Layout, nullCount, nulls } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';
 import { isRecord, noOptions } from '../options.js';
 import type { Column } from './column.js';
+import { columnsFrom } from './column-order.js';
+import { readPlain } from './plain.js';
 import type { Ragged } from './ragged.js';
+import { read, readArray } from './read.js';
+import type { Depth, InferDType, Plain } from './types.js';
+import { write } from './write.js';
 
 type Packed<V> = [NonNullable<V>] extends [Iterable<unknown> & object]
   ? Ragged<InferDType<V[]>, Depth<V[]>>

@@ -1,12 +1,12 @@
 import type { Data, DataType, RecordBatch, Table, Vector } from 'apache-arrow';
 import type { Column } from '../arrays/column.js';
+import { columnsFrom } from '../arrays/column-order.js';
+import { container } from '../arrays/container.js';
 import { checkOffsets } from '../arrays/offsets.js';
+import { readPlain } from '../arrays/plain.js';
 import type { Ragged } from '../arrays/ragged.js';
 import { type TypedArray, typedDType } from '../dtypes.js';
 import { checkRows, fail, show } from '../errors.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { container } from '../forms/container.js';
-import { readPlain } from '../forms/plain.js';
 import { distinctNames } from '../io/names.js';
 import type { Columns } from '../io/read.js';
 import { concatenate } from '../layouts/concatenate.js';

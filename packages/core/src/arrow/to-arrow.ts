@@ -1,6 +1,6 @@
 import type { Data, DataType, Struct, Table, Vector } from 'apache-arrow';
+import { readArray } from '../arrays/read.js';
 import { fail } from '../errors.js';
-import { readArray } from '../forms/read.js';
 import { checkText } from '../io/trees.js';
 import { convert } from '../layouts/convert.js';
 import { type Layout, nullCount } from '../layouts/layout.js';

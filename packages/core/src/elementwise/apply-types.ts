@@ -2,8 +2,8 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
+import type { ArrayLike, Next, Previous } from '../arrays/types.js';
 import type { ColumnDType, Complex, Value } from '../dtypes.js';
-import type { ArrayLike, Next, Previous } from '../forms/types.js';
 import type { ScalarOf } from './scalar.js';
 import type { Contained, Deepest, FormOfAll, LengthsOption, Zipped } from './types.js';
 

@@ -2,10 +2,10 @@
 import { Column } from '../arrays/column.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
+import { read } from '../arrays/read.js';
+import { write } from '../arrays/write.js';
 import { COLUMN_DTYPES, type ColumnDType, isTyped, readDType } from '../dtypes.js';
 import { checkRows, fail } from '../errors.js';
-import { read } from '../forms/read.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import { fields, mapInnermost, product, rows, shaped } from '../layouts/layout.js';
 import { sequence, take } from '../layouts/take.js';

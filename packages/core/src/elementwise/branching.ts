@@ -1,7 +1,8 @@
 /** The functions that pick among their operands. A whole number that fits keeps an array's dtype. */
+
+import { itemsOfIterable } from '../arrays/plain.js';
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { itemsOfIterable } from '../forms/plain.js';
 import { checkArity } from '../options.js';
 import { type AnyOptions, compute } from './compute.js';
 import { parseGenerated } from './expression.js';

@@ -1,10 +1,10 @@
 /** Runs an expression on values of any form, and answers in kind. */
 import { NDArray } from '../arrays/ndarray.js';
+import { read } from '../arrays/read.js';
 import { isRowMajor } from '../arrays/shape.js';
+import { write } from '../arrays/write.js';
 import { COLUMN_DTYPES, type ColumnDType, readDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { read } from '../forms/read.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import {
   innermost,

@@ -1,7 +1,8 @@
 /** Hands the values of lined-up operands to a callback, one at a time, and packs what it returns. */
+
+import { readPlain } from '../arrays/plain.js';
 import type { ColumnDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { readPlain } from '../forms/plain.js';
 import { convertUnrounded } from '../layouts/convert.js';
 import { decodeItem } from '../layouts/decode.js';
 import { isValid, type Leaves, numbers, product, startOf } from '../layouts/layout.js';

@@ -1,7 +1,7 @@
 /** The arguments of an elementwise call, and where their values lie once they are lined up. */
 import { NDArray } from '../arrays/ndarray.js';
+import { FORMS, type Form, read } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import { FORMS, type Form, read } from '../forms/read.js';
 import {
   innermost,
   isNested,

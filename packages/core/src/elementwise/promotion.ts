@@ -1,6 +1,7 @@
 /** The dtype of an elementwise result, worked out by the compiler as the addon does at run time. */
+
+import type { InferDType } from '../arrays/types.js';
 import type { ColumnDType, DType } from '../dtypes.js';
-import type { InferDType } from '../forms/types.js';
 
 /** What each dtype can be converted to without loss, or else by NumPy's leave. */
 interface Widens {

@@ -1,6 +1,7 @@
 /** Hands a call to the addon as one list of numbers and one of buffers, which `request.rs` reads. */
 import { types } from 'node:util';
 import type { Evaluated } from '@deckle/bindings';
+import { write } from '../arrays/write.js';
 import {
   COLUMN_DTYPES,
   type ColumnDType,
@@ -9,7 +10,6 @@ import {
   type TypedArray,
   typedDType,
 } from '../dtypes.js';
-import { write } from '../forms/write.js';
 import { type Leaves, nullCount, numbers, strings } from '../layouts/layout.js';
 import { grown } from '../memory.js';
 import { native } from '../native.js';

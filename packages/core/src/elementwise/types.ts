@@ -2,8 +2,8 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
+import type { ArrayLike, Depth, Flat, Previous, Scalar } from '../arrays/types.js';
 import type { ColumnDType, Complex, DType, TypedArray, Value } from '../dtypes.js';
-import type { ArrayLike, Depth, Flat, Previous, Scalar } from '../forms/types.js';
 import type { Common, Rules } from './promotion.js';
 
 /** What an elementwise function takes: a scalar, or an array of any form. */

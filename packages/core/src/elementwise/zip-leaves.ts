@@ -1,9 +1,10 @@
 /** Lines up plain lists as they are, so their depth may vary and their leaves may be anything. */
+
+import { checkExpandedSize, tooDeep } from '../arrays/measure.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { itemsOfIterable } from '../arrays/plain.js';
 import { isTyped } from '../dtypes.js';
 import { MAX_DEPTH } from '../errors.js';
-import { checkExpandedSize, tooDeep } from '../forms/measure.js';
-import { itemsOfIterable } from '../forms/plain.js';
 import { checkHeap, plainArray } from '../memory.js';
 import { lengthsDiffer } from './broadcast-lists.js';
 import { unwrap } from './scalar.js';

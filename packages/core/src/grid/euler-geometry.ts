@@ -1,12 +1,12 @@
 import { commonShape, stretchedStrides } from '../arrays/broadcast.js';
 import { INSPECT } from '../arrays/display.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { itemsOfIterable } from '../arrays/plain.js';
+import { isPlain } from '../arrays/read.js';
 import { readShape, rowMajor } from '../arrays/shape.js';
+import type { Container, Depth, Plus } from '../arrays/types.js';
 import type { TypedArray } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { itemsOfIterable } from '../forms/plain.js';
-import { isPlain } from '../forms/read.js';
-import type { Container, Depth, Plus } from '../forms/types.js';
 import { numbers } from '../layouts/layout.js';
 import { native } from '../native.js';
 import { flag, readOptions } from '../options.js';

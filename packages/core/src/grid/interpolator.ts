@@ -1,7 +1,7 @@
 import { NDArray } from '../arrays/ndarray.js';
+import type { Depth, InferDType } from '../arrays/types.js';
 import { type Complex, type DType, lanesOf } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import type { Depth, InferDType } from '../forms/types.js';
 import { convertUnrounded } from '../layouts/convert.js';
 import { type Numbers, numbers } from '../layouts/layout.js';
 import { copyOf } from '../memory.js';

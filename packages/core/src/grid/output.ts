@@ -2,10 +2,10 @@
 
 import { stretchedStrides } from '../arrays/broadcast.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { foreignArray, read, readNumbers } from '../arrays/read.js';
 import { isTyped, type TypedArray } from '../dtypes.js';
 import { evaluate } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
-import { foreignArray, read, readNumbers } from '../forms/read.js';
 import { innermost, type Numbers, product, shapeOf } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';
 import { areClose } from './vectors.js';

@@ -1,8 +1,8 @@
 /** Points or a mesh as an argument: reading them, checking them against a box, and answering them. */
 import { NDArray } from '../arrays/ndarray.js';
+import { type Form, isPlain } from '../arrays/read.js';
+import { write } from '../arrays/write.js';
 import { fail, show } from '../errors.js';
-import { type Form, isPlain } from '../forms/read.js';
-import { write } from '../forms/write.js';
 import { type Numbers, shaped } from '../layouts/layout.js';
 import { native } from '../native.js';
 import { Mesh } from './mesh.js';

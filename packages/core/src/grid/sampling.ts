@@ -1,10 +1,11 @@
 /** Functions of points or a mesh, and their values there. */
+
+import { tooDeep } from '../arrays/measure.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { isRowMajor, type RankOf, readShape, type Shape } from '../arrays/shape.js';
+import type { Next } from '../arrays/types.js';
 import { type Complex, DTYPES, type DType, isTyped, lanesOf, readDType, type TypedArray } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
-import { tooDeep } from '../forms/measure.js';
-import type { Next } from '../forms/types.js';
 import { numbers, product } from '../layouts/layout.js';
 import { allocate } from '../memory.js';
 import { flag, isRecord, readOptions } from '../options.js';

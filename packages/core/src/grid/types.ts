@@ -1,8 +1,8 @@
 /** The arguments of grids, and how the type of an answer follows from its points. */
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
+import type { Depth, Flat, IfPlain, Nested, NestedBy, Plus, Previous } from '../arrays/types.js';
 import type { DType, TypedArray, Value } from '../dtypes.js';
-import type { Depth, Flat, IfPlain, Nested, NestedBy, Plus, Previous } from '../forms/types.js';
 import type { Mesh } from './mesh.js';
 
 /** One number for each axis, or the coordinates along one axis. A number is a list of one. */

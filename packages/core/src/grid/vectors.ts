@@ -2,8 +2,8 @@
 import { isScalar } from '../args/scalars.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
+import { type Form, read } from '../arrays/read.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
-import { type Form, read } from '../forms/read.js';
 import { convertUnrounded } from '../layouts/convert.js';
 import { innermost, type Numbers, shapeOf } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';

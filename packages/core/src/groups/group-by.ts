@@ -1,10 +1,10 @@
 import type { InspectOptions } from 'node:util';
+import { columnsFrom } from '../arrays/column-order.js';
 import { display, INSPECT } from '../arrays/display.js';
+import { type Form, type Input, isPlain, readArray } from '../arrays/read.js';
+import type { Data, ItemOf, PositionLists, Positions, Same } from '../arrays/types.js';
+import { write, writeAnswers } from '../arrays/write.js';
 import { fail } from '../errors.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { type Form, type Input, isPlain, readArray } from '../forms/read.js';
-import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
-import { write, writeAnswers } from '../forms/write.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { groupOrdered, type OrderOptions } from '../keys/distinct.js';
 import type { Grouping } from '../keys/grouping.js';
@@ -16,7 +16,7 @@ import { clone, take } from '../layouts/take.js';
 import { copyOf } from '../memory.js';
 import { native } from '../native.js';
 import { checkFunction, noOptions } from '../options.js';
-import { reduceByIds } from '../reduce/by-ids.js';
+import { reduceByIds } from '../reductions/by-ids.js';
 import {
   type EmptyOptions,
   type ReducerName,
@@ -24,7 +24,7 @@ import {
   type SkipOption,
   type SpreadOptions,
   type WeightedOptions,
-} from '../reduce/reducers.js';
+} from '../reductions/reducers.js';
 import type { PerGroup, Split } from './types.js';
 
 type Source = Pick<Keys, 'form' | 'axis'>;

@@ -2,9 +2,9 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
+import type { InferDType, Next, Plain, Scalar, Widen } from '../arrays/types.js';
 import type { DType, DTypeOf, Storage, TypedArray, Value } from '../dtypes.js';
-import type { InferDType, Next, Plain, Scalar, Widen } from '../forms/types.js';
-import type { REDUCERS, ReducedDType, ReducerName } from '../reduce/reducers.js';
+import type { REDUCERS, ReducedDType, ReducerName } from '../reductions/reducers.js';
 
 type Gives<R extends ReducerName> = (typeof REDUCERS)[R]['gives'];
 

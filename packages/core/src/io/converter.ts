@@ -1,7 +1,8 @@
 /** Gives the columns of one file the types that are asked for, and remembers how the file spells values. */
+
+import { wire } from '../arrays/wire.js';
 import { type FixedDType, isInteger } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { wire } from '../forms/wire.js';
 import { convert, firstMisfit } from '../layouts/convert.js';
 import { decodeItem } from '../layouts/decode.js';
 import {

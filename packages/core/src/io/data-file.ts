@@ -1,7 +1,7 @@
+import { columnsFrom } from '../arrays/column-order.js';
+import { container } from '../arrays/container.js';
+import { readArray } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { container } from '../forms/container.js';
-import { readArray } from '../forms/read.js';
 import { fields, type Layout, nulls } from '../layouts/layout.js';
 import {
   type ColumnType,

@@ -1,7 +1,7 @@
 /** Batches end to end. */
 
-import { isLoose } from '../forms/container.js';
-import { readPlain } from '../forms/plain.js';
+import { isLoose } from '../arrays/container.js';
+import { readPlain } from '../arrays/plain.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { decode } from '../layouts/decode.js';
 import { fields, type Layout, nullCount, nulls } from '../layouts/layout.js';

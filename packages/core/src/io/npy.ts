@@ -1,8 +1,8 @@
 /** NumPy's NPY format, versions 1 to 3. The data is used where it lies, unless its bytes must change. */
 import { NDArray } from '../arrays/ndarray.js';
+import { write } from '../arrays/write.js';
 import { CONSTRUCTORS, DTYPES, type DType, lanesOf, storageOf, type TypedArray } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
-import { write } from '../forms/write.js';
 import { convert } from '../layouts/convert.js';
 import { type Layout, type Leaves, numbers, product, shaped } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';

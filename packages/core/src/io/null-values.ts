@@ -1,9 +1,10 @@
 /** The option `nullValues`. */
+
+import { readPlain } from '../arrays/plain.js';
+import { read } from '../arrays/read.js';
+import { write } from '../arrays/write.js';
 import { compute } from '../elementwise/compute.js';
 import { parseGenerated } from '../elementwise/expression.js';
-import { readPlain } from '../forms/plain.js';
-import { read } from '../forms/read.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import { isNested, type Layout, nullCount } from '../layouts/layout.js';
 

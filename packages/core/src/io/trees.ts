@@ -1,8 +1,8 @@
 /** Layouts to and from the file kernels, which also need names and dtypes: see `crates/napi/src/files/tree.rs`. */
 import { isUtf8 } from 'node:buffer';
+import { wire } from '../arrays/wire.js';
 import type { FixedDType, TypedArray } from '../dtypes.js';
 import { fail } from '../errors.js';
-import { wire } from '../forms/wire.js';
 import { lane } from '../layouts/convert.js';
 import {
   fields,

@@ -1,5 +1,5 @@
+import { read } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import { read } from '../forms/read.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { fields, innermost, type Layout, type Numbers, nulls, rows, shapeOf } from '../layouts/layout.js';
 import { sequence, take } from '../layouts/take.js';

@@ -1,17 +1,17 @@
 import type { NDArray } from '../arrays/ndarray.js';
+import { readArray } from '../arrays/read.js';
+import type { ArrayLike, Data, InferDType, Same } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import type { DType } from '../dtypes.js';
 import { fail, MAX_DEPTH, MAX_ROWS, show } from '../errors.js';
-import { readArray } from '../forms/read.js';
-import type { ArrayLike, Data, InferDType, Same } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { convert } from '../layouts/convert.js';
 import { type Layout, type Numbers, numbers, product, shaped } from '../layouts/layout.js';
 import { regular } from '../layouts/unify.js';
 import { native } from '../native.js';
 import { oneOf, readOptions } from '../options.js';
-import { reduceByIds, tallies } from '../reduce/by-ids.js';
-import { REDUCERS, type ReducedDType, type ReducerName, readReduction } from '../reduce/reducers.js';
+import { reduceByIds, tallies } from '../reductions/by-ids.js';
+import { REDUCERS, type ReducedDType, type ReducerName, readReduction } from '../reductions/reducers.js';
 import { type Grouping, groupLayout } from './grouping.js';
 import { readKeys, writeKeys } from './read.js';
 

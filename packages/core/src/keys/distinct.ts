@@ -1,13 +1,13 @@
 /** The distinct keys, and how often each occurs. */
-import type { Data, ItemOf, Positions, Same } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
+import type { Data, ItemOf, Positions, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import type { Numbers } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { oneOf, readOptions } from '../options.js';
-import { tallies } from '../reduce/by-ids.js';
-import { readReduction, type WeightedOptions } from '../reduce/reducers.js';
-import { readWeights, reduceLeaves } from '../reduce/run.js';
+import { tallies } from '../reductions/by-ids.js';
+import { readReduction, type WeightedOptions } from '../reductions/reducers.js';
+import { readWeights, reduceLeaves } from '../reductions/run.js';
 import { type Counted, countLayout, type Grouping, gather, groupLayout } from './grouping.js';
 import {
   type AxisOption,

@@ -1,6 +1,7 @@
 /** Keys to dense ids, which `unique`, the sets and `groupBy` all stand on. */
+
+import { wire } from '../arrays/wire.js';
 import type { TypedArray } from '../dtypes.js';
-import { wire } from '../forms/wire.js';
 import type { Layout } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';

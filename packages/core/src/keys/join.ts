@@ -1,6 +1,6 @@
 import { NDArray } from '../arrays/ndarray.js';
-import type { Data, Positions } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
+import type { Data, Positions } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { native } from '../native.js';
 import { flag, oneOf, readOptions } from '../options.js';
 import { pairWith } from './pairing.js';

@@ -1,8 +1,8 @@
 import type { KeyTable, Wire } from '@deckle/bindings';
+import { isPlain } from '../arrays/read.js';
+import type { Data } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { fail } from '../errors.js';
-import { isPlain } from '../forms/read.js';
-import type { Data } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
 import { type Layout, numbers } from '../layouts/layout.js';
 import { clone, take } from '../layouts/take.js';
 import { native } from '../native.js';

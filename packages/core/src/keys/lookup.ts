@@ -1,8 +1,9 @@
 /** Finding queries among keys. */
+
+import { readInt32 } from '../arrays/read.js';
+import type { ArrayLike, Data } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { fail } from '../errors.js';
-import { readInt32 } from '../forms/read.js';
-import type { ArrayLike, Data } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
 import { type Layout, lists, numbers } from '../layouts/layout.js';
 import { pick, sequence, take } from '../layouts/take.js';
 import { native } from '../native.js';

@@ -1,10 +1,10 @@
 /** Between rows of indices and row-major positions. */
 import type { NDArray } from '../arrays/ndarray.js';
+import { isPlain, read } from '../arrays/read.js';
 import { readShape, type Shape } from '../arrays/shape.js';
+import type { Depth, IfPlain, NestedBy, Next, Previous } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { fail, MAX_DEPTH, MAX_ROWS, show } from '../errors.js';
-import { isPlain, read } from '../forms/read.js';
-import type { Depth, IfPlain, NestedBy, Next, Previous } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { decodeItem } from '../layouts/decode.js';
 import {
   innermost,

@@ -1,6 +1,7 @@
 /** Making a second set of keys comparable with a first. */
+
+import type { Form, Input } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import type { Form, Input } from '../forms/read.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { firstValue } from '../layouts/decode.js';
 import { type Fields, fields, isNested, type Layout, nullCount, rows } from '../layouts/layout.js';

@@ -1,8 +1,8 @@
 /** Which parts of an argument are the queries: one, a batch, or batches inside outer levels. */
 import { NDArray } from '../arrays/ndarray.js';
+import { type Input, isPlain, read } from '../arrays/read.js';
+import { write, writeAnswers } from '../arrays/write.js';
 import { fail, show } from '../errors.js';
-import { type Input, isPlain, read } from '../forms/read.js';
-import { write, writeAnswers } from '../forms/write.js';
 import { decodeItem } from '../layouts/decode.js';
 import { depthOf, innermost, isNested, type Layout, rows } from '../layouts/layout.js';
 import { itemsOf, trimmed } from '../layouts/slice.js';

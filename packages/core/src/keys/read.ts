@@ -1,8 +1,8 @@
 /** An argument as keys, and keys back in its form. */
 import { NDArray } from '../arrays/ndarray.js';
+import { type Input, isPlain, readArray } from '../arrays/read.js';
+import { write, writeAnswers } from '../arrays/write.js';
 import { checkRows, fail, show } from '../errors.js';
-import { type Input, isPlain, readArray } from '../forms/read.js';
-import { write, writeAnswers } from '../forms/write.js';
 import { decodeItem } from '../layouts/decode.js';
 import { type Layout, numbers } from '../layouts/layout.js';
 import { unify } from '../layouts/unify.js';

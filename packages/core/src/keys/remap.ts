@@ -1,5 +1,5 @@
+import type { Data, IfPlain, ItemOf, Nested, NestedBy, Same } from '../arrays/types.js';
 import { fail, show } from '../errors.js';
-import type { Data, IfPlain, ItemOf, Nested, NestedBy, Same } from '../forms/types.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { convert, firstMisfit } from '../layouts/convert.js';
 import { decodeItem, firstValue } from '../layouts/decode.js';

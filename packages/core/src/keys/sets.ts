@@ -1,7 +1,7 @@
 /** Arrays of keys as sets. Each result is sorted, distinct, and in the form of the first set. */
 import { NDArray } from '../arrays/ndarray.js';
+import type { Data, Same } from '../arrays/types.js';
 import { fail } from '../errors.js';
-import type { Data, Same } from '../forms/types.js';
 import { concatenate } from '../layouts/concatenate.js';
 import type { Layout } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';

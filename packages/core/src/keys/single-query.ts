@@ -1,5 +1,5 @@
 import type { KeyTable, Wire } from '@deckle/bindings';
-import { wire } from '../forms/wire.js';
+import { wire } from '../arrays/wire.js';
 import { type Layout, type Numbers, numbers, rows, strings } from '../layouts/layout.js';
 
 /** Longer strings and rows take the general path, whose fixed cost they outweigh. */

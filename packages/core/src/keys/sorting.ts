@@ -1,6 +1,6 @@
 /** Stable sorts of whole keys: ascending, then NaN, then null. */
-import type { Data, Positions, Same } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
+import type { Data, Positions, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { take } from '../layouts/take.js';
 import { native } from '../native.js';
 import { flag, readOptions } from '../options.js';

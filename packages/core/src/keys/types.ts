@@ -2,7 +2,7 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
-import type { Depth, IfPlain, Minus, Nested, NestedBy, Next, Previous, Scalar } from '../forms/types.js';
+import type { Depth, IfPlain, Minus, Nested, NestedBy, Next, Previous, Scalar } from '../arrays/types.js';
 
 type IsColumns<T> = T extends Iterable<unknown> | Scalar
   ? false

@@ -1,13 +1,13 @@
-import type { Form } from '../forms/read.js';
-import type { Data, ItemOf, PositionLists, Positions, Same } from '../forms/types.js';
-import { write } from '../forms/write.js';
+import type { Form } from '../arrays/read.js';
+import type { Data, ItemOf, PositionLists, Positions, Same } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { GroupBy as Groups } from '../groups/group-by.js';
 import type { PerGroup, Split } from '../groups/types.js';
 import { checkInside, INSIDE } from '../inside.js';
 import type { OrderOptions } from '../keys/distinct.js';
 import { slice } from '../layouts/slice.js';
 import { checkFunction } from '../options.js';
-import type { EmptyOptions, SkipOption, SpreadOptions, WeightedOptions } from '../reduce/reducers.js';
+import type { EmptyOptions, SkipOption, SpreadOptions, WeightedOptions } from '../reductions/reducers.js';
 import { callWith, callWithSignal, type SignalOption } from './call.js';
 import { type GroupState, restoreGroups } from './group-state.js';
 import { paced, type Steps } from './pace.js';

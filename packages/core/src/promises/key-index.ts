@@ -1,5 +1,5 @@
+import type { Data } from '../arrays/types.js';
 import { fail } from '../errors.js';
-import type { Data } from '../forms/types.js';
 import type { MissingOption } from '../keys/lookup.js';
 import type { AxisOption } from '../keys/read.js';
 import type { AllFound, Contained, Found } from '../keys/types.js';

@@ -1,6 +1,6 @@
 /** The functions of keys, on a background thread. */
 import { readShape, type Shape } from '../arrays/shape.js';
-import type { ArrayLike, Data, ItemOf, Positions, Same } from '../forms/types.js';
+import type { ArrayLike, Data, ItemOf, Positions, Same } from '../arrays/types.js';
 import type { CellReducer, Crosstab, CrosstabOptions } from '../keys/crosstab.js';
 import type { OrderOptions } from '../keys/distinct.js';
 import type { JoinOptions } from '../keys/join.js';
@@ -11,7 +11,7 @@ import type { RemapOptions, Remapped } from '../keys/remap.js';
 import type { SortOptions } from '../keys/sorting.js';
 import type { AllFound, Contained, Found } from '../keys/types.js';
 import { isRecord } from '../options.js';
-import type { WeightedOptions } from '../reduce/reducers.js';
+import type { WeightedOptions } from '../reductions/reducers.js';
 import { call, callWith, callWithSignal, type SignalOption, splitSignal } from './call.js';
 
 /** The first position of each query among the keys, or -1. */

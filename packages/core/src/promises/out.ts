@@ -1,9 +1,9 @@
 /** A background call fills its own copy of `out`, which is then written to the caller's. */
 import { NDArray } from '../arrays/ndarray.js';
+import { readNumbers } from '../arrays/read.js';
 import { isTyped } from '../dtypes.js';
 import { evaluate } from '../elementwise/evaluate.js';
 import { fail } from '../errors.js';
-import { readNumbers } from '../forms/read.js';
 import { paced, type Steps } from './pace.js';
 
 /** The values that one step writes to `out`. */

@@ -1,14 +1,14 @@
 /** Packs values of any form for another thread. */
 
 import { types } from 'node:util';
+import { columnNames } from '../arrays/column-order.js';
+import { checkExpandedSize, tooDeep } from '../arrays/measure.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { itemsOfIterable, readPlain } from '../arrays/plain.js';
+import { read } from '../arrays/read.js';
 import { reach } from '../arrays/shape.js';
 import { type ColumnDType, isTyped, lanesOf, type TypedArray, typedDType } from '../dtypes.js';
 import { checkRows, fail, MAX_DEPTH } from '../errors.js';
-import { columnNames } from '../forms/column-order.js';
-import { checkExpandedSize, tooDeep } from '../forms/measure.js';
-import { itemsOfIterable, readPlain } from '../forms/plain.js';
-import { read } from '../forms/read.js';
 import type { Layout } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';
 import { allocate } from '../memory.js';

@@ -1,10 +1,10 @@
 /** Values as they travel between threads: trees whose leaves are buffers that can be transferred. */
 
+import { columnsFrom } from '../arrays/column-order.js';
 import { NDArray } from '../arrays/ndarray.js';
+import type { Form } from '../arrays/read.js';
+import { write } from '../arrays/write.js';
 import type { DType, TypedArray } from '../dtypes.js';
-import { columnsFrom } from '../forms/column-order.js';
-import type { Form } from '../forms/read.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import { type Layout, numbers } from '../layouts/layout.js';
 import { plainArray } from '../memory.js';

@@ -1,8 +1,8 @@
 /** The reductions of arrays, on a background thread. */
 import type { NDArray } from '../arrays/ndarray.js';
+import type { ArrayLike } from '../arrays/types.js';
 import type { TypedArray } from '../dtypes.js';
-import type { ArrayLike } from '../forms/types.js';
-import type { ReducerName } from '../reduce/reducers.js';
+import type { ReducerName } from '../reductions/reducers.js';
 import type {
   Accumulated,
   MeanOptions,

@@ -1,24 +1,24 @@
 /** Runs a reducer along an axis of any form. */
 
+import { columnsFrom } from '../arrays/column-order.js';
 import { ascontiguous } from '../arrays/making.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { readPlain } from '../arrays/plain.js';
+import { type Input, isPlain, read } from '../arrays/read.js';
 import { isRowMajor } from '../arrays/shape.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { readPlain } from '../forms/plain.js';
-import { type Input, isPlain, read } from '../forms/read.js';
-import { wire } from '../forms/wire.js';
-import { write } from '../forms/write.js';
+import { wire } from '../arrays/wire.js';
+import { write } from '../arrays/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { type Layout, type Leaves, type Numbers, numbers } from '../layouts/layout.js';
 import { asComplex, unify } from '../layouts/unify.js';
 import { native } from '../native.js';
 import { axisOf } from '../options.js';
-import { settleEmpty } from '../reduce/empty.js';
-import { REDUCERS, type Reduction } from '../reduce/reducers.js';
-import { reduceLeaves } from '../reduce/run.js';
 import { adapted } from '../shaping/join.js';
 import { isBlank, writeRoot } from '../shaping/levels.js';
 import { type Cut, groupingOf, reducedRoot } from './axes.js';
+import { settleEmpty } from './empty.js';
+import { REDUCERS, type Reduction } from './reducers.js';
+import { reduceLeaves } from './run.js';
 import { cutWeighed } from './weights.js';
 
 /** Positions among all the leaves as positions along the axis. */

@@ -1,6 +1,7 @@
 /** Which leaves are reduced together along an axis, and the lists that the results go in. */
+
+import type { Input } from '../arrays/read.js';
 import { checkRows } from '../errors.js';
-import type { Input } from '../forms/read.js';
 import { depthOf, type Layout, type Leaves, lists, product, rows, shaped } from '../layouts/layout.js';
 import { offsetsOf } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';

@@ -1,7 +1,7 @@
+import { isPlain, read } from '../arrays/read.js';
+import { wire } from '../arrays/wire.js';
 import { type FixedDType, typedDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { isPlain, read } from '../forms/read.js';
-import { wire } from '../forms/wire.js';
 import { lane } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
 import { type Numbers, numbers, rows } from '../layouts/layout.js';

@@ -1,10 +1,10 @@
 import { NDArray } from '../arrays/ndarray.js';
+import { type Form, readArray } from '../arrays/read.js';
+import type { ArrayLike } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { type DType, isInteger, isTyped, isWide, promote, type TypedArray } from '../dtypes.js';
 import { evaluate } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
-import { type Form, readArray } from '../forms/read.js';
-import type { ArrayLike } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { convertUnrounded } from '../layouts/convert.js';
 import { decodeItem } from '../layouts/decode.js';
 import { innermost, type Numbers, numbers, shaped, shapeOf } from '../layouts/layout.js';

@@ -1,10 +1,11 @@
 /** Reductions of all the leaves of an array, or of its lists along `{ axis }`. Nulls are skipped. */
+
+import { itemsOfIterable } from '../arrays/plain.js';
+import type { ArrayLike } from '../arrays/types.js';
 import { isList } from '../elementwise/zip-leaves.js';
 import { fail } from '../errors.js';
-import { itemsOfIterable } from '../forms/plain.js';
-import type { ArrayLike } from '../forms/types.js';
-import { type ReducerName, type Reduction, readReduction } from '../reduce/reducers.js';
 import { reduceAlong, reduceSeveral } from './along.js';
+import { type ReducerName, type Reduction, readReduction } from './reducers.js';
 import type {
   ArrayReducer,
   MeanOptions,

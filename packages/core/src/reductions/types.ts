@@ -2,16 +2,10 @@
 import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
+import type { ArrayLike, Container, Depth, InferDType, NestedBy, Previous, Scalar } from '../arrays/types.js';
 import type { ColumnDType, Complex, DType, TypedArray, Value } from '../dtypes.js';
-import type { ArrayLike, Container, Depth, InferDType, NestedBy, Previous, Scalar } from '../forms/types.js';
-import type {
-  EmptyOptions,
-  ReducedDType,
-  ReducerName,
-  SkipOption,
-  SpreadOptions,
-} from '../reduce/reducers.js';
 import type { AxisIn, Holding, WithLeaves } from '../shaping/types.js';
+import type { EmptyOptions, ReducedDType, ReducerName, SkipOption, SpreadOptions } from './reducers.js';
 
 /** The options of every reduction of an array. */
 export interface ReduceOptions extends SkipOption {

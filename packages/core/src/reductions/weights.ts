@@ -1,6 +1,7 @@
 /** Weights for a reduction along an axis: one for each value, or one for each position along the axis. */
+
+import { type Input, readArray } from '../arrays/read.js';
 import { fail, show } from '../errors.js';
-import { type Input, readArray } from '../forms/read.js';
 import { convert } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
 import {

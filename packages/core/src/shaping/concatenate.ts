@@ -1,8 +1,8 @@
+import { itemsOfIterable } from '../arrays/plain.js';
+import { type Form, type Input, isPlain, read, readArray } from '../arrays/read.js';
+import type { Data } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { fail, show } from '../errors.js';
-import { itemsOfIterable } from '../forms/plain.js';
-import { type Form, type Input, isPlain, read, readArray } from '../forms/read.js';
-import type { Data } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { concatenate as chain } from '../layouts/concatenate.js';
 import { depthOf, innermost, type Layout, rows } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';

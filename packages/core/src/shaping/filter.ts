@@ -1,8 +1,8 @@
+import { isPlain, readArray } from '../arrays/read.js';
+import type { ArrayLike, Data } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
+import { write } from '../arrays/write.js';
 import { fail } from '../errors.js';
-import { isPlain, readArray } from '../forms/read.js';
-import type { ArrayLike, Data } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
-import { write } from '../forms/write.js';
 import { depthOf, lists, numbers, rows } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';
 import { take } from '../layouts/take.js';

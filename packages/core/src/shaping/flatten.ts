@@ -1,7 +1,7 @@
+import { read, readArray } from '../arrays/read.js';
+import type { Data } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { fail } from '../errors.js';
-import { read, readArray } from '../forms/read.js';
-import type { Data } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { isNested, type Layout, lists, type Mixed, mixed, rows } from '../layouts/layout.js';
 import { itemsOf, offsetsOf } from '../layouts/slice.js';

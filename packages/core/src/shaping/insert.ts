@@ -1,8 +1,8 @@
+import { type Input, isPlain, read, readArray } from '../arrays/read.js';
+import type { Data, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
+import { write } from '../arrays/write.js';
 import { fail, show } from '../errors.js';
-import { type Input, isPlain, read, readArray } from '../forms/read.js';
-import type { Data, Same } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
-import { write } from '../forms/write.js';
 import { concatenate } from '../layouts/concatenate.js';
 import {
   depthOf,

@@ -1,8 +1,9 @@
 /** Joining layouts along an axis, for a result in a given form. */
+
+import { type Form, type Input, isPlain } from '../arrays/read.js';
+import { wire } from '../arrays/wire.js';
 import { type DType, lanesOf, promote } from '../dtypes.js';
 import { checkRows, fail, show } from '../errors.js';
-import { type Form, type Input, isPlain } from '../forms/read.js';
-import { wire } from '../forms/wire.js';
 import { concatenate, familyOf } from '../layouts/concatenate.js';
 import { commonDType, convert, firstMisfit } from '../layouts/convert.js';
 import {

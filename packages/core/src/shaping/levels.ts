@@ -2,11 +2,12 @@
  * Reaching the lists along an axis. An array is first put in one list of its own, its root, so that axis 0 is
  * a level of lists like every other: the lists along axis `k` lie `k` levels below the root.
  */
+
+import { FORMS, type Form, type Input, isPlain } from '../arrays/read.js';
+import { wire } from '../arrays/wire.js';
+import { write } from '../arrays/write.js';
 import { lengthsDiffer } from '../elementwise/broadcast-lists.js';
 import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
-import { FORMS, type Form, type Input, isPlain } from '../forms/read.js';
-import { wire } from '../forms/wire.js';
-import { write } from '../forms/write.js';
 import { decodeItem, firstValue } from '../layouts/decode.js';
 import {
   depthOf,

@@ -1,8 +1,5 @@
 /** The types of arrays that gain or lose nulls. */
 
-import type { ColumnDType, TypedArray } from '../dtypes.js';
-import type { Common } from '../elementwise/promotion.js';
-import type { Contained, Deepest, FormOfAll, Zipped } from '../elementwise/types.js';
 import type {
   ArrayLike,
   Container,
@@ -14,7 +11,10 @@ import type {
   Same,
   Scalar,
   Widen,
-} from '../forms/types.js';
+} from '../arrays/types.js';
+import type { ColumnDType, TypedArray } from '../dtypes.js';
+import type { Common } from '../elementwise/promotion.js';
+import type { Contained, Deepest, FormOfAll, Zipped } from '../elementwise/types.js';
 import type { AxisIn, Holding, WithLeaves } from './types.js';
 
 type Columns = Record<string, ArrayLike>;

@@ -1,16 +1,16 @@
 /** Masks are nulls: making them, and filling them. */
 
 import { Column } from '../arrays/column.js';
+import { columnNames, columnsFrom } from '../arrays/column-order.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { Ragged } from '../arrays/ragged.js';
+import { isPlain, read, readArray } from '../arrays/read.js';
 import { isTyped } from '../dtypes.js';
 import { compute } from '../elementwise/compute.js';
 import { parseGenerated } from '../elementwise/expression.js';
 import type { Operand } from '../elementwise/types.js';
 import { isList } from '../elementwise/zip-leaves.js';
 import { checkRows, fail, show } from '../errors.js';
-import { columnNames, columnsFrom } from '../forms/column-order.js';
-import { isPlain, read, readArray } from '../forms/read.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { itemsOf } from '../layouts/slice.js';
 import { sequence, take } from '../layouts/take.js';

@@ -1,11 +1,11 @@
 /** Finding nulls, and dropping them. */
 
+import { columnsFrom } from '../arrays/column-order.js';
+import { type Form, read, readArray } from '../arrays/read.js';
+import type { Data } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import type { Operand } from '../elementwise/types.js';
 import { zipLeaves } from '../elementwise/zip-leaves.js';
-import { columnsFrom } from '../forms/column-order.js';
-import { type Form, read, readArray } from '../forms/read.js';
-import type { Data } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { decode } from '../layouts/decode.js';
 import { innermost, isNested, type Layout, mapInnermost, numbers } from '../layouts/layout.js';
 import { itemsOf } from '../layouts/slice.js';

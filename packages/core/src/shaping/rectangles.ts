@@ -1,11 +1,11 @@
 /** Work that needs a shape, on any form whose lists have one length at each level. */
 import { stretchedStrides } from '../arrays/broadcast.js';
 import { NDArray } from '../arrays/ndarray.js';
+import { type Form, type Input, read } from '../arrays/read.js';
 import { readShape, type Shape } from '../arrays/shape.js';
+import type { ArrayLike, Same } from '../arrays/types.js';
+import { write } from '../arrays/write.js';
 import { checkRows, fail, show } from '../errors.js';
-import { type Form, type Input, read } from '../forms/read.js';
-import type { ArrayLike, Same } from '../forms/types.js';
-import { write } from '../forms/write.js';
 import { decodeItem } from '../layouts/decode.js';
 import { type Layout, nullCount, numbers, product, shaped } from '../layouts/layout.js';
 import { sequence, take } from '../layouts/take.js';

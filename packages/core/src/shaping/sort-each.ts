@@ -1,7 +1,7 @@
+import { readArray } from '../arrays/read.js';
+import type { ArrayLike, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { checkRows, fail, show } from '../errors.js';
-import { readArray } from '../forms/read.js';
-import type { ArrayLike, Same } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
 import { firstValue } from '../layouts/decode.js';
 import { type Layout, numbers } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';

@@ -1,7 +1,7 @@
+import { type Input, read, readArray } from '../arrays/read.js';
+import type { Data } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { checkRows, fail, show } from '../errors.js';
-import { type Input, read, readArray } from '../forms/read.js';
-import type { Data } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
 import { toInt32 } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
 import { depthOf, type Layout, type Numbers, numbers, rows } from '../layouts/layout.js';

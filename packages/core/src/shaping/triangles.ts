@@ -1,8 +1,8 @@
+import { readArray } from '../arrays/read.js';
+import type { ArrayLike, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { lanesOf } from '../dtypes.js';
 import { fail, MAX_ROWS, show } from '../errors.js';
-import { readArray } from '../forms/read.js';
-import type { ArrayLike, Same } from '../forms/types.js';
-import { wire } from '../forms/wire.js';
 import { firstValue } from '../layouts/decode.js';
 import { depthOf, numbers } from '../layouts/layout.js';
 import { unify } from '../layouts/unify.js';

@@ -3,8 +3,6 @@ import type { Column } from '../arrays/column.js';
 import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
 import type { RankOf } from '../arrays/shape.js';
-import type { ColumnDType, DType, Storage, TypedArray, Value } from '../dtypes.js';
-import type { Common } from '../elementwise/promotion.js';
 import type {
   ArrayLike,
   Container,
@@ -22,7 +20,9 @@ import type {
   Same,
   Scalar,
   Widen,
-} from '../forms/types.js';
+} from '../arrays/types.js';
+import type { ColumnDType, DType, Storage, TypedArray, Value } from '../dtypes.js';
+import type { Common } from '../elementwise/promotion.js';
 
 /** The option that names an axis. */
 export interface AxisOption {

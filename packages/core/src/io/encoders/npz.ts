@@ -1,7 +1,8 @@
 /** NumPy's NPZ format, stored without compression as `numpy.savez` stores it. */
+
+import { columnNames } from '../../arrays/column-order.js';
+import { read } from '../../arrays/read.js';
 import { fail, show } from '../../errors.js';
-import { columnNames } from '../../forms/column-order.js';
-import { read } from '../../forms/read.js';
 import { concatenate } from '../../layouts/concatenate.js';
 import { innermost, isNested, type Layout, type Leaves, nullCount, shapeOf } from '../../layouts/layout.js';
 import { trimmed } from '../../layouts/slice.js';

@@ -1,6 +1,7 @@
 /** CSV, TSV, JSON and NDJSON. */
+
+import { readPlain } from '../../arrays/plain.js';
 import { fail, show } from '../../errors.js';
-import { readPlain } from '../../forms/plain.js';
 import { decodeItem } from '../../layouts/decode.js';
 import { type Fields, isNested, type Layout, type Strings, startOf } from '../../layouts/layout.js';
 import { slice } from '../../layouts/slice.js';

@@ -1,8 +1,9 @@
 /** NumPy's NPZ format: a zip archive of NPY files. Only the arrays that are wanted are decoded. */
+
+import { columnsFrom } from '../../arrays/column-order.js';
+import { read } from '../../arrays/read.js';
+import { write } from '../../arrays/write.js';
 import { fail, show } from '../../errors.js';
-import { columnsFrom } from '../../forms/column-order.js';
-import { read } from '../../forms/read.js';
-import { write } from '../../forms/write.js';
 import { fields } from '../../layouts/layout.js';
 import { bufferOver } from '../../memory.js';
 import { native } from '../../native.js';

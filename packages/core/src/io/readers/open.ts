@@ -1,5 +1,5 @@
 /** Starts a pass over a file, with the reader of its format. */
-import { read } from '../../forms/read.js';
+import { read } from '../../arrays/read.js';
 import { type Format, markedFormat } from '../formats.js';
 import { decodeNpy } from '../npy.js';
 import type { OpenOptions } from '../options.js';

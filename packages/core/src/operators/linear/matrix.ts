@@ -1,7 +1,7 @@
+import type { InferDType } from '../../arrays/types.js';
 import type { Complex, TypedArray } from '../../dtypes.js';
 import { lanesOf } from '../../dtypes.js';
 import { fail } from '../../errors.js';
-import type { InferDType } from '../../forms/types.js';
 import { allocate } from '../../memory.js';
 import { native } from '../../native.js';
 import { readOptions } from '../../options.js';

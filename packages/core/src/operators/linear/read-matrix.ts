@@ -1,7 +1,8 @@
 /** Reading the matrix of a `MatrixOperator`. */
+
+import { readInt32, readNumbers } from '../../arrays/read.js';
 import { readShape } from '../../arrays/shape.js';
 import { checkRows, fail, show } from '../../errors.js';
-import { readInt32, readNumbers } from '../../forms/read.js';
 import { convertUnrounded, lane } from '../../layouts/convert.js';
 import type { Numbers } from '../../layouts/layout.js';
 import { copyOf } from '../../memory.js';

@@ -1,8 +1,8 @@
 import { NDArray } from '../../arrays/ndarray.js';
+import { itemsOfIterable } from '../../arrays/plain.js';
+import { foreignArray } from '../../arrays/read.js';
 import { isTyped, type Storage } from '../../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../../errors.js';
-import { itemsOfIterable } from '../../forms/plain.js';
-import { foreignArray } from '../../forms/read.js';
 import { integer, isRecord } from '../../options.js';
 import type { Vector } from './element.js';
 import { LinearSpace, type PARTS, type PLAIN, readSpace, Space, type SpaceDType } from './space.js';

@@ -1,7 +1,7 @@
 import { type RankOf, readShape, type Shape } from '../../arrays/shape.js';
+import type { NestedBy } from '../../arrays/types.js';
 import { lanesOf, readDType, type Storage, typedDType, type Value } from '../../dtypes.js';
 import { fail, show } from '../../errors.js';
-import type { NestedBy } from '../../forms/types.js';
 import { convert } from '../../layouts/convert.js';
 import { product } from '../../layouts/layout.js';
 import { copyOf } from '../../memory.js';

@@ -1,7 +1,8 @@
 /** Reading the values of an element from any form. */
+
+import { foreignArray, read } from '../../arrays/read.js';
 import type { Storage } from '../../dtypes.js';
 import { fail, show } from '../../errors.js';
-import { foreignArray, read } from '../../forms/read.js';
 import { convertUnrounded } from '../../layouts/convert.js';
 import { innermost, type Numbers, product, shapeOf } from '../../layouts/layout.js';
 import { regular } from '../../layouts/unify.js';

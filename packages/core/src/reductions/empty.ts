@@ -1,6 +1,6 @@
+import { readPlain } from '../arrays/plain.js';
 import { isInteger } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { readPlain } from '../forms/plain.js';
 import { concatenate, familyOf } from '../layouts/concatenate.js';
 import { firstMisfit } from '../layouts/convert.js';
 import { isValid, type Leaves, numbers } from '../layouts/layout.js';

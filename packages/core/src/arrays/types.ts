@@ -1,7 +1,5 @@
 /** The forms of arguments, and how the type of a result follows from them. */
-import type { Column } from '../arrays/column.js';
-import type { NDArray } from '../arrays/ndarray.js';
-import type { Ragged } from '../arrays/ragged.js';
+
 import type {
   ColumnDType,
   Complex,
@@ -12,6 +10,9 @@ import type {
   TypedDType,
   Value,
 } from '../dtypes.js';
+import type { Column } from './column.js';
+import type { NDArray } from './ndarray.js';
+import type { Ragged } from './ragged.js';
 
 /** A single value. `undefined` reads as null. */
 export type Scalar = number | bigint | boolean | string | Date | null | undefined;

@@ -8,8 +8,8 @@ import { fields, isNested, type Layout, type Numbers, nullCount, nulls, numbers 
 import { clone, sequence, take } from '../layouts/take.js';
 import { unify } from '../layouts/unify.js';
 import { native } from '../native.js';
-import { type Ids, reduceByIds } from '../reduce/by-ids.js';
-import { type ReducerName, readReduction } from '../reduce/reducers.js';
+import { type Ids, reduceByIds } from '../reductions/by-ids.js';
+import { type ReducerName, readReduction } from '../reductions/reducers.js';
 import type { Accumulator, Regrouping } from './accumulator.js';
 import type { Call } from './formula.js';
 import { asNumbers } from './running.js';

@@ -1,7 +1,8 @@
 /** The reducers by name: the options that each takes, and the dtype that it gives. */
+
+import type { Scalar } from '../arrays/types.js';
 import { type ColumnDType, isWide } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import type { Scalar } from '../forms/types.js';
 import { finite, flag, readOptions } from '../options.js';
 
 /** What every reducer takes. */

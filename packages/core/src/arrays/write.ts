@@ -1,13 +1,13 @@
 /** The one way out: a layout becomes a result in the form of the argument that it answers. */
 
-import { Column } from '../arrays/column.js';
-import { NDArray } from '../arrays/ndarray.js';
-import { Ragged } from '../arrays/ragged.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { type Layout, lists, shapeOf } from '../layouts/layout.js';
 import { itemsOf, offsetsOf } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';
+import { Column } from './column.js';
 import { columnsFrom } from './column-order.js';
+import { NDArray } from './ndarray.js';
+import { Ragged } from './ragged.js';
 import { type Form, isPlain } from './read.js';
 
 /** The numbers below levels of rows, if an NDArray can hold them. */

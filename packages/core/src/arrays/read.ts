@@ -1,9 +1,6 @@
 /** The one way in: any form of argument becomes a layout, and a note of the form to answer in. */
 
 import { types } from 'node:util';
-import { Column } from '../arrays/column.js';
-import { NDArray } from '../arrays/ndarray.js';
-import { Ragged } from '../arrays/ragged.js';
 import { isTyped, storageOf, type TypedArray, typedDType } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
 import { toInt32 } from '../layouts/convert.js';
@@ -11,9 +8,12 @@ import { fields, type Layout, type Numbers, numbers, shapeOf } from '../layouts/
 import { regular } from '../layouts/unify.js';
 import { checkAttached } from '../memory.js';
 import { isRecord } from '../options.js';
+import { Column } from './column.js';
 import { columnNames } from './column-order.js';
 import { tooDeep } from './measure.js';
+import { NDArray } from './ndarray.js';
 import { itemsOfIterable, readPlain } from './plain.js';
+import { Ragged } from './ragged.js';
 
 /** The form of an argument. Records are `plain`; columns have a form for each field. */
 export type Form = (typeof FORMS)[number] | readonly Form[];

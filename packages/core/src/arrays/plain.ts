@@ -1,6 +1,5 @@
 /** Reads plain JavaScript data into a layout, in one pass, with no copy on the JavaScript heap. */
 import { types } from 'node:util';
-import { NDArray } from '../arrays/ndarray.js';
 import { isTyped } from '../dtypes.js';
 import { checkRows, fail, MAX_DEPTH, show } from '../errors.js';
 import { fields, type Layout, lists, mixed, nulls, numbers, rows } from '../layouts/layout.js';
@@ -10,6 +9,7 @@ import { allocate, checkAttached, checkHeapLeft, grown } from '../memory.js';
 import { native } from '../native.js';
 import { isRecord } from '../options.js';
 import { checkExpandedSize, tooDeep } from './measure.js';
+import { NDArray } from './ndarray.js';
 
 const NUMBER = 0;
 const INT64 = 1;

@@ -1,7 +1,8 @@
 /** Reduces values of any form by group id. */
+
+import type { Form } from '../arrays/read.js';
 import type { TypedArray } from '../dtypes.js';
 import { checkRows, fail } from '../errors.js';
-import type { Form } from '../forms/read.js';
 import { groupLayout } from '../keys/grouping.js';
 import {
   type Fields,

@@ -1,6 +1,7 @@
 /** Numbers the keys of a stream in the order that they are first seen. */
+
+import { write } from '../arrays/write.js';
 import { checkRows } from '../errors.js';
-import { write } from '../forms/write.js';
 import { groupLayout } from '../keys/grouping.js';
 import { KeyIndex } from '../keys/key-index.js';
 import { concatenate } from '../layouts/concatenate.js';

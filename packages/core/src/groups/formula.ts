@@ -1,7 +1,7 @@
 /** The text of an aggregate: calls of reducers, such as `sum(price * qty)`, and any arithmetic on their results. */
 import { variablesOf } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
-import { REDUCERS, type ReducerName, type Reduction, readReduction } from '../reduce/reducers.js';
+import { REDUCERS, type ReducerName, type Reduction, readReduction } from '../reductions/reducers.js';
 
 export interface Call {
   /** The call as it was written. */

@@ -1,7 +1,8 @@
 /** Runs a reducer over flat values, for groups, ragged lists and axes alike. */
+
+import { readNumbers } from '../arrays/read.js';
 import type { FixedDType, TypedArray } from '../dtypes.js';
 import { fail, show } from '../errors.js';
-import { readNumbers } from '../forms/read.js';
 import { groupLayout } from '../keys/grouping.js';
 import { convert } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';

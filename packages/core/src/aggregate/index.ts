@@ -1,1 +1,0 @@
-export { Aggregator, type AggregatorOptions, type FinishOptions } from './aggregator.js';
