@@ -1,31 +1,51 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import * as deckle from 'deckle';
+import { fileJobs } from './workloads/files.js';
 import { workloads } from './workloads/index.js';
 
 /** @typedef {{ label: string, name: string, shape?: string, scale: number }} Job One row of a report. */
-/** @typedef {{ withPeers: boolean, showIdioms?: boolean, chartPath?: string }} Options */
+/**
+ * @typedef {object} Options The last three are for the files suite.
+ * @property {boolean} withPeers
+ * @property {boolean} [showIdioms]
+ * @property {string} [chartPath]
+ * @property {boolean} withGain
+ * @property {number} rounds
+ * @property {string} [dataFolder]
+ */
 /** @typedef {(jobs: Job[], options: Options) => Promise<void>} Report */
 
-const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises'];
+const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises', 'files'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
   shapes: { type: 'boolean' },
+  shape: { type: 'string' },
   idioms: { type: 'boolean' },
   scale: { type: 'string', default: '1' },
   chart: { type: 'string' },
+  'no-gain': { type: 'boolean' },
+  rounds: { type: 'string', default: '3' },
+  data: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 };
 const USAGE = `Usage: npm run bench -- [report…] [workload[:shape]…] [options]
 
 Reports (speed by default): ${REPORTS.join(', ')}
 Workloads (all by default): ${[...workloads.keys()].join(', ')}
+Jobs of the files report, in place of workloads: ${[...fileJobs.keys()].join(', ')}
 
   --no-peers  time deckle alone, and check no answers
   --shapes    run the other shapes of each workload
+  --shape S   run the shape S of each; for files it is quoted, nulls or zstd
   --idioms    list the time of every idiom of every peer
   --scale N   multiply the size of every input by N
-  --chart F   draw the ratios of the speed report in the SVG file F`;
+  --chart F   draw the ratios of the speed report in the SVG file F
+
+For the files report:
+  --data D    keep the inputs in the folder D, and reuse those that are there
+  --rounds N  take the median of N runs (3 by default)
+  --no-gain   leave out the runs on one thread`;
 
 const { values: flags, positionals } = readArguments();
 if (flags.help) {
@@ -34,9 +54,14 @@ if (flags.help) {
 }
 const scale = Number(flags.scale);
 if (!(scale > 0 && scale < Infinity)) refuse(`--scale is ${flags.scale}; expected a positive number`);
+const rounds = Number(flags.rounds);
+if (!(Number.isInteger(rounds) && rounds > 0)) refuse(`--rounds is ${flags.rounds}; expected 1 or more`);
 const reports = positionals.filter((word) => REPORTS.includes(word));
 const names = positionals.filter((word) => !REPORTS.includes(word));
-const jobs = (names.length > 0 ? names : [...workloads.keys()]).flatMap(jobsOf);
+if (reports.includes('files') && reports.length > 1)
+  refuse('The files report has its own jobs, so it runs alone');
+const available = reports.includes('files') ? fileJobs : workloads;
+const jobs = (names.length > 0 ? names : [...available.keys()]).flatMap(jobsOf);
 
 console.log(
   `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB,`,
@@ -45,7 +70,14 @@ console.log(
 );
 for (const name of reports.length > 0 ? reports : ['speed']) {
   const { report } = await import(`./reports/${name}.js`);
-  await report(jobs, { withPeers: !flags['no-peers'], showIdioms: flags.idioms, chartPath: flags.chart });
+  await report(jobs, {
+    withPeers: !flags['no-peers'],
+    showIdioms: flags.idioms,
+    chartPath: flags.chart,
+    withGain: !flags['no-gain'],
+    rounds,
+    dataFolder: flags.data,
+  });
 }
 
 function readArguments() {
@@ -58,14 +90,14 @@ function readArguments() {
 
 /** @type {(word: string) => Job[]} */
 function jobsOf(word) {
-  const [name, shape] = word.split(':');
-  const { shapes = [], missing } = workloads.get(name) ?? refuse(`No workload or report is named ${name}`);
+  const [name, shape = flags.shape] = word.split(':');
+  const { shapes = [], missing } = available.get(name) ?? refuse(`No workload or report is named ${name}`);
   if (shape && !shapes.includes(shape)) refuse(`The shapes of ${name} are: ${shapes.join(', ') || 'none'}`);
   if (missing?.()) {
     console.log(`Left out: ${name}. Missing: ${missing()}.\n`);
     return [];
   }
-  if (shape || !flags.shapes) return [{ label: word, name, shape, scale }];
+  if (shape || !flags.shapes) return [{ label: shape ? `${name}:${shape}` : name, name, shape, scale }];
   return shapes.map((other) => ({ label: `${name}:${other}`, name, shape: other, scale }));
 }
 

@@ -8,6 +8,7 @@ import { getThreads } from 'deckle';
  * @typedef {object} Output
  * @property {string} path The file that every contender writes.
  * @property {(path: string) => import('./answers.js').Answer} read
+ * @property {string} [compression] The codec of a Parquet file, since the contenders' defaults differ.
  */
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
@@ -34,14 +35,18 @@ export function processTrial({ path, read }, program, args, env) {
  * The `deckle` command.
  * @param {Output} output
  * @param {string[]} words Its arguments, without the output.
+ * @param {number} [threads]
  * @returns {import('./workload.js').Trial}
  */
-export function commandTrial(output, words) {
-  const args = [COMMAND, ...words, '-o', output.path, '--threads', `${getThreads()}`];
+export function commandTrial(output, words, threads = getThreads()) {
+  const target = words[0] === 'convert' ? [output.path] : ['-o', output.path];
+  const codec = output.compression ? ['--compression', output.compression] : [];
+  const args = [COMMAND, ...words, ...target, ...codec, '--quiet'];
+  const env = { ...process.env, DECKLE_THREADS: `${threads}` };
   return {
-    ...processTrial(output, process.execPath, args),
+    ...processTrial(output, process.execPath, args, env),
     peakBytes() {
-      const status = execFileSync(process.execPath, ['--import', SHOW_STATUS, ...args]);
+      const status = execFileSync(process.execPath, ['--import', SHOW_STATUS, ...args], { env });
       return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)[1]);
     },
   };

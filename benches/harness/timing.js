@@ -35,7 +35,7 @@ async function warmUp(trial, inspect) {
   return ms;
 }
 
-function median(/** @type {number[]} */ times) {
+export function median(/** @type {number[]} */ times) {
   const sorted = times.toSorted((a, b) => a - b);
   return (sorted[(times.length - 1) >> 1] + sorted[times.length >> 1]) / 2;
 }

@@ -48,7 +48,8 @@ export function duckdbTrials(
  * @param {string | Record<string, string>} query SQL whose result is written, or some for each idiom.
  */
 export function duckdbFileTrials(output, query) {
-  const script = (sql) => `import duckdb\nduckdb.sql(${literal(`COPY (${sql}) TO ${sqlText(output.path)}`)})`;
+  const target = sqlText(output.path) + (output.compression ? ` (COMPRESSION ${output.compression})` : '');
+  const script = (sql) => `import duckdb\nduckdb.sql(${literal(`COPY (${sql}) TO ${target}`)})`;
   return pythonFileTrials(output, combine(query, [''], script));
 }
 

@@ -44,7 +44,8 @@ export function polarsTrials(
  */
 export function polarsFileTrials(output, query) {
   const sink = `sink_${output.path.split('.').at(-1)}`;
+  const codec = output.compression ? `, compression='${output.compression}'` : '';
   const script = (source, engine) =>
-    `${IMPORT}\n(${source}).${sink}(${literal(output.path)}, engine='${engine}')`;
+    `${IMPORT}\n(${source}).${sink}(${literal(output.path)}, engine='${engine}'${codec})`;
   return pythonFileTrials(output, combine(query, ENGINES, script));
 }
