@@ -1,88 +1,104 @@
-//! Work cut into tasks, and shared among the threads.
+//! Work cut into tasks, which rayon shares among the threads.
 //!
-//! The calling thread works beside the pool's, so a job of one task never wakes it, and a kernel is
-//! back on the JavaScript thread between its passes, where it may allocate results.
+//! A job of one task runs where it is called. A kernel is back on the calling thread between its passes,
+//! where it may allocate results.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
-use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use crate::pool::{fan_out, lock, pool};
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefMutIterator, ParallelIterator};
+
+use crate::pool::{install, pool};
 pub use crate::pool::{set_default_threads, set_threads, threads};
 use crate::{Result, fail};
 
 /// Rows in one task of a light pass: enough to outweigh waking a thread, few enough to stay in cache.
 pub const CHUNK: usize = 1 << 16;
 
+/// Stops the work of the threads that watch it, once it is set.
+pub type Stop = Arc<AtomicBool>;
+
 thread_local! {
-    static STOP: Cell<Option<&'static AtomicI32>> = const { Cell::new(None) };
+    static STOP: RefCell<Option<Stop>> = const { RefCell::new(None) };
 }
 
-/// Makes this thread's jobs fail at their next task once `flag` is not zero.
-pub fn watch(flag: Option<&'static AtomicI32>) {
+/// Makes this thread's jobs fail at their next task once `flag` is set.
+pub fn watch(flag: Option<Stop>) {
     STOP.set(flag);
 }
 
+/// The flag that this thread watches.
+pub fn watched() -> Option<Stop> {
+    STOP.with_borrow(Clone::clone)
+}
+
+/// Fails if the flag is set.
 #[inline]
-fn is_set(flag: Option<&AtomicI32>) -> bool {
-    flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
-}
-
-/// Tasks waiting for a thread. Each thread works through a stretch of its own, and then takes half of the
-/// longest one left. Threads on neighbouring tasks would fault in the same huge page, and both clear it.
-struct Queue<T> {
-    tasks: Vec<Option<T>>,
-    stretches: Vec<Range<usize>>,
-}
-
-impl<T> Queue<T> {
-    fn next(&mut self, own: usize) -> Option<(usize, T)> {
-        if self.stretches[own].is_empty() {
-            let longest = self.stretches.iter_mut().max_by_key(|stretch| stretch.len())?;
-            let middle = longest.start + longest.len() / 2;
-            self.stretches[own] = middle..std::mem::replace(&mut longest.end, middle);
-        }
-        let at = self.stretches[own].next()?;
-        Some((at, self.tasks[at].take()?))
+pub fn check(flag: &Option<Stop>) -> Result<()> {
+    if flag.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        fail!(Internal, "the call was aborted");
     }
+    Ok(())
+}
 
-    /// Drops the tasks after one that failed. Those before it still run, since they may fail too.
-    fn cut(&mut self, end: usize) {
-        self.stretches.iter_mut().for_each(|stretch| *stretch = stretch.start.min(end)..stretch.end.min(end));
+/// A task whose type is erased, so that rayon's machinery is compiled once and not for every kernel.
+type Task<'a> = &'a mut (dyn FnMut() + Send);
+
+/// rayon halves the tasks again and again, so each thread works through a stretch of its own. Threads on
+/// neighbouring tasks would fault in the same huge page, and both clear it.
+fn run_all(tasks: &mut [Task<'_>]) {
+    if !install(&mut || tasks.par_iter_mut().with_max_len(1).for_each(|task| task())) {
+        tasks.iter_mut().for_each(|task| task());
     }
 }
 
 /// Gives `f` of each task, in order, or the error of the first task that fails.
 ///
 /// Each thread makes one `S` and lends it to all the tasks that it runs.
-pub fn try_map_with<T: Send, S: Default, R: Send>(
+pub fn try_map_with<T: Send, S: Default + Send, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     f: impl Fn(&mut S, T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let (count, stop) = (tasks.len(), STOP.get());
-    let f = |state: &mut S, task: T| {
-        if is_set(stop) { fail!(Internal, "the call was aborted") } else { f(state, task) }
-    };
-    if count <= 1 {
+    let stop = watched();
+    let f = |state: &mut S, task: T| check(&stop).and_then(|()| f(state, task));
+    if tasks.len() <= 1 {
         return tasks.map(|task| f(&mut S::default(), task)).collect();
     }
-    let workers = threads().min(count);
-    let stretches = (0..workers).map(|at| count * at / workers..count * (at + 1) / workers).collect();
-    let queue = Mutex::new(Queue { tasks: tasks.map(Some).collect(), stretches });
-    let (results, joined) = (Mutex::new((0..count).map(|_| None).collect::<Vec<_>>()), AtomicUsize::new(0));
-    fan_out(workers, &|| {
-        let (mut state, own) = (S::default(), joined.fetch_add(1, Ordering::Relaxed));
-        let next = || lock(&queue).next(own);
-        while let Some((at, task)) = next() {
-            let result = f(&mut state, task);
-            if result.is_err() {
-                lock(&queue).cut(at);
-            }
-            lock(&results)[at] = Some(result);
-        }
+    let states: Vec<Mutex<Option<S>>> =
+        (0..if size_of::<S>() == 0 { 0 } else { threads() }).map(|_| Mutex::default()).collect();
+    // The tasks before one that failed still run, since they may fail too.
+    let failed = AtomicUsize::new(usize::MAX);
+    let run = &|at: usize, task: T| {
+        let own = states.get(rayon::current_thread_index().unwrap_or(0)).and_then(|it| it.try_lock().ok());
+        let result = match own {
+            Some(mut state) => f(state.get_or_insert_default(), task),
+            None => f(&mut S::default(), task),
+        };
+        result.inspect_err(|_| _ = failed.fetch_min(at, Relaxed))
+    };
+    let failed = &failed;
+    let mut results: Vec<Option<Result<R>>> = (0..tasks.len()).map(|_| None).collect();
+    let mut jobs: Vec<_> = (tasks.map(Some).zip(&mut results).enumerate())
+        .map(|(at, (mut task, result))| {
+            move || *result = task.take().filter(|_| at < failed.load(Relaxed)).map(|task| run(at, task))
+        })
+        .collect();
+    run_all(&mut jobs.iter_mut().map(|job| job as Task<'_>).collect::<Vec<_>>());
+    drop(jobs);
+    results.into_iter().flatten().collect()
+}
+
+/// Runs `work` on the pool, and meanwhile `own` on this thread, which may wait for input or output.
+pub fn beside<A, B: Send>(own: impl FnOnce() -> A, work: impl FnOnce() -> B + Send) -> (A, B) {
+    let Some(pool) = pool() else { return (own(), work()) };
+    let mut done = None;
+    let own = pool.in_place_scope(|scope| {
+        scope.spawn(|_| done = Some(work()));
+        own()
     });
-    results.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().flatten().collect()
+    (own, done.expect("a scope waits for its work"))
 }
 
 /// Gives `f` of each task, in order, or the error of the first task that fails.
@@ -118,14 +134,13 @@ pub fn fill<T: Send>(out: &mut [T], f: impl Fn(usize) -> T + Sync) -> Result<()>
 /// Sorts without allocating. Only a large slice goes to the pool.
 pub fn sort<T: Send>(items: &mut [T], compare: impl Fn(&T, &T) -> std::cmp::Ordering + Sync) {
     use rayon::slice::ParallelSliceMut;
-    let stop = STOP.get();
+    let stop = watched();
     // A sort has no tasks to stop between, so it unwinds.
     let compare = |a: &T, b: &T| {
-        if is_set(stop) { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) }
+        if check(&stop).is_err() { std::panic::resume_unwind(Box::new("aborted")) } else { compare(a, b) }
     };
-    match (items.len() > CHUNK / 4).then(pool).flatten() {
-        Some(pool) => pool.install(|| items.par_sort_unstable_by(compare)),
-        None => items.sort_unstable_by(compare),
+    if items.len() <= CHUNK / 4 || !install(&mut || items.par_sort_unstable_by(compare)) {
+        items.sort_unstable_by(compare);
     }
 }
 
@@ -160,6 +175,12 @@ pub fn split<T>(
     lengths: impl ExactSizeIterator<Item = usize>,
 ) -> impl ExactSizeIterator<Item = &mut [T]> {
     lengths.map(move |len| items.split_off_mut(..len).expect("the pieces fit the slice"))
+}
+
+/// The same values, for several threads to write at once. A relaxed store costs what a plain one does.
+pub fn atomic(values: &mut [i32]) -> &[std::sync::atomic::AtomicI32] {
+    // SAFETY: `AtomicI32` has the size and alignment of `i32`, and the borrow is exclusive.
+    unsafe { &*(std::ptr::from_mut(values) as *const [std::sync::atomic::AtomicI32]) }
 }
 
 /// A slice that several threads write at scattered positions.
@@ -199,5 +220,11 @@ mod tests {
         let result: Result<Vec<usize>> =
             super::try_map(0..1000, |task| if task % 100 == 37 { fail!(Range, "{task}") } else { Ok(task) });
         assert_eq!(result.unwrap_err().message, "37");
+    }
+
+    #[test]
+    fn a_panic_on_a_pool_thread_reaches_the_caller() {
+        super::set_threads(2).unwrap();
+        assert!(std::panic::catch_unwind(|| super::each(0..100, |task| assert_ne!(task, 99))).is_err());
     }
 }

@@ -118,6 +118,17 @@ impl<T: Pod> DerefMut for Scratch<T> {
     }
 }
 
+/// Fails unless there is still room for the small allocations, ours and JavaScript's, whose failure would abort.
+///
+/// Whatever holds more and more small buffers calls this as it grows.
+pub fn check_headroom() -> Result<()> {
+    const HEADROOM: usize = 192 << 20;
+    if map_new(HEADROOM).is_none() {
+        fail!(Memory, "there is not enough memory to hold the rows");
+    }
+    Ok(())
+}
+
 /// Asks Linux to back untouched memory with huge pages. Faulting in 4 KiB pages outweighs most kernels.
 pub fn advise_huge_pages(memory: &[u8]) {
     let start = memory.as_ptr().align_offset(HUGE_PAGE);
