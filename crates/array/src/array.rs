@@ -1,18 +1,48 @@
 //! A borrowed array in Arrow's layout: what every form of input looks like to a kernel.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::{Data, Number, bits};
-use deckle_runtime::simd;
+use deckle_runtime::{Result, fail, simd};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Array<'a> {
     pub len: usize,
     pub validity: Option<&'a [u8]>,
     pub layout: Layout<'a>,
+    pub logical: Logical,
 }
 
-#[derive(Debug)]
+/// What a layout stands for. Keys and reducers need only the layout.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Logical {
+    #[default]
+    Plain,
+    /// Bytes that are 0 or 1.
+    Bool,
+    /// Milliseconds since 1970, as float64.
+    Date,
+    /// Lists of two float64.
+    Complex,
+    /// Fields with these names.
+    Record(Arc<[String]>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Strings<'a> {
+    pub bytes: &'a [u8],
+    pub offsets: &'a [i32],
+}
+
+impl<'a> Strings<'a> {
+    #[inline(always)]
+    pub fn get(self, at: usize) -> &'a [u8] {
+        &self.bytes[Bounds::Offsets(self.offsets).range(at)]
+    }
+}
+
+#[derive(Clone, Debug)]
 pub enum Layout<'a> {
     Numbers(Data<'a>),
     /// WTF-8, whose byte order is the order of code points.
@@ -72,8 +102,96 @@ impl Bounds<'_> {
 }
 
 impl<'a> Array<'a> {
+    pub fn new(len: usize, layout: Layout<'a>) -> Self {
+        Self { len, validity: None, layout, logical: Logical::Plain }
+    }
+
     pub fn numbers(data: Data<'a>) -> Self {
-        Self { len: data.len(), validity: None, layout: Layout::Numbers(data) }
+        Self::new(data.len(), Layout::Numbers(data))
+    }
+
+    pub fn bools(values: &'a [u8]) -> Self {
+        Self { logical: Logical::Bool, ..Self::numbers(Data::U8(values)) }
+    }
+
+    pub fn dates(millis: &'a [f64]) -> Self {
+        Self { logical: Logical::Date, ..Self::numbers(Data::F64(millis)) }
+    }
+
+    pub fn from_strings(Strings { bytes, offsets }: Strings<'a>) -> Self {
+        Self::new(offsets.len() - 1, Layout::Strings { bytes, offsets })
+    }
+
+    pub fn lists(len: usize, bounds: Bounds<'a>, items: Self) -> Self {
+        Self::new(len, Layout::Lists { bounds, items: Box::new(items) })
+    }
+
+    pub fn tuples(len: usize, fields: Vec<Self>) -> Self {
+        Self::new(len, Layout::Fields(fields))
+    }
+
+    pub fn records(len: usize, names: impl Into<Arc<[String]>>, fields: Vec<Self>) -> Self {
+        Self { logical: Logical::Record(names.into()), ..Self::tuples(len, fields) }
+    }
+
+    pub fn with_validity(self, validity: Option<&'a [u8]>) -> Self {
+        Self { validity, ..self }
+    }
+
+    /// The numbers, booleans or dates of a flat array of them.
+    pub fn data(&self) -> Option<Data<'a>> {
+        if let Layout::Numbers(data) = self.layout { Some(data) } else { None }
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.layout, Layout::Strings { .. })
+    }
+
+    pub fn strings(&self) -> Result<Strings<'a>> {
+        let Layout::Strings { bytes, offsets } = self.layout else { fail!(Internal, "expected strings") };
+        Ok(Strings { bytes, offsets })
+    }
+
+    /// The bounds and the items of lists. Complex numbers are none.
+    pub fn as_lists(&self) -> Option<(Bounds<'a>, &Self)> {
+        match &self.layout {
+            Layout::Lists { bounds, items } if self.logical != Logical::Complex => Some((*bounds, items)),
+            _ => None,
+        }
+    }
+
+    /// The fields of records or tuples, and otherwise none.
+    pub fn fields(&self) -> &[Self] {
+        if let Layout::Fields(fields) = &self.layout { fields } else { &[] }
+    }
+
+    /// The names of the fields. Those of a tuple are their positions.
+    pub fn names(&self) -> Arc<[String]> {
+        match &self.logical {
+            Logical::Record(names) => Arc::clone(names),
+            _ => (0..self.fields().len()).map(|at| at.to_string()).collect(),
+        }
+    }
+
+    /// Whether an item is null, by the bitmap or as an item of a mixed array.
+    #[inline]
+    pub fn is_null(&self, at: usize) -> bool {
+        match self.layout {
+            Layout::Mixed { .. } => matches!(self.item(at), Item::Null),
+            _ => !self.is_valid(at),
+        }
+    }
+
+    /// Whether there is nothing but nulls.
+    pub fn is_blank(&self) -> bool {
+        match self.validity {
+            Some(bitmap) => !self.is_valid_at_start() && bits::count(bitmap, self.len) == 0,
+            None => (0..self.len).all(|at| self.is_null(at)),
+        }
+    }
+
+    fn is_valid_at_start(&self) -> bool {
+        self.len > 0 && self.is_valid(0)
     }
 
     #[inline(always)]

@@ -46,6 +46,11 @@ pub fn concatenate<'h>(parts: &[(Option<&[u8]>, usize, usize)], heap: &'h dyn He
     Ok(joined)
 }
 
+/// The bitmap, unless it marks no item as null.
+pub fn unless_full(bitmap: &[u8], len: usize) -> Option<&[u8]> {
+    (count(bitmap, len) < len).then_some(bitmap)
+}
+
 /// How many of the first `len` bits are set.
 pub fn count(bitmap: &[u8], len: usize) -> usize {
     let whole: usize = bitmap[..len / 8].iter().map(|byte| byte.count_ones() as usize).sum();

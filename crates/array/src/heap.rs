@@ -1,9 +1,9 @@
 //! Where results are allocated.
 
-use std::cell::RefCell;
+use std::sync::Mutex;
 
 use crate::{DType, DataMut, Element, with_dtype};
-use deckle_runtime::{Result, Scratch};
+use deckle_runtime::{Result, Scratch, lock};
 
 /// A source of zeroed buffers that live as long as it does. The addon's gives JavaScript typed arrays,
 /// so that a kernel writes its result where the caller will read it.
@@ -18,17 +18,30 @@ impl dyn Heap + '_ {
         let bytes = self.data(T::DTYPE, len)?.into_bytes();
         Ok(if len == 0 { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
     }
+
+    pub fn copy<T: Element>(&self, values: &[T]) -> Result<&[T]> {
+        let copy = self.zeroed(values.len())?;
+        copy.copy_from_slice(values);
+        Ok(copy)
+    }
+
+    /// `value` of each position, computed on this thread.
+    pub fn collect<T: Element>(&self, len: usize, mut value: impl FnMut(usize) -> T) -> Result<&[T]> {
+        let out = self.zeroed(len)?;
+        out.iter_mut().enumerate().for_each(|(at, out)| *out = value(at));
+        Ok(out)
+    }
 }
 
 /// A [`Heap`] for intermediate results, freed when it is dropped.
 #[derive(Default)]
-pub struct Arena(RefCell<Vec<Scratch<u64>>>);
+pub struct Arena(Mutex<Vec<Scratch<u64>>>);
 
 impl Heap for Arena {
     fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
         let mut words = Scratch::<u64>::zeroed(len.saturating_mul(dtype.size()).div_ceil(8))?;
         let start = words.as_mut_ptr();
-        self.0.borrow_mut().push(words);
+        lock(&self.0).push(words);
         with_dtype!(dtype, T => {
             // SAFETY: the buffer is aligned for any element and holds `len` of them. It does not move
             // with its owner, is freed only with the arena, and is handed out only here.

@@ -1,7 +1,9 @@
 //! Dense group ids, and the rows of each.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::{Data, Element, Heap};
-use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, Scratch, simd};
 
 /// A group's number, stored as narrowly as the number of groups allows. An `i32` of -1 is no group.
@@ -74,7 +76,8 @@ impl<'a> Buckets<'a> {
             offsets[group + 1] = total as i32;
         }
         let rows = heap.zeroed::<i32>(total as usize)?;
-        let out = Scatter::new(rows);
+        // Ids that another thread changes between the two passes could send two parts to one place.
+        let out = parallel::atomic(rows);
         parallel::each(ids.chunks(part).zip(tables).enumerate(), |(at, (ids, cursors))| {
             let (out, origin, is_far) = (out, at * part, groups > CHUNK);
             for (row, id) in ids.iter().enumerate() {
@@ -82,9 +85,8 @@ impl<'a> Buckets<'a> {
                     simd::prefetch(cursors, later.index());
                 }
                 if let Some(cursor) = cursors.get_mut(id.index()) {
-                    // SAFETY: each part owns the range that its own count reserved in each group.
-                    unsafe { out.set(*cursor as usize, (origin + row) as i32) };
-                    out.prefetch(*cursor as usize + 16);
+                    out[*cursor as usize].store((origin + row) as i32, Relaxed);
+                    simd::prefetch(out, *cursor as usize + 16);
                     *cursor += 1;
                 }
             }

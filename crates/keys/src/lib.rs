@@ -5,6 +5,7 @@
 mod alike;
 mod compare;
 mod group;
+pub mod interner;
 mod leaders;
 mod lookup;
 pub mod multi_index;
@@ -14,7 +15,7 @@ mod partition;
 mod table;
 mod words;
 
-pub use compare::compare;
+pub use compare::{compare, holds_null, is_nullable};
 pub use group::{Distinct, Groups, distinct, group, relabel, slots};
 pub use lookup::{How, KeyIndex, find_all, indices, join};
 pub use order::{argsort, invert, searchsorted};

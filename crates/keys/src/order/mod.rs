@@ -5,8 +5,10 @@ mod search;
 mod search_numbers;
 mod thresholds;
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use deckle_array::{Array, Heap};
-use deckle_runtime::parallel::{self, CHUNK, Scatter};
+use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, Scratch};
 
 use crate::compare::compare;
@@ -68,13 +70,12 @@ fn break_ties<W: Word>(keys: &Array<'_>, descending: bool, words: &[W], rows: &m
     Ok(())
 }
 
-/// The inverse of a permutation that this crate made.
+/// The inverse of a permutation.
 pub fn invert<'h>(order: &[i32], heap: &'h dyn Heap) -> Result<&'h [i32]> {
     let ranks = heap.zeroed(order.len())?;
-    let out = Scatter::new(ranks);
+    let out = parallel::atomic(ranks);
     parallel::each(parallel::ranges(order.len(), CHUNK), |range| {
-        // SAFETY: a permutation names each position once.
-        range.for_each(|rank| unsafe { out.set(order[rank] as usize, rank as i32) });
+        range.for_each(|rank| out[order[rank] as usize].store(rank as i32, Relaxed));
     })?;
     Ok(ranks)
 }
