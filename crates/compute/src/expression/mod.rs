@@ -4,6 +4,7 @@
 //! small kernels, and runs that over blocks that fit the cache. Nulls, and the lanes that a branch
 //! leaves out, are masks in the same graph. Operands are read through a [`Walk`], and never expanded.
 
+mod columns;
 mod graph;
 mod hoist;
 mod job;
@@ -18,8 +19,9 @@ mod syntax;
 mod types;
 mod walk;
 
+pub use columns::Argument;
 pub use job::{Job, Operand, Outcome, Target, Values};
 pub use lower::on_numbers;
-pub use syntax::{Parsed, Script, parse};
+pub use syntax::{Aggregate, Atom, Call, Formula, Mention, Parsed, Script, Use, parse, split_list};
 pub use types::Type;
 pub use walk::{Frame, Walk};

@@ -86,24 +86,11 @@ impl Type {
 
     /// The type that two arrays of numbers give together, as in NumPy 2.
     pub fn promote(self, other: Self) -> Self {
-        let (a, b) = match (self, other) {
-            (Self::Bool, any) | (any, Self::Bool) => return any,
-            (Self::Real(_), Self::Real(_)) => (self, other),
-            _ => return Self::Complex,
-        };
-        let rank = |of: Self| u8::from(!of.is_unsigned()) + u8::from(of.is_float());
-        if rank(a) == rank(b) {
-            return if a.width() > b.width() { a } else { b };
+        match (self, other) {
+            (Self::Bool, any) | (any, Self::Bool) => any,
+            (Self::Real(a), Self::Real(b)) => Self::Real(a.promote(b)),
+            _ => Self::Complex,
         }
-        // The narrower kind needs twice its bits in the wider one: unsigned in signed, or integer in float.
-        let (wider, narrower) = if rank(a) > rank(b) { (a, b) } else { (b, a) };
-        Self::Real(match (wider.is_float(), wider.width().max(2 * narrower.width())) {
-            (false, 2) => I16,
-            (false, 4) => I32,
-            (false, 8) => I64,
-            (true, 4) => F32,
-            _ => F64,
-        })
     }
 
     /// What an operand of this type holds, for messages.

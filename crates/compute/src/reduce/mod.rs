@@ -11,7 +11,7 @@ mod moments;
 mod pick;
 mod product;
 mod quantile;
-pub mod stream;
+pub mod running;
 pub(crate) mod sum;
 mod tally;
 

@@ -15,7 +15,7 @@ pub fn flip(value: f64) -> f64 {
 }
 
 #[derive(Clone, Copy)]
-struct FloatProduct;
+pub struct FloatProduct;
 
 impl Fold for FloatProduct {
     type In = f64;
@@ -31,18 +31,21 @@ impl Fold for FloatProduct {
     }
 }
 
+/// The product that a state holds. Integers have no -0, and reach NaN only where a zero meets an overflow.
+#[inline]
+pub fn total(state: f64, is_whole: bool) -> f64 {
+    let product = flip(state);
+    if is_whole && (product.is_nan() || product == 0.0) { 0.0 } else { product }
+}
+
 pub fn floats<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
-    let whole = !job.values.data.dtype().is_float();
-    job.fold(FloatProduct, |&state, _| {
-        let product = flip(state);
-        // Integers have no -0, and reach NaN only where a zero meets an overflow.
-        Ok(Some(if whole && (product.is_nan() || product == 0.0) { 0.0 } else { product }))
-    })
+    let is_whole = !job.values.data.dtype().is_float();
+    job.fold(FloatProduct, |&state, _| Ok(Some(total(state, is_whole))))
 }
 
 /// Saturates, since only a zero can bring a product back into range.
 #[derive(Clone, Copy)]
-struct IntegerProduct<T>(PhantomData<T>);
+pub struct IntegerProduct<T>(pub PhantomData<T>);
 
 impl<T: Wide> Fold for IntegerProduct<T> {
     type In = T;
@@ -58,9 +61,14 @@ impl<T: Wide> Fold for IntegerProduct<T> {
     }
 }
 
+/// Narrows an exact product to its dtype.
+pub fn fit<T: Wide>(product: i128) -> Result<T> {
+    let Ok(product) = T::try_from(product) else {
+        fail!(Range, "the product does not fit {}; convert the values to float64", T::DTYPE.name());
+    };
+    Ok(product)
+}
+
 pub fn integers<'h, T: Wide>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
-    job.fold(IntegerProduct::<T>(PhantomData), |&state, _| match T::try_from(state ^ 1) {
-        Ok(product) => Ok(Some(product)),
-        Err(_) => fail!(Range, "the product does not fit {}; convert the values to float64", T::DTYPE.name()),
-    })
+    job.fold(IntegerProduct::<T>(PhantomData), |&state, _| fit::<T>(state ^ 1).map(Some))
 }

@@ -243,7 +243,7 @@ impl<'a> Lowering<'a> {
     /// The error for a failed check, given the value that failed it and, in an array, its position.
     pub fn explain(&self, check: &Check, value: &str, position: Option<usize>) -> Error {
         let name = self.script.quote(check.culprit.span);
-        let place = position.map_or(String::new(), |at| format!(" (value {at} of the result)"));
+        let place = self.script.place(position);
         let message = match check.fault {
             Fault::ZeroDivisor => format!("integer division by zero: {name} is 0{place}"),
             Fault::NegativePower => {
@@ -261,9 +261,9 @@ impl<'a> Lowering<'a> {
                 let message = format!(
                     "value {at} of the result is {result}, but that of out {out}; out keeps the nulls that it has"
                 );
-                return Error { code: Code::Type, message };
+                return Error::new(Code::Type, message);
             }
         };
-        self.script.error(Code::Range, check.call, message)
+        self.script.error(Code::Range, check.call, message).with(|it| it.row = position.or(Some(0)))
     }
 }

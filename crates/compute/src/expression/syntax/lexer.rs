@@ -34,13 +34,35 @@ fn continues_name(char: char) -> bool {
     starts_name(char) || char.is_numeric() || ('\u{300}'..='\u{36f}').contains(&char)
 }
 
+/// The items of a list such as `a,b=max(c, d)`: the parts between commas that are in no brackets or quotes.
+pub fn split_list(text: &[u16]) -> Vec<&[u16]> {
+    let (mut lexer, mut items, mut start, mut depth) = (Lexer::new(text), Vec::new(), 0, 0);
+    loop {
+        let before = lexer.at;
+        match lexer.token() {
+            Ok((Token::End, _)) => break,
+            Ok((Token::Symbol("(" | "["), _)) => depth += 1,
+            Ok((Token::Symbol(")" | "]"), _)) => depth -= 1,
+            Ok((Token::Symbol(","), span)) if depth <= 0 => {
+                items.push(&text[start..span.start as usize]);
+                start = span.end as usize;
+            }
+            Ok(_) => {}
+            // A plain name may hold any character.
+            Err(_) => lexer.at = before + 1,
+        }
+    }
+    items.push(&text[start..]);
+    items
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a [u16]) -> Self {
         Self { text, at: 0 }
     }
 
     pub fn error(&self, at: usize, message: &str) -> Error {
-        Error { code: Code::Parse, message: point(self.text, at, message) }
+        Error::new(Code::Parse, point(self.text, at, message))
     }
 
     fn peek(&self) -> Option<char> {

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use deckle_runtime::{Code, Error, Result};
 
+use super::formula::REDUCERS;
 use super::functions::Function;
 use super::lexer::{Lexer, Token};
-use super::script::{Instruction, Span, encode, printable};
+use super::script::{Author, Instruction, Span, encode, printable};
 
 const MAX_LEVELS: usize = 256;
 /// How tightly `<` and its kin bind.
@@ -24,7 +25,27 @@ pub struct Parsed {
     pub strict: Vec<bool>,
 }
 
-type Instructions = Vec<(Instruction, Span)>;
+pub type Instructions = Vec<(Instruction, Span)>;
+
+/// A call of a reducer. In the code around it, it is a variable.
+pub struct Reduction {
+    pub name: &'static str,
+    pub span: Span,
+    pub arguments: Vec<Instructions>,
+}
+
+/// An expression before it is encoded.
+pub struct Tree {
+    pub code: Instructions,
+    pub names: Vec<Vec<u16>>,
+    pub texts: Vec<Vec<u16>>,
+    pub reductions: Vec<Reduction>,
+}
+
+impl Tree {
+    /// The name of the variable that stands for a reduction is this and its number.
+    pub const REDUCTION: &str = "\0";
+}
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -36,31 +57,40 @@ struct Parser<'a> {
     code: Instructions,
     names: HashMap<Vec<u16>, u32>,
     texts: Vec<Vec<u16>>,
+    /// Whether a reducer may be called here.
+    may_reduce: bool,
+    reductions: Vec<Reduction>,
 }
 
-/// Parses an expression. `is_written` says that it is the user's own, so errors should point into it.
-pub fn parse(text: &[u16], is_written: bool) -> Result<Parsed> {
+pub fn parse_tree(text: &[u16], may_reduce: bool) -> Result<Tree> {
     let mut lexer = Lexer::new(text);
     let (token, span) = lexer.token()?;
+    let (code, names, texts, reductions) = Default::default();
     let mut parser =
-        Parser { lexer, token, span, end: 0, levels: 0, code: vec![], names: HashMap::new(), texts: vec![] };
+        Parser { lexer, token, span, end: 0, levels: 0, code, names, texts, may_reduce, reductions };
     parser.conditional()?;
     if !matches!(parser.token, Token::End) {
         return Err(parser.unexpected("an operator"));
     }
-    let Parser { code, names, texts, .. } = parser;
+    let Parser { code, names, texts, reductions, .. } = parser;
     let mut names: Vec<_> = names.into_iter().collect();
     names.sort_unstable_by_key(|name| name.1);
+    Ok(Tree { code, names: names.into_iter().map(|name| name.0).collect(), texts, reductions })
+}
+
+/// Parses an expression. `is_written` says that it is the user's own, so errors should point into it.
+pub fn parse(text: &[u16], is_written: bool) -> Result<Parsed> {
+    let Tree { code, names, texts, .. } = parse_tree(text, false)?;
     let strict = strict_variables(&code);
     Ok(Parsed {
-        words: encode(&code, text, names.len(), is_written),
-        strict: names.iter().map(|name| strict.contains(&name.1)).collect(),
-        names: names.into_iter().map(|name| name.0).collect(),
+        words: encode(&code, text, names.len(), if is_written { Author::User } else { Author::Library }),
+        strict: (0..names.len() as u32).map(|at| strict.contains(&at)).collect(),
+        names,
         texts,
     })
 }
 
-fn strict_variables(code: &Instructions) -> BTreeSet<u32> {
+pub fn strict_variables(code: &Instructions) -> BTreeSet<u32> {
     type Set = BTreeSet<u32>;
     let either = |a: Set, b: Set| {
         let (mut large, small) = if a.len() < b.len() { (b, a) } else { (a, b) };
@@ -273,10 +303,7 @@ impl Parser<'_> {
         let instruction = match token {
             Token::Literal(literal) => literal,
             Token::Name(name) if self.symbol() == "(" => return self.call(&printable(&name), span),
-            Token::Name(name) | Token::Quoted(name) => {
-                let next = self.names.len() as u32;
-                Instruction::Variable(*self.names.entry(name).or_insert(next))
-            }
+            Token::Name(name) | Token::Quoted(name) => self.variable(name),
             Token::Text(text) => {
                 self.texts.push(text);
                 Instruction::Text(self.texts.len() as u32 - 1)
@@ -334,10 +361,48 @@ impl Parser<'_> {
         Ok(arguments)
     }
 
+    fn variable(&mut self, name: Vec<u16>) -> Instruction {
+        let next = self.names.len() as u32;
+        Instruction::Variable(*self.names.entry(name).or_insert(next))
+    }
+
+    fn reduction(&mut self, name: &'static str, start: Span) -> Result<()> {
+        self.advance()?;
+        self.may_reduce = false;
+        let arguments = if self.symbol() == "*" { None } else { Some(self.items(")")?) };
+        self.may_reduce = true;
+        let (counts, form) = match name {
+            "count" => (0..=1, ""),
+            "quantile" => (2..=2, "x, 0.9"),
+            "variance" | "std" => (1..=2, "x"),
+            _ => (1..=1, "x"),
+        };
+        let Some(arguments) = arguments.filter(|it| counts.contains(&it.len())) else {
+            let message = format!("{name} has the wrong arguments; write {name}({form})");
+            return Err(self.lexer.error(start.at as usize, &message));
+        };
+        let span = Span { end: self.end, ..start };
+        let variable = format!("{}{}", Tree::REDUCTION, self.reductions.len());
+        let instruction = self.variable(variable.encode_utf16().collect());
+        self.code.push((instruction, span));
+        self.reductions.push(Reduction { name, span, arguments });
+        Ok(())
+    }
+
     fn call(&mut self, name: &str, span: Span) -> Result<()> {
+        let reducer = REDUCERS.into_iter().find(|&reducer| reducer == name);
+        if let Some(reducer) = reducer.filter(|_| self.may_reduce) {
+            return self.reduction(reducer, span);
+        }
         let Some(function) = Function::named(name) else {
-            let hint =
-                Function::suggest(name).map_or(String::new(), |name| format!("; did you mean '{name}'?"));
+            let hint = match Function::suggest(name) {
+                _ if reducer.is_some() && !matches!(name, "min" | "max") => {
+                    "; it is an aggregate, which only group and Aggregator take, and not inside another"
+                        .into()
+                }
+                Some(name) => format!("; did you mean '{name}'?"),
+                None => String::new(),
+            };
             let name: String = name.chars().take(40).collect();
             return Err(self.lexer.error(span.at as usize, &format!("unknown function '{name}'{hint}")));
         };

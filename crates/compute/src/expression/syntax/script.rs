@@ -43,12 +43,22 @@ pub struct Script<'a> {
     code: &'a [u32],
     text: &'a [u32],
     pub variables: usize,
-    /// Whether the user wrote the text, so that errors should point into it.
-    is_written: bool,
+    author: Author,
 }
 
-pub fn encode(code: &[(Instruction, Span)], text: &[u16], variables: usize, is_written: bool) -> Vec<u32> {
-    let mut words = vec![code.len() as u32, variables as u32, is_written.into()];
+/// Who wrote the text of a script, which decides what its errors say.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Author {
+    /// It is one of our functions. Errors name its arguments.
+    Library,
+    /// Errors point into the text.
+    User,
+    /// As `User`, and it runs on a batch of rows, where the position of a value would mislead.
+    Query,
+}
+
+pub fn encode(code: &[(Instruction, Span)], text: &[u16], variables: usize, author: Author) -> Vec<u32> {
+    let mut words = vec![code.len() as u32, variables as u32, author as u32];
     for &(instruction, span) in code {
         let pair = |function: Function, count: u32| function as u64 | u64::from(count) << 32;
         let (tag, payload) = match instruction {
@@ -73,7 +83,14 @@ impl<'a> Script<'a> {
     /// Views the words that [`super::parse`] made.
     pub fn new(words: &'a [u32]) -> Self {
         let (code, text) = words[HEADER..].split_at(words[0] as usize * WORDS);
-        Self { code, text, variables: words[1] as usize, is_written: words[2] != 0 }
+        let author = [Author::Library, Author::User, Author::Query][words[2] as usize];
+        Self { code, text, variables: words[1] as usize, author }
+    }
+
+    /// Where a value of the result is, for a message.
+    pub(crate) fn place(self, position: Option<usize>) -> String {
+        let shown = position.filter(|_| self.author != Author::Query);
+        shown.map_or(String::new(), |at| format!(" (value {at} of the result)"))
     }
 
     pub(crate) fn instructions(self) -> impl DoubleEndedIterator<Item = (Instruction, Span)> + 'a {
@@ -104,14 +121,17 @@ impl<'a> Script<'a> {
     pub(crate) fn quote(self, span: Span) -> String {
         let (start, end) = (span.start as usize, span.end as usize);
         let text = printable(&self.units()[start..end.min(start + CONTEXT)]);
-        let text = if self.is_written { text } else { text.replace('`', "") };
+        let text = if self.author != Author::Library { text } else { text.replace('`', "") };
         if end > start + CONTEXT { text + "…" } else { text }
     }
 
     pub(crate) fn error(self, code: Code, span: Span, message: String) -> Error {
-        let message =
-            if self.is_written { point(&self.units(), span.at as usize, &message) } else { message };
-        Error { code, message }
+        let message = if self.author != Author::Library {
+            point(&self.units(), span.at as usize, &message)
+        } else {
+            message
+        };
+        Error::new(code, message)
     }
 
     /// The message for a variable that was not given, with the nearest of those that were.
