@@ -1,21 +1,31 @@
-//! File formats: bytes to trees of buffers, and back.
+//! File formats: the sources and the sinks of batches.
 //!
-//! Text formats work on a window of bytes at a time, which the caller reads and writes. Columnar files
-//! and workbooks need to seek, and are opened here.
+//! A [`File`] is read in passes. A pass cuts it into pieces on one thread, and any thread then decodes a piece.
 
 pub mod arrow;
 pub mod attributes;
 pub mod cells;
+mod column;
+mod file;
+mod format;
 pub mod json;
+pub mod names;
 pub mod npy;
+mod options;
+pub mod output;
 pub mod png;
+mod readers;
+mod source;
 pub mod text;
-mod tree;
-pub mod xlsx;
+mod xlsx;
 pub mod zip;
-pub mod zstd;
 
-pub use tree::{Node, Strings, Tree};
+pub use column::Column;
+pub use file::{Dialect, File};
+pub use format::{Compression, Format};
+pub use options::{ReadOptions, Sheet, Warn, standard_encoding};
+pub use readers::{Decoded, Pass, Piece, Wanted};
+pub use source::{Feed, Origin};
 
 /// The most columns of a text file. Each costs hundreds of bytes, however short its text.
 pub const MAX_COLUMNS: usize = 1 << 18;

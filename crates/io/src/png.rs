@@ -6,8 +6,6 @@ use deckle_array::{Data, Heap};
 use deckle_runtime::{Code, Error, Result, fail};
 use png::{BitDepth, ColorType, Decoder, Encoder, Limits, Transformations};
 
-use crate::tree::copied;
-
 /// Deflate cannot shrink its input further than this.
 const MOST_DEFLATED: u64 = 1032;
 
@@ -20,7 +18,7 @@ pub struct Image<'a> {
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error { code: Code::Parse, message: format!("not a whole PNG image: {cause}") }
+    Error::new(Code::Parse, format!("not a whole PNG image: {cause}"))
 }
 
 /// Palettes and samples of under 8 bits are expanded.
@@ -79,5 +77,5 @@ pub fn encode<'h>(image: &Image<'_>, heap: &'h dyn Heap) -> Result<&'h [u8]> {
     if let Err(cause) = written {
         fail!(Range, "the image cannot be a PNG: {cause}");
     }
-    copied(&bytes, heap)
+    heap.copy(&bytes)
 }

@@ -4,12 +4,10 @@ use std::io::{Cursor, Write};
 use std::ops::Range;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
-use deckle_array::Heap;
 use deckle_runtime::{Code, Error, Result, fail};
 
 use crate::cells::{Facts, push_float};
 use crate::text::write::push_cell;
-use crate::tree::copied;
 
 /// Excel's own limits.
 const MOST_ROWS: u32 = 1 << 20;
@@ -17,7 +15,7 @@ const MOST_COLUMNS: u32 = 1 << 14;
 const MOST_BYTES: usize = 1 << 30;
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error { code: Code::Parse, message: format!("not a whole xlsx workbook: {cause}") }
+    Error::new(Code::Parse, format!("not a whole xlsx workbook: {cause}"))
 }
 
 pub struct Tab {
@@ -33,8 +31,8 @@ pub struct Loss {
     pub warning: String,
 }
 
-pub struct Sheet<'h> {
-    pub text: &'h [u8],
+pub struct Sheet {
+    pub text: Vec<u8>,
     /// For each column, where its last cell starts that is stored as text, and that a number would spell otherwise.
     pub last_texts: Vec<Option<usize>>,
     pub losses: Vec<Loss>,
@@ -121,12 +119,7 @@ fn is_misspelled_number(text: &[u8]) -> bool {
 
 /// A line for each row, without the empty columns on either side. A formula gives its saved value.
 /// Where numbers that were typed as text have a `decimal_comma`, the others are given one too.
-pub fn sheet_as_csv<'h>(
-    bytes: &[u8],
-    name: &str,
-    decimal_comma: bool,
-    heap: &'h dyn Heap,
-) -> Result<Sheet<'h>> {
+pub fn sheet_as_csv(bytes: &[u8], name: &str, decimal_comma: bool) -> Result<Sheet> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(malformed)?;
     let mut reader = book.worksheet_cells_reader(name).map_err(malformed)?;
     let (mut texts, mut cells, mut unsaved) = (Vec::new(), Vec::new(), None);
@@ -170,7 +163,7 @@ pub fn sheet_as_csv<'h>(
             address(place)
         ),
     });
-    Ok(Sheet { text: copied(&out, heap)?, last_texts, losses: merged.into_iter().chain(unsaved).collect() })
+    Ok(Sheet { text: out, last_texts, losses: merged.into_iter().chain(unsaved).collect() })
 }
 
 /// Each row with where it starts in the text.

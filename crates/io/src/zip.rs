@@ -11,13 +11,11 @@ use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use crate::tree::copied;
-
 /// Deflate cannot make data smaller by more than this.
 const MOST_RATIO: u64 = 1032;
 
 fn damaged(cause: impl Display) -> Error {
-    Error { code: Code::Parse, message: format!("the zip archive is cut short or damaged ({cause})") }
+    Error::new(Code::Parse, format!("the zip archive is cut short or damaged ({cause})"))
 }
 
 /// The names of the members, in their order.
@@ -76,7 +74,7 @@ impl Write for Ready {
 }
 
 fn refused(cause: impl Display) -> Error {
-    Error { code: Code::Range, message: format!("the zip archive cannot be written: {cause}") }
+    Error::new(Code::Range, format!("the zip archive cannot be written: {cause}"))
 }
 
 /// Writes stored members one after another, handing the bytes to the caller.
@@ -107,12 +105,12 @@ impl Writer {
     /// Adds content to the latest member, and gives the bytes that are ready.
     pub fn write<'h>(&mut self, content: &[u8], heap: &'h dyn Heap) -> Result<&'h [u8]> {
         self.archive.write_all(content).map_err(refused)?;
-        copied(&self.ready.0.take(), heap)
+        heap.copy(&self.ready.0.take())
     }
 
     /// Gives the rest of the archive.
     pub fn finish(self, heap: &dyn Heap) -> Result<&[u8]> {
         self.archive.finish().map_err(refused)?;
-        copied(&self.ready.0.take(), heap)
+        heap.copy(&self.ready.0.take())
     }
 }

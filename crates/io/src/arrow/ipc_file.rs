@@ -1,32 +1,45 @@
-//! Opens an Arrow IPC file or stream, and checks what its decoder takes on trust.
+//! Opens an Arrow IPC file, and checks what its decoder takes on trust.
 
-use std::io::Read;
+use std::io::BufReader;
+use std::sync::Arc;
 
-use arrow_array::RecordBatchReader;
-use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_array::RecordBatch;
+use arrow_ipc::reader::FileReader;
+use arrow_schema::Schema;
+use deckle_runtime::contain::contained;
 use deckle_runtime::{Result, fail};
 use parquet::file::reader::Length;
 
-use super::reader::{Batches, Column, Opened};
-use super::{Stored, malformed};
+use super::{Batches, Stated, Table, malformed, stored};
+use crate::Decoded;
+use crate::source::{Seekable, Source};
 
-const MAGIC: &[u8] = b"ARROW1";
-/// What comes before the length of a message, except in streams from before Arrow 0.15.
-const CONTINUATION: u32 = u32::MAX;
-const END_MARK: &[u8] = &[0xFF, 0xFF, 0xFF, 0xFF, 0, 0, 0, 0];
+pub const MAGIC: &[u8] = b"ARROW1";
+/// The bytes that are decoded at a time, where the batches are small.
+pub const ROUND_BYTES: usize = 4 << 20;
 
-fn check_byte_order(schema: Option<arrow_ipc::Schema<'_>>) -> Result<()> {
+pub fn check_byte_order(schema: Option<arrow_ipc::Schema<'_>>) -> Result<()> {
     if schema.is_some_and(|it| !it.endianness().equals_to_target_endianness()) {
         fail!(Parse, "the Arrow data is big-endian, which cannot be read; save it again with pyarrow");
     }
     Ok(())
 }
 
+pub fn columns_of(schema: &Schema) -> Vec<(String, Result<Stated>)> {
+    schema.fields().iter().map(|field| (field.name().clone(), Ok(Stated(Arc::clone(field))))).collect()
+}
+
+/// The columns of a batch at some positions.
+pub fn picked(batch: &RecordBatch, positions: impl Iterator<Item = usize>) -> Result<Decoded> {
+    let columns =
+        positions.map(|at| stored::column_of(Arc::clone(batch.column(at)), false)).collect::<Result<_>>()?;
+    Ok(Decoded { len: batch.num_rows(), columns, ..Decoded::default() })
+}
+
 /// Refuses a file whose footer points past its end.
-fn check_file(stored: &Stored) -> Result<()> {
-    let size = stored.len();
-    let bytes = stored.footer(MAGIC)?;
-    let footer = arrow_ipc::root_as_footer(&bytes).map_err(|_| malformed("the footer is malformed"))?;
+fn check(bytes: &Seekable) -> Result<()> {
+    let (size, footer) = (bytes.len(), bytes.footer(MAGIC)?);
+    let footer = arrow_ipc::root_as_footer(&footer).map_err(|_| malformed("the footer is malformed"))?;
     for block in footer.recordBatches().into_iter().chain(footer.dictionaries()).flatten() {
         let (start, length) =
             (block.offset(), block.bodyLength().saturating_add(block.metaDataLength().into()));
@@ -37,69 +50,53 @@ fn check_file(stored: &Stored) -> Result<()> {
     check_byte_order(footer.schema())
 }
 
-/// Refuses a stream that stops inside a message. The end mark is optional, so only a walk from message to
-/// message can tell, and the decoder would take a cut inside the length of a message for the end.
-fn check_stream(stored: &Stored) -> Result<()> {
-    let size = stored.len();
-    let cut = || {
-        malformed(format!(
-            "byte {size}: the Arrow stream ends inside a message, so it is cut short or of another format"
-        ))
-    };
-    let word = |at: &mut u64| {
-        let mut bytes = [0; 4];
-        stored.reader(*at).and_then(|mut it| it.read_exact(&mut bytes)).map_err(|_| cut())?;
-        *at += 4;
-        Ok(u32::from_le_bytes(bytes))
-    };
-    let mut at = 0;
-    let mut header = Vec::new();
-    while at < size {
-        let start = at;
-        let length = u64::from(match word(&mut at)? {
-            CONTINUATION => word(&mut at)?,
-            length => length,
-        });
-        if length == 0 && at < size && !stored.ends_with(END_MARK) {
-            fail!(Parse, "byte {at}: the Arrow stream has ended, but the file goes on");
-        }
-        if length == 0 {
-            break;
-        }
-        if at + length > size {
-            return Err(cut());
-        }
-        header.clear();
-        stored.reader(at).and_then(|it| it.take(length).read_to_end(&mut header)).map_err(malformed)?;
-        let Ok(message) = arrow_ipc::root_as_message(&header) else {
-            fail!(Parse, "byte {start}: a message of the Arrow stream is malformed")
-        };
-        check_byte_order(message.header_as_schema())?;
-        at = (at + length).saturating_add(message.bodyLength() as u64);
-    }
-    if at > size { Err(cut()) } else { Ok(()) }
+pub struct IpcFile(Vec<(String, Result<Stated>)>);
+
+pub fn open(bytes: Seekable) -> Result<IpcFile> {
+    contained(move || {
+        check(&bytes)?;
+        Ok(IpcFile(columns_of(
+            &FileReader::try_new(BufReader::new(bytes.cursor(0)), None).map_err(malformed)?.schema(),
+        )))
+    })
 }
 
-pub fn open(stored: Stored) -> Result<Opened> {
-    let is_file = stored.starts_with(MAGIC);
-    if is_file { check_file(&stored) } else { check_stream(&stored) }?;
-    let decoder = move |columns: Option<Vec<usize>>| -> Result<Box<dyn RecordBatchReader + Send>> {
-        let bytes = stored.reader(0).map_err(malformed)?;
-        Ok(if is_file {
-            Box::new(FileReader::try_new(bytes, columns).map_err(malformed)?)
-        } else {
-            Box::new(StreamReader::try_new(bytes, columns).map_err(malformed)?)
-        })
-    };
-    let schema = decoder(None)?.schema();
-    let count = schema.fields().len();
-    let columns = schema
-        .fields()
-        .iter()
-        .map(|field| Column { name: field.name().clone(), data_type: Ok(field.data_type().clone()) });
-    let start = move |wanted: &[usize]| {
-        let decoder = decoder((wanted.len() < count).then(|| wanted.to_vec()))?;
-        Ok(Batches { decoder, int96: Vec::new() })
-    };
-    Ok(Opened { columns: columns.collect(), rows: None, start: Box::new(start) })
+impl Table for IpcFile {
+    fn columns(&self) -> &[(String, Result<Stated>)] {
+        &self.0
+    }
+
+    fn start(&self, source: &Source, positions: Vec<usize>) -> Result<(Batches, Option<Seekable>)> {
+        let (bytes, mut sorted) = (source.seekable()?, positions.clone());
+        sorted.sort_unstable();
+        let order: Arc<[usize]> = positions.iter().map(|at| sorted.partition_point(|it| it < at)).collect();
+        let (cursor, projection) =
+            (BufReader::new(bytes.cursor(0)), (sorted.len() < self.0.len()).then_some(sorted));
+        let mut decoder =
+            Some(contained(move || FileReader::try_new(cursor, projection).map_err(malformed))?);
+        let next = move || {
+            let (Some(mut own), order) = (decoder.take(), Arc::clone(&order)) else {
+                fail!(Parse, "the data is malformed")
+            };
+            let (batches, own) = contained(move || {
+                let (mut batches, mut size) = (Vec::new(), 0);
+                while size < ROUND_BYTES
+                    && let Some(batch) = own.next().transpose().map_err(malformed)?
+                {
+                    let batch = picked(&batch, order.iter().copied())?;
+                    size += batch.len
+                        + batch
+                            .columns
+                            .iter()
+                            .map(|it| if batch.len == 0 { 0 } else { it.weight() })
+                            .sum::<usize>();
+                    batches.push(batch);
+                }
+                Ok((batches, own))
+            })?;
+            decoder = Some(own);
+            Ok(batches)
+        };
+        Ok((Box::new(next), Some(bytes)))
+    }
 }

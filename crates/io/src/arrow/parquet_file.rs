@@ -1,84 +1,36 @@
-//! Opens a Parquet file. Its decoder is shown only the wanted columns, so no other can make it fail.
+//! Opens a Parquet file: its footer, and the type of each column.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_schema::{FieldRef, Fields};
+use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
+use deckle_runtime::contain::contained;
 use deckle_runtime::{Result, fail};
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups};
-use parquet::arrow::{
-    ARROW_SCHEMA_META_KEY, ProjectionMask, parquet_to_arrow_field_levels, parquet_to_arrow_schema,
-    parquet_to_arrow_schema_by_columns,
-};
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_schema, parquet_to_arrow_schema_by_columns};
 use parquet::basic::Type as Physical;
-use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::Result as Decoded;
-use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::Length;
-use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
-use super::reader::{Batches, Column, Opened, batch_rows};
+use super::parquet_pass::{Decoder, Selection};
 use super::spelling::INT96_BYTES;
-use super::{Stored, malformed, parquet_footer};
+use super::{Batches, Stated, Table, malformed, parquet_footer};
+use crate::source::{Seekable, Source};
 
 const ENCRYPTED: &str = "is encrypted, and there is no way to give its key";
 
 /// A column of the table, which Parquet stores as one leaf or several.
-struct Root {
+#[derive(Clone)]
+pub struct Root {
     /// Its position among the fields of the schema.
     position: usize,
-    leaves: Range<usize>,
+    pub leaves: Range<usize>,
 }
 
 impl Root {
-    fn field<'s>(&self, schema: &'s SchemaDescriptor) -> &'s TypePtr {
+    pub fn field<'s>(&self, schema: &'s SchemaDescriptor) -> &'s TypePtr {
         &schema.root_schema().get_fields()[self.position]
-    }
-}
-
-/// Some leaves of every row group, numbered from 0.
-struct Leaves {
-    stored: Arc<Stored>,
-    metadata: Arc<ParquetMetaData>,
-    picked: Vec<usize>,
-}
-
-struct Pages(Box<dyn Iterator<Item = Decoded<Box<dyn PageReader>>> + Send>);
-
-impl Iterator for Pages {
-    type Item = Decoded<Box<dyn PageReader>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.0.next()
-    }
-}
-
-impl PageIterator for Pages {}
-
-impl RowGroups for Leaves {
-    fn num_rows(&self) -> usize {
-        rows_of(&self.metadata)
-    }
-
-    fn column_chunks(&self, at: usize) -> Decoded<Box<dyn PageIterator>> {
-        let leaf = self.picked[at];
-        let stored = Arc::clone(&self.stored);
-        let metadata = Arc::clone(&self.metadata);
-        let pages = (0..metadata.num_row_groups()).map(move |group| {
-            let group = metadata.row_group(group);
-            let rows = group.num_rows() as usize;
-            Ok(Box::new(SerializedPageReader::new(Arc::clone(&stored), group.column(leaf), rows, None)?) as _)
-        });
-        Ok(Box::new(Pages(Box::new(pages))))
-    }
-
-    fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
-        Box::new(self.metadata.row_groups().iter())
-    }
-
-    fn metadata(&self) -> &ParquetMetaData {
-        &self.metadata
     }
 }
 
@@ -99,7 +51,7 @@ fn roots_of(schema: &SchemaDescriptor) -> Vec<Root> {
     roots
 }
 
-fn schema_of(fields: Vec<TypePtr>) -> Decoded<SchemaDescriptor> {
+pub fn schema_of(fields: Vec<TypePtr>) -> Decoded<SchemaDescriptor> {
     Ok(SchemaDescriptor::new(Type::group_type_builder("schema").with_fields(fields).build()?.into()))
 }
 
@@ -123,7 +75,7 @@ fn fields_of(metadata: &ParquetMetaData, roots: &[Root]) -> Vec<Decoded<FieldRef
 
 /// A type with each INT96 as its 12 bytes, which are encoded alike. The decoder's own conversion wraps round
 /// outside the years 1677 to 2262.
-fn with_raw_int96(field: &TypePtr) -> Decoded<TypePtr> {
+pub fn with_raw_int96(field: &TypePtr) -> Decoded<TypePtr> {
     let info = field.get_basic_info();
     Ok(Arc::new(match &**field {
         Type::GroupType { fields, .. } => Type::GroupType {
@@ -140,23 +92,32 @@ fn with_raw_int96(field: &TypePtr) -> Decoded<TypePtr> {
     }))
 }
 
-fn start(stored: Stored, metadata: ParquetMetaData, wanted: &[(&Root, FieldRef)]) -> Decoded<Batches> {
-    let file = metadata.file_metadata();
-    let whole = file.schema_descr();
-    let fields = wanted.iter().map(|(root, _)| with_raw_int96(root.field(whole)));
-    let schema = schema_of(fields.collect::<Decoded<_>>()?)?;
-    let has_hint = file.key_value_metadata().into_iter().flatten().any(|it| it.key == ARROW_SCHEMA_META_KEY);
-    let hint: Option<Fields> = has_hint.then(|| wanted.iter().map(|(_, field)| Arc::clone(field)).collect());
-    let levels = parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), hint.as_ref())?;
-    let picked: Vec<usize> = wanted.iter().flat_map(|(root, _)| root.leaves.clone()).collect();
-    let int96 = picked.iter().map(|&leaf| whole.column(leaf).physical_type() == Physical::INT96).collect();
-    let rows = batch_rows(wanted.len()).min(rows_of(&metadata));
-    let leaves = Leaves { stored: stored.into(), metadata: metadata.into(), picked };
-    let decoder = ParquetRecordBatchReader::try_new_with_row_groups(&levels, &leaves, rows, None)?;
-    Ok(Batches { decoder: Box::new(decoder), int96 })
+/// A type with microseconds in place of INT96, which is read to the nanosecond but is no longer written.
+/// Nanoseconds would not reach the years that INT96 does.
+fn without_int96(field: &FieldRef) -> FieldRef {
+    let data_type = match field.data_type() {
+        DataType::Timestamp(TimeUnit::Nanosecond, zone) => {
+            DataType::Timestamp(TimeUnit::Microsecond, zone.clone())
+        }
+        DataType::List(items) => DataType::List(without_int96(items)),
+        DataType::Map(entries, is_sorted) => DataType::Map(without_int96(entries), *is_sorted),
+        DataType::Struct(fields) => DataType::Struct(fields.iter().map(without_int96).collect()),
+        other => other.clone(),
+    };
+    Arc::new(Field::clone(field).with_data_type(data_type))
 }
 
-pub fn open(stored: Stored) -> Result<Opened> {
+pub struct Parquet {
+    metadata: Arc<ParquetMetaData>,
+    roots: Vec<Root>,
+    columns: Vec<(String, Result<Stated>)>,
+}
+
+pub fn open(stored: Seekable) -> Result<Parquet> {
+    contained(move || read_footer(&stored))
+}
+
+fn read_footer(stored: &Seekable) -> Result<Parquet> {
     if stored.ends_with(b"PARE") {
         fail!(Parse, "the Parquet file {ENCRYPTED}; save it without encryption");
     }
@@ -173,21 +134,39 @@ pub fn open(stored: Stored) -> Result<Opened> {
     let schema = metadata.file_metadata().schema_descr();
     let roots = roots_of(schema);
     let fields = fields_of(&metadata, &roots);
-    let column = |(root, field): (&Root, &Decoded<FieldRef>)| Column {
-        name: root.field(schema).name().into(),
-        data_type: match field {
+    let column = |(root, field): (&Root, Decoded<FieldRef>)| {
+        let has_int96 =
+            root.leaves.clone().any(|leaf| schema.column(leaf).physical_type() == Physical::INT96);
+        let stated = match field {
             _ if encrypted.range(root.leaves.clone()).next().is_some() => {
                 Err(malformed(format!("it {ENCRYPTED}")))
             }
-            Ok(field) => Ok(field.data_type().clone()),
+            Ok(field) => Ok(Stated(if has_int96 { without_int96(&field) } else { field })),
             Err(cause) => Err(malformed(format!("its type cannot be read ({cause})"))),
-        },
+        };
+        (root.field(schema).name().into(), stated)
     };
-    let columns = roots.iter().zip(&fields).map(column).collect();
-    let rows = Some(rows_of(&metadata));
-    let start = move |wanted: &[usize]| {
-        let pick = |&at: &usize| Ok((&roots[at], Arc::clone(fields[at].as_ref().map_err(malformed)?)));
-        start(stored, metadata, &wanted.iter().map(pick).collect::<Result<Vec<_>>>()?).map_err(malformed)
-    };
-    Ok(Opened { columns, rows, start: Box::new(start) })
+    let columns = roots.iter().zip(fields).map(column).collect();
+    Ok(Parquet { metadata: Arc::new(metadata), roots, columns })
+}
+
+impl Table for Parquet {
+    fn columns(&self) -> &[(String, Result<Stated>)] {
+        &self.columns
+    }
+
+    fn rows(&self) -> Option<usize> {
+        Some(rows_of(&self.metadata))
+    }
+
+    fn start(&self, source: &Source, positions: Vec<usize>) -> Result<(Batches, Option<Seekable>)> {
+        let bytes = source.seekable()?;
+        let columns = positions
+            .iter()
+            .map(|&at| Ok((self.roots[at].clone(), self.columns[at].1.clone()?)))
+            .collect::<Result<_>>()?;
+        let mut decoder =
+            Decoder::new(Selection { bytes: bytes.clone(), metadata: Arc::clone(&self.metadata), columns });
+        Ok((Box::new(move || decoder.next()), Some(bytes)))
+    }
 }

@@ -6,23 +6,22 @@ use arrow_array::Array;
 use arrow_array::cast::AsArray;
 use arrow_buffer::i256;
 use arrow_schema::{DataType, TimeUnit};
-use deckle_array::{Element, Heap};
+use deckle_array::{Array as Values, Element, Heap};
 use deckle_runtime::Result;
 
-use super::import::{computed, values};
-use crate::Node;
+use super::import::values;
 use crate::cells::column::spelled;
 use crate::cells::push_date;
 
-const NANOS_PER_MILLI: i128 = 1_000_000;
-const NANOS_PER_DAY: i128 = 86_400_000 * NANOS_PER_MILLI;
+pub const NANOS_PER_MILLI: i128 = 1_000_000;
+pub const NANOS_PER_DAY: i128 = 86_400_000 * NANOS_PER_MILLI;
 const JULIAN_DAY_OF_1970: i128 = 2_440_588;
 pub const INT96_BYTES: i32 = 12;
 /// As far from 1970 as a date can be written.
 const MOST_MILLIS: i128 = 8_000_000_000_000_000;
 
 /// The integers of an array, whatever their size.
-fn integers(array: &dyn Array) -> Vec<i256> {
+pub fn integers(array: &dyn Array) -> Vec<i256> {
     match array.data_type().primitive_width() {
         Some(4) => values::<i32>(array).iter().map(|&it| it.into()).collect(),
         Some(8) => values::<i64>(array).iter().map(|&it| it.into()).collect(),
@@ -36,7 +35,7 @@ fn nanos(array: &dyn Array, per_unit: i128) -> Vec<i128> {
     integers(array).into_iter().enumerate().map(valid).collect()
 }
 
-fn nanos_per(unit: TimeUnit) -> i128 {
+pub fn nanos_per(unit: TimeUnit) -> i128 {
     match unit {
         TimeUnit::Second => 1_000_000_000,
         TimeUnit::Millisecond => NANOS_PER_MILLI,
@@ -49,20 +48,19 @@ fn texts<'h>(
     array: &dyn Array,
     heap: &'h dyn Heap,
     push: &(dyn Fn(usize, &mut Vec<u8>) + Sync),
-) -> Result<Node<'h>> {
-    let tree = spelled(array.len(), heap, &|at, out, _| {
+) -> Result<Values<'h>> {
+    spelled(array.len(), heap, &|at, out, _| {
         if array.is_valid(at) {
             push(at, out);
         }
         true
-    })?;
-    Ok(tree.node)
+    })
 }
 
-fn instants<'h>(array: &dyn Array, nanos: &[i128], heap: &'h dyn Heap) -> Result<Node<'h>> {
+fn instants<'h>(array: &dyn Array, nanos: &[i128], heap: &'h dyn Heap) -> Result<Values<'h>> {
     let parts = |at: usize| (nanos[at].div_euclid(NANOS_PER_MILLI), nanos[at].rem_euclid(NANOS_PER_MILLI));
     if (0..nanos.len()).map(parts).all(|(millis, rest)| rest == 0 && millis.abs() < MOST_MILLIS) {
-        return Ok(Node::Dates(computed(nanos.len(), heap, |at| parts(at).0 as f64)?));
+        return Ok(Values::dates(heap.collect(nanos.len(), |at| parts(at).0 as f64)?));
     }
     texts(array, heap, &|at, out| {
         let (millis, rest) = parts(at);
@@ -73,7 +71,7 @@ fn instants<'h>(array: &dyn Array, nanos: &[i128], heap: &'h dyn Heap) -> Result
 }
 
 /// Parquet's old timestamps, which are the nanoseconds of the day and then the Julian day.
-pub fn int96<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
+pub fn int96<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Values<'h>> {
     let instant = |bytes: &[u8]| {
         let time = i64::from_le_bytes(*bytes.first_chunk()?);
         let day = i32::from_le_bytes(*bytes.last_chunk()?);
@@ -84,7 +82,7 @@ pub fn int96<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Node<'h>> {
     instants(array, &nanos, heap)
 }
 
-fn times<'h>(array: &dyn Array, unit: TimeUnit, heap: &'h dyn Heap) -> Result<Node<'h>> {
+fn times<'h>(array: &dyn Array, unit: TimeUnit, heap: &'h dyn Heap) -> Result<Values<'h>> {
     let nanos = nanos(array, nanos_per(unit));
     texts(array, heap, &|at, out| {
         let (seconds, rest) = (nanos[at] / 1_000_000_000, nanos[at] % 1_000_000_000);
@@ -94,7 +92,7 @@ fn times<'h>(array: &dyn Array, unit: TimeUnit, heap: &'h dyn Heap) -> Result<No
 }
 
 /// A float64 gives back any decimal of up to 15 digits.
-fn decimals<'h>(array: &dyn Array, scale: i8, heap: &'h dyn Heap) -> Result<Node<'h>> {
+fn decimals<'h>(array: &dyn Array, scale: i8, heap: &'h dyn Heap) -> Result<Values<'h>> {
     let digits = integers(array);
     let text = |at: usize| {
         let Ok(scale @ 1..) = usize::try_from(scale) else {
@@ -113,7 +111,7 @@ fn decimals<'h>(array: &dyn Array, scale: i8, heap: &'h dyn Heap) -> Result<Node
         0..=22 if is_small(at) => digits[at].as_i128() as f64 / 10i128.pow(scale as u32) as f64,
         _ => text(at).parse().unwrap_or(f64::NAN),
     };
-    Ok(Node::Numbers(f64::data(computed(digits.len(), heap, value)?)))
+    Ok(Values::numbers(f64::data(heap.collect(digits.len(), value)?)))
 }
 
 /// Bytes that are text stay text, as old Parquet files hold it. Others are spelled as PostgreSQL does.
@@ -125,16 +123,49 @@ fn push_bytes(bytes: &[u8], out: &mut Vec<u8>) {
     bytes.iter().for_each(|byte| drop(write!(out, "{byte:02x}")));
 }
 
+/// Adds the bytes that [`push_bytes`] spelled.
+pub fn push_raw(text: &[u8], out: &mut Vec<u8>) {
+    let byte =
+        |pair: &[u8]| u8::from_str_radix(str::from_utf8(pair).ok().filter(|it| it.len() == 2)?, 16).ok();
+    let raw =
+        text.strip_prefix(b"\\x").and_then(|digits| digits.chunks(2).map(byte).collect::<Option<Vec<_>>>());
+    out.extend_from_slice(raw.as_deref().unwrap_or(text));
+}
+
+/// The nanoseconds of a time of day, as [`times`] spells it.
+pub fn read_time(text: &[u8]) -> Option<i128> {
+    let (millis, nanos) =
+        crate::cells::read_instant(&[b"1970-01-01T", text].concat(), crate::cells::DayOrder::Unknown)?;
+    Some(i128::from(millis) * NANOS_PER_MILLI + i128::from(nanos))
+}
+
+/// Dates and timestamps that are all whole milliseconds, which most are, without the cost of wider integers.
+fn whole_millis<'h>(array: &dyn Array, per_unit: i128, heap: &'h dyn Heap) -> Result<Values<'h>> {
+    let ticks: Vec<i64> = match array.data_type().primitive_width() {
+        Some(4) => values::<i32>(array).iter().map(|&it| it.into()).collect(),
+        _ => values::<i64>(array).to_vec(),
+    };
+    let (up, down) = ((per_unit / NANOS_PER_MILLI).max(1) as i64, (NANOS_PER_MILLI / per_unit).max(1) as i64);
+    let (mut are_whole, nulls) = (true, array.nulls());
+    let dates = heap.collect(ticks.len(), |at| {
+        let tick = if nulls.is_none_or(|it| it.is_valid(at)) { ticks[at] } else { 0 };
+        let millis = (tick / down).saturating_mul(up);
+        are_whole &= tick % down == 0 && millis.unsigned_abs() < MOST_MILLIS as u64;
+        millis as f64
+    })?;
+    if are_whole { Ok(Values::dates(dates)) } else { instants(array, &nanos(array, per_unit), heap) }
+}
+
 /// The values of an array, or `None` if its type is not one of these.
-pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Option<Node<'h>>> {
+pub fn import<'h>(array: &dyn Array, heap: &'h dyn Heap) -> Result<Option<Values<'h>>> {
     use DataType::{Decimal32, Decimal64, Decimal128, Decimal256};
     let binary = |value: &(dyn Fn(usize) -> Vec<u8> + Sync)| {
         texts(array, heap, &|at, out| push_bytes(&value(at), out))
     };
     let node = match *array.data_type() {
-        DataType::Date32 => instants(array, &nanos(array, NANOS_PER_DAY), heap),
-        DataType::Date64 => instants(array, &nanos(array, NANOS_PER_MILLI), heap),
-        DataType::Timestamp(unit, _) => instants(array, &nanos(array, nanos_per(unit)), heap),
+        DataType::Date32 => whole_millis(array, NANOS_PER_DAY, heap),
+        DataType::Date64 => whole_millis(array, NANOS_PER_MILLI, heap),
+        DataType::Timestamp(unit, _) => whole_millis(array, nanos_per(unit), heap),
         DataType::Time32(unit) | DataType::Time64(unit) => times(array, unit, heap),
         Decimal32(_, scale) | Decimal64(_, scale) | Decimal128(_, scale) | Decimal256(_, scale) => {
             decimals(array, scale, heap)

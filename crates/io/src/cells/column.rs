@@ -1,20 +1,20 @@
 //! Whole columns between text and values, in parallel.
 
-use deckle_array::{Element, Heap, bits};
+use deckle_array::{Array, Data, Element, Heap, Strings, Texts, bits, concatenate};
 use deckle_runtime::{Result, parallel};
 
 use super::number::{self, Decimal, Reading};
-use super::{DayOrder, Facts, Formatter, date, packed, push_date, push_float};
-use crate::tree::Texts;
-use crate::{Node, Tree};
+use super::{
+    DayOrder, Digits, Facts, Formatter, Precision, has_times, packed, push_date, push_float, read_instant,
+};
 
 /// Cells in one task. A multiple of 8, so that each has whole bytes of the bitmap.
 const TASK: usize = 1 << 14;
 
 /// A column of values, or the row of the first cell that is not one.
-pub type Parsed<'h> = std::result::Result<Tree<'h>, usize>;
+pub type Parsed<'h> = std::result::Result<Array<'h>, usize>;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Rules {
     /// With none, a cell must mean the same under both marks.
     pub decimal: Option<u8>,
@@ -32,7 +32,7 @@ pub struct Rules {
 pub const MOST_ODD: usize = 3;
 
 /// What the cells of a column show.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Survey {
     pub facts: Facts,
     pub numbers: usize,
@@ -41,6 +41,12 @@ pub struct Survey {
 }
 
 impl Survey {
+    /// Adds what later cells show.
+    pub fn merge(&mut self, later: &Self) {
+        later.odd.iter().for_each(|cell| self.note_odd(cell));
+        (self.facts, self.numbers) = (self.facts | later.facts, self.numbers + later.numbers);
+    }
+
     fn note_odd(&mut self, cell: &[u8]) {
         if self.odd.len() <= MOST_ODD && !self.odd.iter().any(|it| it == cell) {
             self.odd.push(cell.to_vec());
@@ -49,9 +55,12 @@ impl Survey {
 }
 
 /// Unless it is `thorough`, it stops looking once the cells are sure to be plain text.
-pub fn survey(cells: &Tree<'_>, thorough: bool, own_marks: bool) -> Result<Survey> {
+pub fn survey(cells: &Array<'_>, thorough: bool, own_marks: bool) -> Result<Survey> {
     let strings = cells.strings()?;
     let parts = parallel::map(parallel::ranges(cells.len, TASK), |rows| {
+        if let Some(survey) = survey_plain(cells, strings, rows.clone()) {
+            return survey;
+        }
         let mut survey = Survey::default();
         for cell in rows.filter(|&row| cells.is_valid(row)).map(|row| strings.get(row)) {
             if survey.odd.iter().any(|it| it == cell) {
@@ -70,10 +79,30 @@ pub fn survey(cells: &Tree<'_>, thorough: bool, own_marks: bool) -> Result<Surve
         }
         survey
     })?;
-    Ok(parts.into_iter().fold(Survey::default(), |mut all, part| {
-        part.odd.iter().for_each(|cell| all.note_odd(cell));
-        Survey { facts: all.facts | part.facts, numbers: all.numbers + part.numbers, ..all }
-    }))
+    let mut all = Survey::default();
+    parts.iter().for_each(|part| all.merge(part));
+    Ok(all)
+}
+
+/// Whether some cells are all whole numbers of up to 15 digits, with no sign and no needless zero. Such cells
+/// are equal exactly if their values are.
+pub fn are_plain_integers(cells: &Array<'_>, rows: std::ops::Range<usize>) -> bool {
+    let Ok(Strings { bytes, offsets }) = cells.strings() else { return false };
+    let (offsets, is_digits) = (&offsets[rows.start..=rows.end], |run: &[u8]| {
+        run.iter().fold(true, |all, byte| all & byte.is_ascii_digit())
+    });
+    bytes[offsets[0] as usize..offsets[rows.len()] as usize].chunks(256).all(is_digits)
+        && rows.zip(offsets.windows(2)).fold(true, |all, (row, ends)| {
+            let (len, first) = (ends[1] - ends[0], bytes.get(ends[0] as usize));
+            all & (len <= 15) & ((len <= 1) | (first != Some(&b'0'))) & ((len > 0) == cells.is_valid(row))
+        })
+}
+
+fn survey_plain(cells: &Array<'_>, strings: Strings<'_>, rows: std::ops::Range<usize>) -> Option<Survey> {
+    are_plain_integers(cells, rows.clone()).then(|| {
+        let numbers = rows.filter(|&row| strings.offsets[row] < strings.offsets[row + 1]).count();
+        Survey { facts: Facts::of(if numbers > 0 { b"1" } else { b"" }), numbers, odd: Vec::new() }
+    })
 }
 
 /// Fills a block with the values of the cells from some row on, where that is quick, and otherwise with NaN.
@@ -81,10 +110,10 @@ type Shortcut<'a, T> = Option<&'a (dyn Fn(usize, &mut [T]) + Sync)>;
 
 /// `value` gives `None` for a cell that is missing or that does not fit.
 fn parse<'h, T: Element>(
-    cells: &Tree<'_>,
+    cells: &Array<'_>,
     rules: Rules,
     heap: &'h dyn Heap,
-    node: fn(&'h [T]) -> Node<'h>,
+    node: fn(&'h [T]) -> Array<'h>,
     shortcut: Shortcut<'_, T>,
     value: impl Fn(&[u8]) -> Option<T> + Sync,
 ) -> Result<Parsed<'h>> {
@@ -118,7 +147,7 @@ fn parse<'h, T: Element>(
     let validity = (bits::count(validity, cells.len) < cells.len).then_some(&*validity);
     Ok(match misfits.into_iter().flatten().next() {
         Some(row) => Err(row),
-        None => Ok(Tree { len: cells.len, validity, node: node(values) }),
+        None => Ok(node(values).with_validity(validity)),
     })
 }
 
@@ -133,7 +162,7 @@ impl Rules {
     }
 }
 
-pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+pub fn floats<'h>(cells: &Array<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     let mark = rules.decimal.unwrap_or(b'.');
     let general = |cell: &[u8]| match number::read(cell, mark) {
         Reading::Number(number) if rules.allow(&number) => {
@@ -146,11 +175,11 @@ pub fn floats<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<
     let (strings, allowed) =
         (cells.strings()?, packed::Allowed { mark: rules.decimal, padded: rules.padded });
     let shortcut = |start, out: &mut [f64]| packed::parse(strings, start, allowed, out);
-    parse(cells, rules, heap, |values| Node::Numbers(f64::data(values)), Some(&shortcut), general)
+    parse(cells, rules, heap, |values| Array::numbers(f64::data(values)), Some(&shortcut), general)
 }
 
 pub fn integers<'h, T: Element + TryFrom<i128>>(
-    cells: &Tree<'_>,
+    cells: &Array<'_>,
     rules: Rules,
     heap: &'h dyn Heap,
 ) -> Result<Parsed<'h>> {
@@ -158,24 +187,50 @@ pub fn integers<'h, T: Element + TryFrom<i128>>(
         Reading::Number(number) if rules.allow(&number) => T::try_from(number.integer()?).ok(),
         _ => None,
     };
-    parse(cells, rules, heap, |values| Node::Numbers(T::data(values)), None, value)
+    parse(cells, rules, heap, |values| Array::numbers(T::data(values)), None, value)
 }
 
-pub fn bools<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+pub fn bools<'h>(cells: &Array<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
     const WORDS: [&[u8]; 10] = [b"false", b"true", b"0", b"1", b"no", b"yes", b"f", b"t", b"n", b"y"];
-    parse(cells, rules, heap, Node::Bools, None, |cell| {
+    parse(cells, rules, heap, Array::bools, None, |cell| {
         WORDS.iter().position(|word| word.eq_ignore_ascii_case(cell.trim_ascii())).map(|at| at as u8 % 2)
     })
 }
 
-pub fn dates<'h>(cells: &Tree<'_>, order: DayOrder, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
-    parse(cells, rules, heap, Node::Dates, None, |cell| date::read(cell, order))
+pub fn dates<'h>(cells: &Array<'_>, order: DayOrder, rules: Rules, heap: &'h dyn Heap) -> Result<Parsed<'h>> {
+    let millis = |cell: &[u8]| read_instant(cell, order).filter(|it| it.1 == 0).map(|it| it.0 as f64);
+    parse(cells, rules, heap, Array::dates, None, millis)
+}
+
+/// Tuples of a date, and of the nanoseconds past its millisecond.
+pub fn instants<'h>(
+    cells: &Array<'_>,
+    order: DayOrder,
+    rules: Rules,
+    heap: &'h dyn Heap,
+) -> Result<Parsed<'h>> {
+    let nanos = heap.zeroed::<i32>(cells.len)?;
+    let mut parsed = dates(cells, order, rules, heap)?;
+    if parsed.is_err() {
+        parsed = parse(cells, rules, heap, Array::dates, None, |cell| {
+            read_instant(cell, order).map(|it| it.0 as f64)
+        })?;
+        let strings = cells.strings()?;
+        if parsed.is_ok() {
+            parallel::fill(nanos, |row| read_instant(strings.get(row), order).map_or(0, |it| it.1 as i32))?;
+        }
+    }
+    Ok(parsed.map(|millis| {
+        let validity = millis.validity;
+        Array::tuples(cells.len, vec![millis.with_validity(None), Array::numbers(Data::I32(nanos))])
+            .with_validity(validity)
+    }))
 }
 
 /// Adds the text of a row, or gives false for null. It is lent a spare buffer.
 type Push<'a> = &'a (dyn Fn(usize, &mut Vec<u8>, &mut Vec<u8>) -> bool + Sync);
 
-pub(crate) fn spelled<'h>(len: usize, heap: &'h dyn Heap, push: Push<'_>) -> Result<Tree<'h>> {
+pub(crate) fn spelled<'h>(len: usize, heap: &'h dyn Heap, push: Push<'_>) -> Result<Array<'h>> {
     let validity = heap.zeroed::<u8>(len.div_ceil(8))?;
     let parts =
         parallel::map(parallel::ranges(len, TASK).zip(validity.chunks_mut(TASK / 8)), |(rows, validity)| {
@@ -186,38 +241,80 @@ pub(crate) fn spelled<'h>(len: usize, heap: &'h dyn Heap, push: Push<'_>) -> Res
             }
             texts
         })?;
-    let strings = Texts::join(&parts.iter().collect::<Vec<_>>(), heap)?;
-    let validity = (bits::count(validity, len) < len).then_some(&*validity);
-    Ok(Tree { len, validity, node: Node::Strings(strings) })
+    let parts: Vec<_> = parts.iter().map(|part| Array::from_strings(part.strings())).collect();
+    let joined = match len {
+        0 => Texts::default().to_array(heap)?,
+        _ => concatenate(&parts.iter().collect::<Vec<_>>(), heap)?,
+    };
+    Ok(joined.with_validity(bits::unless_full(validity, len)))
 }
 
 /// Each value as a text table would hold it.
-pub fn texts<'h>(values: &Tree<'_>, heap: &'h dyn Heap) -> Result<Tree<'h>> {
-    let formatter = Formatter::new(values);
+pub fn texts<'h>(values: &Array<'h>, heap: &'h dyn Heap) -> Result<Array<'h>> {
+    if values.is_text() {
+        return Ok(values.clone());
+    }
+    let formatter = Formatter::new(values, has_times(values) == Some(true));
     spelled(values.len, heap, &|row, out, spare| {
         formatter.text(row, b'.', spare).map(|text| out.extend_from_slice(text)).is_some()
     })
 }
 
 /// One spelling for each value: of plain numbers, of dates that begin with the year, and of nothing.
-pub fn canonical<'h>(cells: &Tree<'_>, rules: Rules, heap: &'h dyn Heap) -> Result<Tree<'h>> {
-    let strings = cells.strings()?;
+pub fn canonical<'h>(
+    cells: &Array<'h>,
+    rules: Rules,
+    precision: Precision,
+    heap: &'h dyn Heap,
+) -> Result<Array<'h>> {
+    if precision == Precision::Double && are_plain_integers(cells, 0..cells.len) {
+        return Ok(cells.clone());
+    }
+    let (strings, mark) = (cells.strings()?, rules.decimal.unwrap_or(b'.'));
     spelled(cells.len, heap, &|row, out, _| {
         let cell = if cells.is_valid(row) { strings.get(row) } else { b"" };
-        match number::read(cell, rules.decimal.unwrap_or(b'.')) {
+        match number::read(cell, mark) {
             Reading::Missing => return false,
             Reading::NullMark if !rules.own_marks => return false,
-            Reading::Number(number) if !number.padded => match number.whole {
-                Some(whole) if whole.abs() == i128::MAX => out.extend_from_slice(cell),
-                Some(whole) => out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes()),
-                None => push_float(number.value, out),
+            Reading::Number(number) if !number.padded => match (precision, number.whole) {
+                (Precision::Exact, _) => {
+                    Digits::read(cell, mark).iter().for_each(|digits| digits.push_text(out))
+                }
+                (Precision::Single, _) => push_float((number.value as f32).into(), out),
+                (_, Some(whole)) if whole.abs() == i128::MAX => out.extend_from_slice(cell),
+                (_, Some(whole)) => out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes()),
+                (_, None) => push_float(number.value, out),
             },
             Reading::Special(value) => push_float(value, out),
-            _ => match date::read(cell, DayOrder::Unknown) {
-                Some(millis) => return push_date(millis as i64, 0, true, out),
+            _ => match read_instant(cell, DayOrder::Unknown) {
+                Some((millis, nanos)) => return push_date(millis, nanos, true, out),
                 None => out.extend_from_slice(cell),
             },
         }
         true
+    })
+}
+
+/// Strings of bytes that order as the exact values of some numbers do, with NaN last.
+pub fn ordered_numbers<'h>(cells: &Array<'h>, mark: u8, heap: &'h dyn Heap) -> Result<Array<'h>> {
+    let strings = cells.strings()?;
+    spelled(cells.len, heap, &|row, out, _| {
+        let cell = if cells.is_valid(row) { strings.get(row) } else { b"" };
+        match number::read(cell, mark) {
+            Reading::Special(value) => out.push(if value < 0.0 { 0 } else { 4 + u8::from(value.is_nan()) }),
+            _ => return Digits::read(cell, mark).inspect(|digits| digits.push_ordered(out)).is_some(),
+        }
+        true
+    })
+}
+
+/// Strings of bytes that order as some dates, or some [`instants`], do.
+pub fn ordered_instants<'h>(values: &Array<'h>, heap: &'h dyn Heap) -> Result<Array<'h>> {
+    let millis = values.fields().first().unwrap_or(values).data().and_then(f64::slice).unwrap_or_default();
+    let nanos = values.fields().get(1).and_then(Array::data).and_then(i32::slice);
+    spelled(values.len, heap, &|row, out, _| {
+        out.extend((millis[row] as i64 as u64 ^ 1 << 63).to_be_bytes());
+        out.extend(nanos.map_or(0, |nanos| nanos[row]).to_be_bytes());
+        values.is_valid(row)
     })
 }

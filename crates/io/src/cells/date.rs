@@ -96,14 +96,14 @@ impl<'a> Cursor<'a> {
         NaiveDate::from_ymd_opt(year as i32, month, day)
     }
 
-    /// Milliseconds from midnight in UTC. Digits finer than that must be zeros.
-    fn time(&mut self) -> Option<i64> {
+    /// Milliseconds from midnight in UTC, and nanoseconds past that. Digits finer still must be zeros.
+    fn time(&mut self) -> Option<(i64, u32)> {
         let (mut hour, _) = self.digits(2)?;
         let (minute, _) = self.eat(":").then(|| self.digits(2))??;
         let (second, _) = if self.eat(":") { self.digits(2)? } else { (0, 0) };
         let fraction = if self.eat(".") || self.eat(",") { self.run(u8::is_ascii_digit) } else { &[] };
-        let milli =
-            (0..3).fold(0, |sum, at| 10 * sum + fraction.get(at).map_or(0, |it| u32::from(it - b'0')));
+        let nanos =
+            (0..9).fold(0, |sum, at| 10 * sum + fraction.get(at).map_or(0, |it| u32::from(it - b'0')));
         self.eat(" ");
         let afternoon = self.eat("pm");
         if afternoon || self.eat("am") {
@@ -119,17 +119,20 @@ impl<'a> Cursor<'a> {
             };
             zone = if east { i64::from(minutes) } else { -i64::from(minutes) };
         }
-        let fits = hour < 24 && minute < 60 && second < 60 && fraction.iter().skip(3).all(|&it| it == b'0');
-        fits.then(|| i64::from(((hour * 60 + minute) * 60 + second) * 1000 + milli) - zone * 60_000)
+        let fits = hour < 24 && minute < 60 && second < 60 && fraction.iter().skip(9).all(|&it| it == b'0');
+        let millis =
+            || i64::from(((hour * 60 + minute) * 60 + second) * 1000 + nanos / 1_000_000) - zone * 60_000;
+        fits.then(|| (millis(), nanos % 1_000_000))
     }
 }
 
-/// A cell as milliseconds since 1970.
-pub fn read(cell: &[u8], order: DayOrder) -> Option<f64> {
+/// A cell as milliseconds since 1970, and nanoseconds past that.
+pub fn read_instant(cell: &[u8], order: DayOrder) -> Option<(i64, u32)> {
     let mut cursor = Cursor(cell.trim_ascii());
     let midnight = cursor.day(order)?.and_hms_opt(0, 0, 0)?.and_utc().timestamp_millis();
-    let time = if cursor.eat("T") || cursor.eat(", ") || cursor.eat(" ") { cursor.time()? } else { 0 };
-    cursor.0.is_empty().then_some((midnight + time) as f64)
+    let (time, nanos) =
+        if cursor.eat("T") || cursor.eat(", ") || cursor.eat(" ") { cursor.time()? } else { (0, 0) };
+    cursor.0.is_empty().then_some((midnight + time, nanos))
 }
 
 /// Adds an instant as ISO 8601 has it, with `nanos` past its millisecond. Tells whether it is in range.

@@ -1,12 +1,20 @@
 //! Single values as text: reading numbers and dates as people write them, and writing any value.
 
 pub mod column;
+mod converter;
 mod date;
+mod decimal_marks;
+mod exact;
 mod facts;
 mod format;
 mod number;
 mod packed;
+mod types;
 
-pub use date::{DayOrder, push_date};
+pub use column::Survey;
+pub use converter::{Converter, Oddity, Spelling, Subject, out_of_turn};
+pub use date::{DayOrder, push_date, read_instant};
+pub(crate) use exact::Digits;
 pub use facts::{Context, Facts, Kind, Verdict};
-pub use format::{Formatter, push_float, push_number};
+pub use format::{Formatter, has_times, push_float, push_millis, push_number, push_numbers};
+pub use types::{Precision, Signature, Type};

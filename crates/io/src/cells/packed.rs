@@ -1,8 +1,7 @@
 //! Numbers of up to eight bytes, parsed without a branch, so that several go through the vector units at once.
 
+use deckle_array::Strings;
 use deckle_runtime::simd;
-
-use crate::Strings;
 
 /// Cells parsed at a time.
 pub const BLOCK: usize = 256;

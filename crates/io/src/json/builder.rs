@@ -2,11 +2,8 @@
 
 use std::collections::HashMap;
 
-use deckle_array::{Bounds, Element, Heap};
+use deckle_array::{Array, Bounds, Element, Heap, Layout, Texts};
 use deckle_runtime::Result;
-
-use crate::tree::{Texts, copied};
-use crate::{Node, Tree};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tag {
@@ -69,8 +66,8 @@ impl Records {
     }
 }
 
-fn numbers<'h, T: Element>(values: &[T], heap: &'h dyn Heap) -> Result<Node<'h>> {
-    Ok(Node::Numbers(T::data(copied(values, heap)?)))
+fn numbers<'h, T: Element>(values: &[T], heap: &'h dyn Heap) -> Result<Array<'h>> {
+    Ok(Array::numbers(T::data(heap.copy(values)?)))
 }
 
 impl Level {
@@ -81,7 +78,7 @@ impl Level {
             Some(Tag::Int) => drop(self.ints.pop()),
             Some(Tag::Uint) => drop(self.uints.pop()),
             Some(Tag::Bool) => drop(self.bools.pop()),
-            Some(Tag::Text) => self.texts.truncate(self.texts.ends.len() - 1),
+            Some(Tag::Text) => self.texts.truncate(self.texts.count() - 1),
             Some(Tag::List) => {
                 self.list_ends.pop();
                 let kept = self.list_ends.last().map_or(0, |&end| end as usize);
@@ -94,38 +91,38 @@ impl Level {
         }
     }
 
-    fn variant<'h>(&mut self, tag: Tag, heap: &'h dyn Heap) -> Result<Node<'h>> {
+    fn variant<'h>(&mut self, tag: Tag, heap: &'h dyn Heap) -> Result<Array<'h>> {
         Ok(match tag {
             Tag::Float | Tag::Null => numbers(&self.floats, heap)?,
             Tag::Int => numbers(&self.ints, heap)?,
             Tag::Uint => numbers(&self.uints, heap)?,
-            Tag::Bool => Node::Bools(copied(&self.bools, heap)?),
-            Tag::Text => Node::Strings(Texts::join(&[&self.texts], heap)?),
+            Tag::Bool => Array::bools(heap.copy(&self.bools)?),
+            Tag::Text => self.texts.to_array(heap)?,
             Tag::List => {
                 let offsets = heap.zeroed::<i32>(self.list_ends.len() + 1)?;
                 offsets[1..].copy_from_slice(&self.list_ends);
-                Node::Lists(
-                    Bounds::Offsets(offsets),
-                    self.items.take().unwrap_or_default().finish(heap)?.into(),
-                )
+                let items = self.items.take().unwrap_or_default().finish(heap)?;
+                Array::lists(self.list_ends.len(), Bounds::Offsets(offsets), items)
             }
             Tag::Record => {
-                let len = self.records.len;
-                let fields = self.records.fields.drain(..).map(|(name, mut level)| {
+                let (len, fields) = (self.records.len, &mut self.records.fields);
+                let names: Vec<String> =
+                    fields.iter().map(|it| String::from_utf8_lossy(&it.0).into()).collect();
+                let members = fields.drain(..).map(|(_, mut level)| {
                     level.tags.resize(len, Tag::Null);
-                    Ok((String::from_utf8_lossy(&name).into_owned(), level.finish(heap)?))
+                    level.finish(heap)
                 });
-                Node::Fields(fields.collect::<Result<_>>()?)
+                Array::records(len, names, members.collect::<Result<_>>()?)
             }
         })
     }
 
-    /// The values as an array. With nulls, or with several kinds, it is a mixed one.
-    pub fn finish(mut self, heap: &dyn Heap) -> Result<Tree<'_>> {
+    /// The values as an array. With several kinds, it is a mixed one.
+    pub fn finish(mut self, heap: &dyn Heap) -> Result<Array<'_>> {
         let len = self.tags.len();
         let first = self.tags.first().copied().unwrap_or(Tag::Float);
         if first != Tag::Null && self.tags.iter().all(|&tag| tag == first) {
-            return Ok(Tree::new(len, self.variant(first, heap)?));
+            return self.variant(first, heap);
         }
         let (tags, positions) = (heap.zeroed::<u8>(len)?, heap.zeroed::<i32>(len)?);
         let mut seen: Vec<(Tag, i32)> = Vec::new();
@@ -141,8 +138,11 @@ impl Level {
             (tags[at], positions[at]) = (place as u8, seen[place].1);
             seen[place].1 += 1;
         }
-        let variants =
-            seen.into_iter().map(|(tag, count)| Ok(Tree::new(count as usize, self.variant(tag, heap)?)));
-        Ok(Tree::new(len, Node::Mixed { tags, positions, variants: variants.collect::<Result<_>>()? }))
+        let mut variants =
+            seen.into_iter().map(|(tag, _)| self.variant(tag, heap)).collect::<Result<Vec<_>>>()?;
+        match variants.len() {
+            1 => variants.swap_remove(0).take(positions, heap),
+            _ => Array::new(len, Layout::Mixed { tags, positions, variants }).unmixed(heap),
+        }
     }
 }

@@ -3,8 +3,13 @@
 
 mod builder;
 mod parser;
+pub(crate) mod path;
+mod projection;
 mod split;
 mod write;
 
-pub use split::{Framing, split};
-pub use write::{Writer, items};
+pub(crate) use builder::Level;
+pub(crate) use parser::Fault;
+pub(crate) use projection::Projection;
+pub(crate) use split::{Framing, cuts, parse};
+pub use write::Writer;

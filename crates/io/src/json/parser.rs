@@ -16,7 +16,11 @@ pub enum Fault {
     Other(Code, String),
 }
 
-type Parsed<T> = Result<T, Fault>;
+pub type Parsed<T> = Result<T, Fault>;
+
+fn too_deep() -> Fault {
+    Fault::Other(Code::Limit, format!("the nesting passes {MAX_DEPTH} levels"))
+}
 
 pub struct Parser<'a> {
     text: &'a [u8],
@@ -71,14 +75,9 @@ impl<'a> Parser<'a> {
         found
     }
 
-    /// An integer past 2^53 takes a 64-bit type, and a number that no type holds is kept as text.
-    fn number(&mut self, level: &mut Level) -> Parsed<Tag> {
-        let start = self.at;
-        self.next_is(b"-");
-        if self.text.get(self.at) == Some(&b'I') && self.word("Infinity") {
-            level.floats.push(if self.text[start] == b'-' { f64::NEG_INFINITY } else { f64::INFINITY });
-            return Ok(Tag::Float);
-        }
+    /// Passes over a finite number after its sign, and gives where its whole part ends.
+    #[inline(always)]
+    fn magnitude(&mut self) -> Parsed<usize> {
         if !self.next_is(b"0") {
             self.digits()?;
         }
@@ -90,6 +89,18 @@ impl<'a> Parser<'a> {
             self.next_is(b"+-");
             self.digits()?;
         }
+        Ok(whole_end)
+    }
+
+    /// An integer past 2^53 takes a 64-bit type, and a number that no type holds is kept as text.
+    fn number(&mut self, level: &mut Level) -> Parsed<Tag> {
+        let start = self.at;
+        self.next_is(b"-");
+        if self.text.get(self.at) == Some(&b'I') && self.word("Infinity") {
+            level.floats.push(if self.text[start] == b'-' { f64::NEG_INFINITY } else { f64::INFINITY });
+            return Ok(Tag::Float);
+        }
+        let whole_end = self.magnitude()?;
         let text = &self.text[start..self.at];
         let value: f64 = fast_float2::parse(text).map_err(|_| Fault::Expected("a number"))?;
         let is_big = self.at == whole_end && value.abs() >= 2f64.powi(53);
@@ -138,14 +149,28 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn unescaped(&mut self) -> &'a [u8] {
         let rest = &self.text[self.at..];
-        let len = rest.iter().take_while(|&&byte| byte != b'"' && byte != b'\\' && byte >= b' ').count();
+        let mut len = 0;
+        // Eight bytes at a time. A borrow may flag bytes after the first that is special, but none before it.
+        while let Some(&bytes) = rest[len..].first_chunk() {
+            const ONES: u64 = u64::MAX / 255;
+            let word = u64::from_le_bytes(bytes);
+            let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word;
+            let flags = (below(word, 0x20) | below(word ^ (ONES * 0x22), 1) | below(word ^ (ONES * 0x5C), 1))
+                & (ONES << 7);
+            len += flags.trailing_zeros() as usize / 8;
+            if flags != 0 {
+                self.at += len;
+                return &rest[..len];
+            }
+        }
+        len += rest[len..].iter().take_while(|&&byte| byte != b'"' && byte != b'\\' && byte >= b' ').count();
         self.at += len;
         &rest[..len]
     }
 
     /// The string whose opening quote was just passed.
     #[inline(always)]
-    fn string(&mut self) -> Parsed<Cow<'a, [u8]>> {
+    pub fn string(&mut self) -> Parsed<Cow<'a, [u8]>> {
         let mut text = Cow::Borrowed(self.unescaped());
         while self.next_is(b"\\") {
             let text = text.to_mut();
@@ -222,14 +247,56 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Passes over one value, checking it as closely as [`Self::value`] does.
+    #[inline(always)]
+    pub fn skip(&mut self, depth: usize) -> Parsed<()> {
+        match self.peek() {
+            Some(b'"') => {
+                self.at += 1;
+                self.string().map(drop)
+            }
+            Some(b'0'..=b'9') => self.magnitude().map(drop),
+            _ => self.skip_other(depth),
+        }
+    }
+
+    fn skip_other(&mut self, depth: usize) -> Parsed<()> {
+        let (close, what) = match self.peek() {
+            Some(b'[' | b'{') if depth >= MAX_DEPTH => return Err(too_deep()),
+            Some(b'[') => (b']', "',' or ']'"),
+            Some(b'{') => (b'}', "',' or '}'"),
+            Some(b'-' | b'I') => {
+                self.next_is(b"-");
+                return if self.word("Infinity") { Ok(()) } else { self.magnitude().map(drop) };
+            }
+            _ => {
+                let is_word = ["null", "true", "false", "NaN"].into_iter().any(|word| self.word(word));
+                return if is_word { Ok(()) } else { Err(Fault::Expected("a value")) };
+            }
+        };
+        self.at += 1;
+        if self.eat(close) {
+            return Ok(());
+        }
+        loop {
+            if close == b'}' {
+                self.expect(b'"', "a key in double quotes")?;
+                self.string()?;
+                self.expect(b':', "':'")?;
+            }
+            self.skip(depth + 1)?;
+            if !self.eat(b',') {
+                return self.expect(close, what);
+            }
+        }
+    }
+
     /// Adds one value to `level`.
     pub fn value(&mut self, level: &mut Level, depth: usize) -> Parsed<()> {
         let next = self.peek();
         self.at += usize::from(matches!(next, Some(b'"' | b'[' | b'{')));
         let tag = match next {
-            Some(b'[' | b'{') if depth >= MAX_DEPTH => {
-                return Err(Fault::Other(Code::Limit, format!("the nesting passes {MAX_DEPTH} levels")));
-            }
+            Some(b'[' | b'{') if depth >= MAX_DEPTH => return Err(too_deep()),
             Some(b'[') => self.list(level, depth + 1)?,
             Some(b'{') => self.record(level, depth + 1)?,
             Some(b'"') => {

@@ -1,13 +1,9 @@
-//! Cuts a window of JSON between its items, and parses the pieces in parallel.
+//! Cuts a window of JSON between its items, and parses the pieces.
 
-use std::ops::Range;
+use deckle_runtime::{Code, Error, Result};
 
-use deckle_array::Heap;
-use deckle_runtime::{Code, Error, Result, parallel};
-
-use super::builder::Level;
-use super::parser::{Fault, Parser};
-use crate::Tree;
+use super::parser::{Fault, Parsed, Parser};
+use crate::text::window::Text;
 use crate::text::{PIECE, Window};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,8 +17,8 @@ pub enum Framing {
 }
 
 /// The places just after a `separator` that lies outside every value, about a piece apart.
-fn cuts(text: &[u8], separator: u8) -> Vec<usize> {
-    let (mut cuts, mut latest, mut depth, mut at) = (vec![0], 0, 0isize, 0);
+fn by_depth(text: &[u8], separator: u8) -> Vec<usize> {
+    let (mut cuts, mut latest, mut depth, mut at) = (Vec::new(), 0, 0isize, 0);
     while let Some(&byte) = text.get(at) {
         at += 1;
         match byte {
@@ -37,7 +33,7 @@ fn cuts(text: &[u8], separator: u8) -> Vec<usize> {
             b'[' | b'{' => depth += 1,
             b']' | b'}' => depth -= 1,
             _ if byte == separator && depth <= 0 => {
-                if latest - cuts[cuts.len() - 1] >= PIECE {
+                if latest - cuts.last().unwrap_or(&0) >= PIECE {
                     cuts.push(latest);
                 }
                 latest = at;
@@ -49,62 +45,88 @@ fn cuts(text: &[u8], separator: u8) -> Vec<usize> {
     cuts
 }
 
-fn items(parser: &mut Parser<'_>, framing: Framing, is_last: bool) -> std::result::Result<Level, Fault> {
-    let mut level = Level::default();
+/// Inside a value a comma would stand between `}` and `{`, and no string holds a line break. So a line break
+/// between those two lies outside every value, whatever came before it.
+fn by_lines(text: &[u8]) -> Option<Vec<usize>> {
+    let is_between =
+        |&at: &usize| text.get(at + 1) == Some(&b'{') && text[..at].trim_ascii_end().ends_with(b"}");
+    let last = memchr::memrchr_iter(b'\n', text).find(is_between)?;
+    let mut cuts = Vec::new();
+    while let Some(from) = Some(cuts.last().unwrap_or(&0) + PIECE).filter(|&from| from < last) {
+        cuts.extend(
+            memchr::memchr_iter(b'\n', &text[from..]).map(|at| from + at).find(is_between).map(|at| at + 1),
+        );
+    }
+    cuts.extend([last + 1].into_iter().filter(|end| cuts.last() != Some(end)).collect::<Vec<_>>());
+    Some(cuts)
+}
+
+/// The ends of the pieces that the whole items of a window make. There are none if it holds no whole item.
+pub fn cuts(window: Window<'_>, framing: Framing) -> Vec<usize> {
+    let mut cuts = match framing {
+        Framing::Values => by_lines(window.text).unwrap_or_else(|| by_depth(window.text, window.newline)),
+        _ => by_depth(window.text, b','),
+    };
+    let last = cuts.pop().unwrap_or(0);
+    cuts.extend(if window.is_last { Some(window.text.len()) } else { Some(last).filter(|&end| end > 0) });
+    cuts
+}
+
+fn items(
+    parser: &mut Parser<'_>,
+    framing: Framing,
+    is_last: bool,
+    mut item: impl FnMut(&mut Parser<'_>, usize) -> Parsed<()>,
+) -> Parsed<()> {
     if framing == Framing::Values {
         while parser.peek().is_some() {
-            parser.value(&mut level, 0)?;
+            item(parser, 0)?;
         }
-        return Ok(level);
+        return Ok(());
     }
     if framing == Framing::LaterItems || !parser.eat(b']') {
-        parser.value(&mut level, 1)?;
+        item(parser, 1)?;
         while parser.eat(b',') {
             if !is_last && parser.peek().is_none() {
-                return Ok(level);
+                return Ok(());
             }
-            parser.value(&mut level, 1)?;
+            item(parser, 1)?;
         }
         parser.expect(b']', "',' or ']'")?;
     }
-    if parser.peek().is_some() { Err(Fault::Expected("the end of the file")) } else { Ok(level) }
+    if parser.peek().is_some() { Err(Fault::Expected("the end of the file")) } else { Ok(()) }
 }
 
-/// `column` is how many bytes of the window's first line came before it.
-fn error(fault: Fault, window: Window<'_>, column: usize, at: usize) -> Error {
+fn error(fault: Fault, piece: &Text, at: usize) -> Error {
+    let window = piece.window();
     let text = window.text;
-    let column = memchr::memrchr(window.newline, &text[..at]).map_or(column + at, |end| at - end - 1) + 1;
+    let column =
+        memchr::memrchr(window.newline, &text[..at]).map_or(piece.column + at, |end| at - end - 1) + 1;
     let (code, cause) = match fault {
         Fault::Other(code, cause) => (code, cause),
         Fault::Expected(what) => {
             let found = String::from_utf8_lossy(&text[at..text.len().min(at + 4)]).chars().next();
-            let found = found.map_or("the file ends".into(), |found| format!("found {found:?}"));
-            (Code::Parse, format!("expected {what}, but {found}"))
+            let end = if window.is_last { "the file ends" } else { "the next item starts" };
+            (
+                Code::Parse,
+                format!(
+                    "expected {what}, but {}",
+                    found.map_or(end.into(), |found| format!("found {found:?}"))
+                ),
+            )
         }
     };
-    Error { code, message: format!("line {}, column {column}: {cause}", window.line_at(at)) }
+    let line = window.line_at(at);
+    Error::new(code, format!("line {line}, column {column}: {cause}")).with(|it| it.line = Some(line))
 }
 
-/// The whole items of a window, as an array for each piece, and the bytes that they take.
-pub fn split<'h>(
-    window: Window<'_>,
-    column: usize,
+/// Calls `item` with the parser at each item of a piece, and with the depth there.
+pub fn parse(
+    piece: &Text,
     framing: Framing,
-    heap: &'h dyn Heap,
-) -> Result<(Vec<Tree<'h>>, usize)> {
-    let mut cuts = cuts(window.text, if framing == Framing::Values { window.newline } else { b',' });
-    let last = cuts.len() - 1;
-    if window.is_last {
-        cuts[last] = window.text.len();
-    } else if cuts[last] == 0 {
-        return Ok((Vec::new(), 0));
-    }
-    let spans: Vec<Range<usize>> = cuts.windows(2).map(|pair| pair[0]..pair[1]).collect();
-    let levels = parallel::try_map(spans.into_iter().enumerate(), |(at, span)| {
-        let framing = if at > 0 && framing == Framing::FirstItems { Framing::LaterItems } else { framing };
-        let mut parser = Parser::new(&window.text[..span.end], span.start);
-        items(&mut parser, framing, window.is_last && at + 1 == last)
-            .map_err(|fault| error(fault, window, column, parser.at))
-    })?;
-    Ok((levels.into_iter().map(|level| level.finish(heap)).collect::<Result<_>>()?, cuts[last]))
+    item: impl FnMut(&mut Parser<'_>, usize) -> Parsed<()>,
+) -> Result<()> {
+    let window = piece.window();
+    let mut parser = Parser::new(window.text, 0);
+    items(&mut parser, framing, window.is_last, item).map_err(|fault| error(fault, piece, parser.at))
 }

@@ -2,22 +2,16 @@
 
 use std::io::Write;
 
-use deckle_array::{Heap, Number};
-use deckle_runtime::{Result, parallel};
+use deckle_array::{Array, Data, Layout, Logical, Number};
 
-use crate::cells::{Formatter, push_number};
-use crate::tree::joined;
-use crate::{Node, Tree};
-
-/// Items that one task writes.
-const TASK: usize = 1 << 12;
+use crate::cells::{push_millis, push_number};
 
 /// Writes the items of an array. As in `JSON.stringify`, NaN and the infinities become null.
 pub struct Writer<'a> {
-    tree: &'a Tree<'a>,
+    array: &'a Array<'a>,
     /// For the items of lists, for fields, or for variants. A field has its key, ready to write.
     parts: Vec<(Vec<u8>, Self)>,
-    dates: Option<Box<Formatter<'a>>>,
+    with_time: bool,
 }
 
 fn push_string(text: &[u8], out: &mut Vec<u8>) {
@@ -40,40 +34,60 @@ fn push_string(text: &[u8], out: &mut Vec<u8>) {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(tree: &'a Tree<'a>) -> Self {
-        let parts = match &tree.node {
-            Node::Lists(_, items) => vec![(Vec::new(), Self::new(items))],
-            Node::Mixed { variants, .. } => variants.iter().map(|it| (Vec::new(), Self::new(it))).collect(),
-            Node::Fields(fields) => (fields.iter().enumerate())
-                .map(|(at, (name, field))| {
-                    let mut key = if at > 0 { vec![b','] } else { Vec::new() };
-                    push_string(name.as_bytes(), &mut key);
-                    key.push(b':');
-                    (key, Self::new(field))
-                })
-                .collect(),
+    /// `with_time` says that dates at midnight are written with their time too.
+    pub fn new(array: &'a Array<'a>, with_time: bool) -> Self {
+        let part = |array| Self::new(array, with_time);
+        let parts = match &array.layout {
+            Layout::Lists { items, .. } => vec![(Vec::new(), part(items))],
+            Layout::Mixed { variants, .. } => variants.iter().map(|it| (Vec::new(), part(it))).collect(),
+            Layout::Fields(fields) => return Self::of_fields(array, fields.iter().map(part)),
             _ => Vec::new(),
         };
-        Self { tree, parts, dates: matches!(tree.node, Node::Dates(_)).then(|| Formatter::new(tree).into()) }
+        Self { array, parts, with_time }
+    }
+
+    /// A writer of records, with one for each of their fields.
+    pub fn of_fields(array: &'a Array<'a>, fields: impl Iterator<Item = Self>) -> Self {
+        let names = array.names();
+        let keys = names.iter().enumerate().map(|(at, name)| {
+            let mut key = if at > 0 { vec![b','] } else { Vec::new() };
+            push_string(name.as_bytes(), &mut key);
+            key.push(b':');
+            key
+        });
+        Self { array, parts: keys.zip(fields).collect(), with_time: false }
     }
 
     pub fn push(&self, at: usize, out: &mut Vec<u8>) {
-        match self.tree.node {
-            _ if !self.tree.is_valid(at) => out.extend_from_slice(b"null"),
-            Node::Numbers(data) => match data.get(at) {
-                Number::Float(value) if !value.is_finite() => out.extend_from_slice(b"null"),
-                _ => push_number(data, at, out),
-            },
-            Node::Bools(values) => out.extend_from_slice(if values[at] == 0 { b"false" } else { b"true" }),
-            Node::Strings(strings) => push_string(strings.get(at), out),
-            Node::Dates(_) => {
-                let mut spare = Vec::new();
-                match self.dates.as_ref().and_then(|dates| dates.text(at, b'.', &mut spare)) {
-                    Some(text) => push_string(text, out),
-                    None => out.extend_from_slice(b"null"),
+        match (&self.array.layout, &self.array.logical) {
+            _ if !self.array.is_valid(at) => out.extend_from_slice(b"null"),
+            (Layout::Numbers(Data::U8(values)), Logical::Bool) => {
+                out.extend_from_slice(if values[at] == 0 { b"false" } else { b"true" });
+            }
+            (Layout::Numbers(Data::F64(dates)), Logical::Date) => {
+                out.push(b'"');
+                if push_millis(dates[at], self.with_time, out) {
+                    out.push(b'"');
+                } else {
+                    out.pop();
+                    out.extend_from_slice(b"null");
                 }
             }
-            Node::Lists(bounds, _) => {
+            (Layout::Numbers(data), _) => match data.get(at) {
+                Number::Float(value) if !value.is_finite() => out.extend_from_slice(b"null"),
+                _ => push_number(*data, at, out),
+            },
+            (Layout::Strings { bytes, offsets }, _) => {
+                push_string(&bytes[offsets[at] as usize..offsets[at + 1] as usize], out)
+            }
+            (Layout::Lists { .. }, Logical::Complex) => {
+                for (part, lead) in [&b"{\"re\":"[..], b",\"im\":"].into_iter().enumerate() {
+                    out.extend_from_slice(lead);
+                    self.parts[0].1.push(2 * at + part, out);
+                }
+                out.push(b'}');
+            }
+            (Layout::Lists { bounds, .. }, _) => {
                 out.push(b'[');
                 for (count, item) in bounds.range(at).enumerate() {
                     if count > 0 {
@@ -83,7 +97,7 @@ impl<'a> Writer<'a> {
                 }
                 out.push(b']');
             }
-            Node::Fields(_) => {
+            (Layout::Fields(_), _) => {
                 out.push(b'{');
                 for (key, field) in &self.parts {
                     out.extend_from_slice(key);
@@ -91,25 +105,10 @@ impl<'a> Writer<'a> {
                 }
                 out.push(b'}');
             }
-            Node::Mixed { tags, positions, .. } => match usize::try_from(positions[at]) {
+            (Layout::Mixed { tags, positions, .. }, _) => match usize::try_from(positions[at]) {
                 Ok(position) => self.parts[usize::from(tags[at])].1.push(position, out),
                 Err(_) => out.extend_from_slice(b"null"),
             },
         }
     }
-}
-
-/// Each item of an array, between `before` and `after`.
-pub fn items<'h>(tree: &Tree<'_>, before: &[u8], after: &[u8], heap: &'h dyn Heap) -> Result<&'h [u8]> {
-    let writer = Writer::new(tree);
-    let parts = parallel::map(parallel::ranges(tree.len, TASK), |rows| {
-        let mut out = Vec::new();
-        for row in rows {
-            out.extend_from_slice(before);
-            writer.push(row, &mut out);
-            out.extend_from_slice(after);
-        }
-        out
-    })?;
-    joined(&parts, heap)
 }

@@ -63,11 +63,10 @@ fn width_advice(record: &[u8], surplus: isize, syntax: &Syntax) -> &'static str 
 }
 
 impl Fault {
-    /// The error, unless the record only goes on in text that is yet to come.
-    pub fn error(&self, window: Window<'_>, syntax: &Syntax, width: usize) -> Option<Error> {
+    pub fn error(&self, window: Window<'_>, syntax: &Syntax, width: usize) -> Error {
         let text = window.text;
         let (at, cause, advice) = match *self {
-            Self::Stop(Stop::Incomplete) => return None,
+            Self::Stop(Stop::Incomplete) => return Error::new(Code::Internal, "a record was cut in two"),
             Self::Stop(Stop::Unclosed(at)) => {
                 let advice = if has_escape(&text[at..], syntax, syntax.quote) { ESCAPE } else { NO_QUOTES };
                 (at, "the quote that opens here is never closed".into(), advice)
@@ -85,7 +84,8 @@ impl Fault {
                 )
             }
         };
-        Some(Error { code: Code::Parse, message: format!("line {}: {cause}; {advice}", window.line_at(at)) })
+        let line = window.line_at(at);
+        Error::new(Code::Parse, format!("line {line}: {cause}; {advice}")).with(|it| it.line = Some(line))
     }
 }
 

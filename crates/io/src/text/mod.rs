@@ -1,13 +1,15 @@
 //! Delimited text: CSV, TSV and their relatives.
 
-pub mod decoder;
-pub mod dialect;
+pub(crate) mod cut;
+pub(crate) mod dialect;
+mod encoding;
 mod faults;
 mod quoting;
 mod regular;
 mod scanner;
-pub mod split;
+pub(crate) mod split;
 mod syntax;
+pub(crate) mod window;
 pub mod write;
 
 pub use syntax::{DELIMITERS, Syntax};

@@ -1,26 +1,24 @@
-//! Cuts a window of delimited text into columns of strings, in parallel.
-//!
-//! Each task starts after a line break, in the hope that it is not inside quotes. The hope is checked
-//! against where the task before it ended, and a task that was wrong is done again.
+//! Splits whole records of delimited text into columns of strings.
 
-use std::ops::Range;
-
-use deckle_array::{Heap, bits};
-use deckle_runtime::{Result, parallel};
+use deckle_array::{Owned, Texts};
+use deckle_runtime::Result;
 
 use super::faults::{Fault, hidden_rows_warning, hides_rows};
+use super::quoting::needs_quotes;
 use super::regular::{Index, RUN};
 use super::scanner::Scanner;
-use super::{PIECE, Syntax, Window};
-use crate::tree::Texts;
-use crate::{Node, Tree};
+use super::write::push_cell;
+use super::{Syntax, Window};
 
-pub struct Layout<'a> {
+#[derive(Clone)]
+pub struct Layout {
     pub syntax: Syntax,
     /// Whether each cell of a record is wanted. Any cells beyond these must be empty.
-    pub wanted: &'a [u8],
+    pub wanted: Vec<bool>,
     /// Whether the file quotes every cell, so that `""` is no more than an empty one.
     pub quotes_all: bool,
+    /// Whether each record is wanted as a line too, as it would be written with the same delimiter.
+    pub keeps_lines: bool,
 }
 
 #[derive(Default)]
@@ -28,199 +26,217 @@ struct Cells {
     texts: Texts,
     /// The rows that hold `""`: an empty string, where any other empty cell is null.
     quoted_empty: Vec<usize>,
-    has_nulls: bool,
 }
 
-/// The whole records of a window.
-pub struct Split<'h> {
-    pub table: Tree<'h>,
-    /// The bytes that they take.
-    pub consumed: usize,
+pub struct Split {
+    pub len: usize,
+    pub columns: Vec<Owned>,
+    pub lines: Option<Owned>,
     pub warning: Option<String>,
 }
 
-struct Piece {
+struct Splitter<'a> {
+    text: &'a [u8],
+    layout: &'a Layout,
     columns: Vec<Cells>,
+    lines: Texts,
+    spare: Vec<u8>,
     rows: usize,
-    /// The records that were read whole.
-    span: Range<usize>,
-    fault: Option<Fault>,
+    /// Where the next record starts.
+    at: usize,
     /// Where the first record starts whose quotes may hide several rows.
     hider: Option<usize>,
 }
 
-/// Reads one record into `columns`, and tells whether it holds anything.
-#[inline(always)]
-fn record(
-    scanner: &mut Scanner<'_>,
-    text: &[u8],
-    layout: &Layout<'_>,
-    columns: &mut [Cells],
-) -> std::result::Result<bool, Fault> {
-    if scanner.start_record().map_err(Fault::Stop)? {
-        return Ok(false);
-    }
-    let start = scanner.at;
-    let mut wanted = columns.iter_mut();
-    let (mut cells, mut filled) = (0, 0);
-    loop {
-        let cell = scanner.cell().map_err(Fault::Stop)?;
-        let is_empty_string = cell.quoted && cell.span.is_empty() && !layout.quotes_all;
-        if layout.wanted.get(cells) == Some(&1)
-            && let Some(column) = wanted.next()
-        {
-            if is_empty_string {
-                column.quoted_empty.push(column.texts.ends.len());
-            }
-            cell.copy(text, &layout.syntax, &mut column.texts.bytes);
-            column.texts.close();
-        }
-        cells += 1;
-        if !cell.span.is_empty() | is_empty_string {
-            filled = cells;
-        }
-        if cell.ends_record {
-            break;
-        }
-    }
-    if filled > 0 && (cells < layout.wanted.len() || filled > layout.wanted.len()) {
-        return Err(Fault::Width { span: start..scanner.at, cells });
-    }
-    if filled == 1 && layout.wanted[0] == 1 && is_null_row(&text[start..scanner.at], &layout.syntax) {
-        columns[0].quoted_empty.pop();
-    }
-    Ok(filled > 0)
-}
-
 /// An empty row is skipped, so a row of nulls is written with `""` as its first cell, as Python writes it too.
+/// A row that really starts with an empty string, and holds nothing else, ends with CRLF.
 fn is_null_row(record: &[u8], syntax: &Syntax) -> bool {
     matches!(*record, [a, b, ref rest @ ..] if Some(a) == syntax.quote && a == b
-        && rest.iter().all(|byte| [syntax.delimiter, b'\r', b'\n'].contains(byte)))
+        && rest.iter().all(|byte| [syntax.delimiter, b'\n'].contains(byte)))
 }
 
-/// Reads runs of lines from the start of `span` for as long as they are regular. Gives their rows and end.
-fn regular_lines(
-    text: &[u8],
-    layout: &Layout<'_>,
-    span: Range<usize>,
-    columns: &mut [Cells],
-) -> (usize, usize) {
-    let (mut index, mut spare, width) = (Index::default(), Vec::new(), layout.wanted.len());
-    let (mut total, mut end) = (0, span.start);
-    while end < span.end && width > 0 {
-        let rest = &text[end..];
-        let Some(last) = memchr::memrchr(b'\n', &rest[..RUN.min(span.end - end)]) else { break };
-        let Some(rows) = index.build(rest, last + 1, &layout.syntax, width) else { break };
-        if index.is_padded(rest, last + 1, layout.syntax.delimiter, width, rows) {
-            break;
+impl<'a> Splitter<'a> {
+    fn new(text: &'a [u8], layout: &'a Layout) -> Self {
+        // Room for an even share of the text spares most of the growing.
+        let share = text.len() / layout.wanted.len().max(1);
+        let mut columns: Vec<_> = layout.wanted.iter().filter(|&&is| is).map(|_| Cells::default()).collect();
+        for column in &mut columns {
+            column.texts.bytes.reserve(share);
+            column.texts.offsets.reserve(share / 5);
         }
-        for (at, column) in (0..width).filter(|&at| layout.wanted[at] == 1).zip(&mut *columns) {
-            index.copy(rest, [at, width, rows], &mut spare, &mut column.texts);
-        }
-        (total, end) = (total + rows, end + last + 1);
+        let mut lines = Texts::default();
+        lines.bytes.reserve(if layout.keeps_lines { text.len() } else { 0 });
+        Self { text, layout, columns, lines, spare: Vec::new(), rows: 0, at: 0, hider: None }
     }
-    (total, end)
-}
 
-/// Reads the records that start within `span`, up to `limit` of them.
-fn piece(window: Window<'_>, layout: &Layout<'_>, span: Range<usize>, limit: usize) -> Piece {
-    let mut columns: Vec<Cells> =
-        layout.wanted.iter().filter(|&&is| is == 1).map(|_| Cells::default()).collect();
-    // Room for an even share of the text spares most of the growing.
-    let share = span.len() / layout.wanted.len().max(1);
-    for column in &mut columns {
-        column.texts.bytes.reserve(share);
-        column.texts.ends.reserve(share / 5);
+    /// Reads one record, and tells whether it holds anything.
+    #[inline(always)]
+    fn record(&mut self, scanner: &mut Scanner<'_>) -> std::result::Result<bool, Fault> {
+        if scanner.start_record().map_err(Fault::Stop)? {
+            return Ok(false);
+        }
+        let (start, text, layout) = (scanner.at, self.text, self.layout);
+        let mut wanted = self.columns.iter_mut();
+        let (mut cells, mut filled) = (0, 0);
+        loop {
+            let cell = scanner.cell().map_err(Fault::Stop)?;
+            let is_empty_string = cell.quoted && cell.span.is_empty() && !layout.quotes_all;
+            if layout.wanted.get(cells) == Some(&true)
+                && let Some(column) = wanted.next()
+            {
+                if is_empty_string {
+                    column.quoted_empty.push(column.texts.count());
+                }
+                cell.copy(text, &layout.syntax, &mut column.texts.bytes);
+                column.texts.close();
+            }
+            let is_filled = !cell.span.is_empty() | is_empty_string;
+            if layout.keeps_lines && cells < layout.wanted.len() {
+                if is_filled {
+                    self.spare.clear();
+                    cell.copy(text, &layout.syntax, &mut self.spare);
+                    push_cell(&self.spare, layout.syntax.delimiter, &mut self.lines.bytes);
+                }
+                self.lines.bytes.push(if cells + 1 == layout.wanted.len() {
+                    b'\n'
+                } else {
+                    layout.syntax.delimiter
+                });
+            }
+            cells += 1;
+            filled = if is_filled { cells } else { filled };
+            if cell.ends_record {
+                break;
+            }
+        }
+        if filled > 0 && (cells < layout.wanted.len() || filled > layout.wanted.len()) {
+            return Err(Fault::Width { span: start..scanner.at, cells });
+        }
+        if filled == 1 && is_null_row(&text[start..scanner.at], &layout.syntax) {
+            if layout.wanted[0] {
+                self.columns[0].quoted_empty.pop();
+            }
+            if layout.keeps_lines {
+                self.lines.bytes.drain(self.lines.offsets[self.rows] as usize..).for_each(drop);
+                self.lines
+                    .bytes
+                    .extend(std::iter::repeat_n(layout.syntax.delimiter, layout.wanted.len() - 1));
+                self.lines.bytes.push(b'\n');
+            }
+        }
+        if layout.keeps_lines {
+            self.lines.close();
+        }
+        Ok(filled > 0)
     }
-    let quick = if limit == usize::MAX { span.clone() } else { span.start..span.start };
-    let (mut rows, mut end) = regular_lines(window.text, layout, quick, &mut columns);
-    let mut scanner = Scanner::new(window.text, end, &layout.syntax, window.is_last);
-    let (mut fault, mut hider) = (None, None);
-    while end < span.end && fault.is_none() {
-        match record(&mut scanner, window.text, layout, &mut columns) {
-            Ok(true) if rows == limit => break,
-            Ok(true) => {
+
+    /// Reads records with the scanner, up to a position or a number of rows.
+    fn scan(&mut self, until: usize, limit: usize) -> std::result::Result<(), Fault> {
+        let Layout { syntax, wanted, .. } = self.layout;
+        let mut scanner = Scanner::new(self.text, self.at, syntax, true);
+        while self.at < until {
+            if !self.record(&mut scanner)? {
+                for column in &mut self.columns {
+                    column.texts.truncate(self.rows);
+                    column.quoted_empty.pop_if(|row| *row == self.rows);
+                }
+                self.lines.truncate(self.rows);
+            } else if self.rows == limit {
+                break;
+            } else {
                 if std::mem::take(&mut scanner.spans_lines)
-                    && hides_rows(&window.text[end..scanner.at], &layout.syntax, layout.wanted.len())
+                    && hides_rows(&self.text[self.at..scanner.at], syntax, wanted.len())
                 {
-                    hider.get_or_insert(end);
+                    self.hider.get_or_insert(self.at);
                 }
-                (rows, end) = (rows + 1, scanner.at);
+                self.rows += 1;
             }
-            outcome => {
-                for column in &mut columns {
-                    column.texts.truncate(rows);
-                    column.quoted_empty.pop_if(|row| *row == rows);
+            self.at = scanner.at;
+        }
+        Ok(())
+    }
+
+    /// Reads a run of lines, and tells whether they were regular.
+    fn run(&mut self, index: &mut Index) -> bool {
+        let (Layout { syntax, wanted, keeps_lines, .. }, rest) = (self.layout, &self.text[self.at..]);
+        let Some(last) = memchr::memrchr(b'\n', &rest[..RUN.min(rest.len())]) else { return false };
+        let lines = &rest[..=last];
+        if wanted.is_empty() || !index.build(lines, syntax, wanted.len()) {
+            return false;
+        }
+        match index.quote {
+            Some(quote) if *keeps_lines => self.requote(index, lines, quote),
+            None if *keeps_lines => index.copy_lines(lines, &mut self.lines),
+            _ => {}
+        }
+        for (at, column) in (0..wanted.len()).filter(|&at| wanted[at]).zip(&mut self.columns) {
+            index.copy(rest, at, &mut column.texts);
+        }
+        (self.rows, self.at) = (self.rows + index.rows, self.at + lines.len());
+        true
+    }
+
+    /// Adds regular lines without the quotes that their cells do not need.
+    fn requote(&mut self, index: &Index, lines: &[u8], quote: u8) {
+        let delimiter = self.layout.syntax.delimiter;
+        let mut columns: Vec<_> = (0..self.layout.wanted.len()).map(|at| index.cells(at)).collect();
+        let out = &mut self.lines;
+        for _ in 0..index.rows {
+            // The start of the text that is still to be copied as it is.
+            let (mut from, mut to) = (None, 0);
+            for (start, end) in columns.iter_mut().filter_map(Iterator::next) {
+                let pending = *from.get_or_insert(start);
+                if lines[start] == quote && !needs_quotes(&lines[start + 1..end - 1], delimiter) {
+                    out.bytes.extend_from_slice(&lines[pending..start]);
+                    out.bytes.extend_from_slice(&lines[start + 1..end - 1]);
+                    from = Some(end);
                 }
-                fault = outcome.err();
-                end = if fault.is_none() { scanner.at } else { end };
+                to = end;
             }
+            out.bytes.extend_from_slice(&lines[from.unwrap_or(to)..to]);
+            out.bytes.push(b'\n');
+            out.close();
         }
     }
-    for column in &mut columns {
-        let ends = &column.texts.ends;
-        let repeats = ends.iter().zip(ends.iter().skip(1)).fold(0, |sum, (a, b)| sum + u32::from(a == b));
-        column.has_nulls =
-            repeats as usize + usize::from(ends.first() == Some(&0)) > column.quoted_empty.len();
-    }
-    Piece { columns, rows, span: span.start..end, fault, hider }
 }
 
-fn column<'h>(pieces: &[Piece], at: usize, len: usize, heap: &'h dyn Heap) -> Result<Tree<'h>> {
-    let strings =
-        Texts::join(&pieces.iter().map(|piece| &piece.columns[at].texts).collect::<Vec<_>>(), heap)?;
-    let mut tree = Tree::new(len, Node::Strings(strings));
-    let offsets = strings.offsets;
-    if pieces.iter().any(|piece| piece.columns[at].has_nulls) {
-        let validity = bits::collect(len, heap, |row| offsets[row] != offsets[row + 1])?;
-        let mut base = 0;
-        for piece in pieces {
-            for row in piece.columns[at].quoted_empty.iter().map(|row| base + row) {
-                validity[row / 8] |= 1 << (row % 8);
-            }
-            base += piece.rows;
-        }
-        tree.validity = Some(validity);
+impl Cells {
+    fn finish(mut self) -> Result<Owned> {
+        self.texts.bytes.shrink_to_fit();
+        let offsets = &self.texts.offsets;
+        let empty = offsets.iter().zip(&offsets[1..]).fold(0, |sum, (a, b)| sum + u32::from(a == b));
+        let is_valid = |texts: &Texts, row: usize| {
+            texts.offsets[row] != texts.offsets[row + 1] || self.quoted_empty.binary_search(&row).is_ok()
+        };
+        self.texts.finish(if empty as usize > self.quoted_empty.len() { Some(&is_valid) } else { None })
     }
-    Ok(tree)
 }
 
-/// The wanted columns of all the whole records. Empty rows are skipped.
-pub fn split<'h>(window: Window<'_>, layout: &Layout<'_>, heap: &'h dyn Heap) -> Result<Split<'h>> {
-    let text = window.text;
-    let mut spans = Vec::new();
-    let mut start = 0;
-    while start < text.len() {
-        let guess = text.len().min(start + PIECE);
-        let end = memchr::memchr(window.newline, &text[guess..]).map_or(text.len(), |at| guess + at + 1);
-        spans.push(start..end);
-        start = end;
-    }
-    let hopes = parallel::map(spans.iter(), |span| piece(window, layout, span.clone(), usize::MAX))?;
-    let (mut pieces, mut end) = (Vec::new(), 0);
-    for (hope, span) in hopes.into_iter().zip(spans) {
-        let mut sure =
-            if span.start == end { hope } else { piece(window, layout, end..span.end, usize::MAX) };
-        let fault = sure.fault.take();
-        end = sure.span.end;
-        pieces.push(sure);
-        if let Some(fault) = fault {
-            fault.error(window, &layout.syntax, layout.wanted.len()).map_or(Ok(()), Err)?;
-            break;
+/// The wanted columns of a window of whole records. Empty rows are skipped.
+pub fn split(window: Window<'_>, layout: &Layout) -> Result<Split> {
+    let (mut splitter, mut index) = (Splitter::new(window.text, layout), Index::default());
+    // After lines that are not regular, more such are likely, so the scanner goes on for longer each time.
+    let mut stretch = RUN;
+    while splitter.at < window.text.len() {
+        if splitter.run(&mut index) {
+            stretch = RUN;
+        } else if let Err(fault) = splitter.scan(window.text.len().min(splitter.at + stretch), usize::MAX) {
+            return Err(fault.error(window, &layout.syntax, layout.wanted.len()));
+        } else {
+            stretch *= 2;
         }
     }
-    let len = pieces.iter().map(|piece| piece.rows).sum();
-    let count = layout.wanted.iter().filter(|&&is| is == 1).count();
-    let columns = (0..count).map(|at| Ok((String::new(), column(&pieces, at, len, heap)?)));
-    let hider = pieces.iter().find_map(|piece| piece.hider);
     Ok(Split {
-        table: Tree::new(len, Node::Fields(columns.collect::<Result<_>>()?)),
-        consumed: end,
-        warning: hider.map(|at| hidden_rows_warning(window.line_at(at))),
+        len: splitter.rows,
+        columns: splitter.columns.into_iter().map(Cells::finish).collect::<Result<_>>()?,
+        lines: layout.keeps_lines.then(|| splitter.lines.finish(None)).transpose()?,
+        warning: splitter.hider.map(|at| hidden_rows_warning(window.line_at(at))),
     })
 }
 
-/// The line on which a row of the window starts.
-pub fn line_of(window: Window<'_>, layout: &Layout<'_>, row: usize) -> u64 {
-    window.line_at(piece(window, layout, 0..window.text.len(), row).span.end)
+/// The line on which a row starts, or else how many rows the window has.
+pub fn line_of(window: Window<'_>, layout: &Layout, row: usize) -> std::result::Result<u64, usize> {
+    let mut splitter = Splitter::new(window.text, layout);
+    let _ = splitter.scan(window.text.len(), row);
+    if splitter.at < window.text.len() { Ok(window.line_at(splitter.at)) } else { Err(splitter.rows) }
 }

@@ -41,6 +41,8 @@ pub struct Dialect {
     /// What the first cells of each column show.
     pub columns: Vec<Facts>,
     pub warnings: Vec<String>,
+    /// Whether a later row may be the header, or hold more of it.
+    pub has_doubt: bool,
 }
 
 /// The table that a file holds if some delimiter is the true one.
@@ -149,5 +151,6 @@ pub fn detect(window: Window<'_>, hints: &Hints) -> Result<Option<Dialect>> {
         quotes_all: sample::quotes_all(table.iter(), &found.sample.syntax),
         syntax: found.sample.syntax.clone(),
         warnings,
+        has_doubt: found.doubt.is_some(),
     }))
 }
