@@ -1,0 +1,175 @@
+//! What a caller asks for.
+
+use std::sync::Arc;
+
+use deckle_array::Owned;
+use deckle_io::arrow::Stated;
+use deckle_io::cells::Type;
+use deckle_io::{File, Warn};
+use deckle_runtime::Result;
+
+pub struct Query {
+    pub source: Source,
+    pub steps: Vec<Step>,
+}
+
+pub enum Source {
+    Files(Files),
+    Memory(Memory),
+}
+
+pub struct Member {
+    pub file: Arc<File>,
+    /// The `key=value` parts of its path.
+    pub partitions: Vec<(String, Option<String>)>,
+}
+
+/// One file or more, read as one table.
+pub struct Files {
+    pub members: Vec<Member>,
+    /// The type of a column, or with no name that of all the others.
+    pub types: Vec<(Option<String>, Type)>,
+    /// The columns that are wanted, if not all.
+    pub columns: Option<Vec<String>>,
+    /// All the keys of a JSON file, if an earlier pass found them.
+    pub scanned: Option<Vec<String>>,
+    /// Whether the items of a JSON file are wanted whole, as one column.
+    pub is_items: bool,
+    /// Whether the files are read just once, in batches of a few megabytes, as `readBatches` reads them.
+    pub is_batched: bool,
+}
+
+/// Gives the next rows of the named columns, as tuples, or `None` at the end.
+pub type Table = Box<dyn FnMut(&[String]) -> Result<Option<Owned>>>;
+
+/// Columns that the caller holds. There is at least one batch.
+pub struct Memory {
+    pub columns: Vec<(String, Option<Stated>)>,
+    pub next: Table,
+    /// Whether asking for a batch may have to wait for the result of the one before.
+    pub is_live: bool,
+    /// The name of the file that they were read from, if any, and whether it held an array with no names.
+    pub file: Option<String>,
+    pub is_array: bool,
+}
+
+/// An expression as UTF-16, and the name of its result.
+pub struct Assignment {
+    pub name: Option<String>,
+    pub text: Vec<u16>,
+}
+
+/// What an expression may use besides columns.
+pub enum Variable {
+    Number(f64),
+    /// An array of one item.
+    Scalar(Owned),
+    /// An item for each row.
+    Rows(Owned),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum How {
+    Inner,
+    Left,
+    Outer,
+    Semi,
+    Anti,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Validation {
+    ManyToOne,
+    OneToOne,
+}
+
+pub struct Join {
+    pub other: Query,
+    /// Each left key, and the right one if it has another name.
+    pub on: Vec<(String, Option<String>)>,
+    pub how: How,
+    pub nulls_equal: bool,
+    pub validation: Option<Validation>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Union,
+    Intersection,
+    Difference,
+    Exclusive,
+}
+
+pub enum Step {
+    Filter(Vec<u16>, Vec<(String, Variable)>),
+    Apply(Vec<Assignment>, Vec<(String, Variable)>),
+    /// An assignment with no name is the name of a column.
+    Select(Vec<Assignment>),
+    Drop(Vec<String>),
+    /// With no aggregates, the rows are counted.
+    Group {
+        by: Vec<String>,
+        aggregates: Option<Vec<Assignment>>,
+        is_sorted: bool,
+    },
+    Unique {
+        on: Option<Vec<String>>,
+        is_sorted: bool,
+        is_counted: bool,
+    },
+    Sort {
+        by: Option<Vec<String>>,
+        is_descending: bool,
+    },
+    Head {
+        count: u64,
+        per: Vec<String>,
+    },
+    Join(Box<Join>),
+    /// Looks each row up in `keys`. `is_bare` gives only the positions, as for an array.
+    Find {
+        keys: Box<Query>,
+        on: Option<Vec<String>>,
+        is_all: bool,
+        is_bare: bool,
+    },
+    Set(Operation, Vec<Query>),
+}
+
+impl Step {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Filter(..) => "filter",
+            Self::Apply(..) => "apply",
+            Self::Select(_) => "select",
+            Self::Drop(_) => "drop",
+            Self::Group { .. } => "group",
+            Self::Unique { .. } => "unique",
+            Self::Sort { .. } => "sort",
+            Self::Head { .. } => "head",
+            Self::Join(_) => "join",
+            Self::Find { .. } => "find",
+            Self::Set(..) => "set",
+        }
+    }
+}
+
+/// How far a pass over a source, or the writing of a result, has come.
+pub struct Progress {
+    /// The file that is being read, or `None` for the result.
+    pub file: Option<String>,
+    pub bytes: u64,
+    pub total_bytes: Option<u64>,
+    pub rows: u64,
+}
+
+pub type Report = Arc<dyn Fn(Progress) -> Result<()> + Send + Sync>;
+
+/// Who runs a query, and how they are told of it.
+#[derive(Clone)]
+pub struct Session {
+    /// Whether names come from a command line, where `a,b` is a list and `a=b` a pair.
+    pub is_command: bool,
+    pub report: Option<Report>,
+    pub warn: Warn,
+}

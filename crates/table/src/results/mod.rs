@@ -1,0 +1,206 @@
+//! What becomes of a query's rows: columns, batches of them, or a file.
+
+mod binary;
+mod json;
+mod spelling;
+mod text;
+mod typing;
+
+use std::sync::Arc;
+
+use deckle_array::Owned;
+use deckle_io::arrow::Stated;
+use deckle_io::cells::Type;
+use deckle_io::output::Output;
+use deckle_io::{Column, Format};
+use deckle_runtime::{Error, Result, parallel};
+
+use self::typing::{Target, typed};
+use crate::batch::{Batch, Live, Place};
+use crate::flow::{Flow, Sink, Turn, ready};
+use crate::plan::{Plan, with};
+use crate::request::{Progress, Query, Session, Source};
+use crate::schema::{Context, Field};
+
+/// A column of a result.
+pub struct Outcome {
+    pub name: String,
+    pub values: Owned,
+    /// The type that it should be written with, where its values do not imply that.
+    pub stated: Option<Stated>,
+    /// Whether it was asked for as a plain array.
+    pub is_plain: bool,
+}
+
+pub struct Answer {
+    pub len: usize,
+    pub columns: Vec<Outcome>,
+    /// Where a batch was read.
+    pub place: Option<Place>,
+}
+
+/// Puts the name of the step before the message of its error. A command of one step has no need to.
+fn explained<T>(query: Query, session: &Session, run: impl FnOnce(Query) -> Result<T>) -> Result<T> {
+    let is_named = !session.is_command || query.steps.len() > 1;
+    run(query).map_err(|error: Error| match error.detail(|it| it.step.clone()).filter(|_| is_named) {
+        Some(step) => error.prefixed(&format!("{step}: ")),
+        None => error,
+    })
+}
+
+fn outcome(field: &Field, column: &Column) -> Result<Outcome> {
+    let stated = field.stated.clone().or_else(|| Stated::of_column(column)).filter(|it| !it.is_implied());
+    let values = column.values().map_err(|error| field.about(error))?;
+    Ok(Outcome { name: field.name.clone(), values, stated, is_plain: field.declared() == Some(&Type::Any) })
+}
+
+/// The whole result. With `is_positions` it is the numbers of the source's rows that remain, and no columns.
+pub fn collect(query: Query, session: Session, is_positions: bool) -> Result<Answer> {
+    explained(query, &session.clone(), |query| {
+        let mut plan = Plan::new(query, &Context::new(session, true, false))?;
+        if let Some(slot) = plan.positions.filter(|_| is_positions) {
+            plan.schema.close(vec![Field { slot, ..plan.schema.context.field("") }]);
+        }
+        let is_open =
+            plan.schema.fields().iter().flat_map(|it| &it.provenance).any(|it| it.is_text() && it.is_open());
+        if plan.is_streaming && is_open {
+            let hold = |flow: Flow| Ok(Flow::of(flow.gathered()?.into_iter().map(ready)));
+            plan = Plan { is_streaming: false, ..plan.then(move |upstream, live| hold(upstream(live)?)) };
+        }
+        let fields = plan.schema.fields().to_vec();
+        let mut batches = typed(plan, Target::Whole, with(&Live::new(), &fields))?.gathered()?;
+        let (len, mut columns) = (batches.iter().map(|it| it.len).sum(), Vec::new());
+        for (at, field) in fields.iter().enumerate() {
+            let parts = batches.iter().map(|batch| batch.get(field.slot)).collect::<Result<Vec<_>>>()?;
+            if len > parallel::CHUNK && fields[at + 1..].iter().all(|it| it.slot != field.slot) {
+                batches.iter_mut().for_each(|batch| batch.remove(field.slot));
+            }
+            let is_spelled = field.provenance.as_ref().is_some_and(|it| it.traits.clash == Type::Text);
+            let mut column = Column::concatenate(&parts)?;
+            if is_spelled && matches!(column, Column::Values(_)) {
+                column = Column::join_as_text(&[column.values()?])?.into();
+            }
+            columns.push(outcome(field, &column)?);
+        }
+        Ok(Answer { len, columns, place: None })
+    })
+}
+
+/// The result a batch at a time, of which there is at least one. Unless `is_typed`, cells stay text.
+pub fn batches(
+    query: Query,
+    session: Session,
+    is_typed: bool,
+    give: &mut dyn FnMut(Answer) -> Result<()>,
+) -> Result<()> {
+    let keeps_empty =
+        matches!(&query.source, Source::Files(files) if files.is_batched && files.members.len() == 1);
+    explained(query, &session.clone(), |query| {
+        let plan = Plan::new(query, &Context::new(session, is_typed, false))?;
+        let fields = plan.schema.fields().to_vec();
+        let (mut is_started, mut empty) = (false, None);
+        typed(plan, if is_typed { Target::Batches } else { Target::Cells }, with(&Live::new(), &fields))?
+            .drain(Sink {
+                step: None,
+                prepare: &|batch: Batch, _| {
+                    let columns = fields
+                        .iter()
+                        .map(|field| outcome(field, &batch.get(field.slot)?))
+                        .collect::<Result<_>>()?;
+                    Ok(Answer {
+                        len: batch.len,
+                        columns,
+                        place: batch.place.filter(|_| batch.rows.is_none()),
+                    })
+                },
+                take: &mut |answer| {
+                    if answer.len > 0 || (keeps_empty && !is_started) {
+                        (is_started, empty) = (true, None);
+                        give(answer)?;
+                    } else if !is_started {
+                        empty.get_or_insert(answer);
+                    }
+                    Ok(true)
+                },
+            })?;
+        empty.map_or(Ok(()), give)
+    })
+}
+
+pub struct Summary {
+    pub rows: u64,
+    /// Each column, with its type unless it cannot be read.
+    pub columns: Vec<(String, Option<Type>)>,
+}
+
+/// Reads some files through, holding none of them, for their rows and the types of their columns.
+pub fn scan(query: Query, session: Session, is_strict: bool) -> Result<Summary> {
+    let plan = Plan::new(query, &Context::new(session, true, true))?;
+    let Some(files) = &plan.files else { deckle_runtime::fail!(Internal, "only files are scanned") };
+    let is_read = |field: &&Field| is_strict || files.is_readable(field);
+    plan.schema
+        .fields()
+        .iter()
+        .filter(is_read)
+        .flat_map(|it| &it.provenance)
+        .for_each(|it| it.watch_always());
+    let rows = files.scan()?;
+    let column = |field: &Field| {
+        let own = field.provenance.as_ref().filter(|_| is_read(&field));
+        let shown = own
+            .map(|it| it.shown_type(&Turn::default()).map_err(|error| error.in_file(&it.traits.file)))
+            .transpose()?;
+        Ok((field.name.clone(), shown.map(|it| it.unwrap_or(Type::FLOAT))))
+    };
+    Ok(Summary { rows, columns: plan.schema.fields().iter().map(column).collect::<Result<_>>()? })
+}
+
+pub struct WriteOptions {
+    pub format: Format,
+    pub delimiter: u8,
+    /// `None` is a point, unless cells are passed on that have a comma.
+    pub decimal: Option<u8>,
+    pub has_header: bool,
+    pub is_spreadsheet: bool,
+    /// Whether a cell that a spreadsheet would run is worth a warning.
+    pub warns: bool,
+    pub is_utf16: bool,
+    /// The codec of Parquet's pages.
+    pub codec: Option<String>,
+    /// Whether the one column is written as JSON by itself, and not as a field of records.
+    pub is_items: bool,
+}
+
+/// Writes the result.
+pub fn write(query: Query, session: Session, options: &WriteOptions, mut output: Output) -> Result<()> {
+    let (format, report) = (options.format, session.report.clone());
+    let mut rows = 0;
+    let is_live = matches!(&query.source, Source::Memory(it) if it.is_live);
+    let mut wrote = |output: &mut Output, len: usize| {
+        // Whoever gives the batches may be waiting for these bytes.
+        if is_live {
+            output.flush()?;
+        }
+        rows += len as u64;
+        report.iter().try_for_each(|report| {
+            report(Progress { file: None, bytes: output.written, total_bytes: None, rows })
+        })
+    };
+    explained(query, &session.clone(), |query| {
+        // A stream of Arrow may be part of a pipeline, which should neither wait for its end nor copy it.
+        let is_piped = matches!(&query.source, Source::Files(it) if it.members.iter().any(|it| it.file.size().is_none()));
+        let is_scanned = !format.is_delimited() && !(format == Format::ArrowStream && is_piped);
+        let warn = Arc::clone(&session.warn);
+        let plan = Plan::new(query, &Context::new(session, !format.is_delimited(), is_scanned))?;
+        match format {
+            Format::Csv | Format::Tsv => text::write(plan, options, &mut output, &warn, &mut wrote),
+            Format::Json | Format::Ndjson => json::write(plan, options, &mut output, &mut wrote),
+            _ => binary::write(plan, options, &mut output, &mut wrote),
+        }
+    })?;
+    output.finish()?;
+    wrote(&mut output, 0)
+}
+
+/// Is told of the rows that were just written.
+type Wrote<'a> = &'a mut dyn FnMut(&mut Output, usize) -> Result<()>;

@@ -1,0 +1,53 @@
+//! Adds or replaces columns.
+
+use deckle_compute::expression::Use;
+use deckle_runtime::Result;
+
+use super::variables;
+use crate::expression::{Expression, Given, Scope};
+use crate::plan::{Plan, with};
+use crate::request::{Assignment, Variable};
+use crate::schema::Field;
+
+/// Plans one expression, and gives the column of its result. A bare name is that column itself.
+pub fn compute(
+    mut plan: Plan,
+    step: &'static str,
+    name: String,
+    text: &[u16],
+    given: &[(String, Given)],
+) -> Result<(Plan, Field)> {
+    let expression = Expression::new(text, Use::Pick, &mut plan.schema, given)?;
+    if let Some(reader) = expression.bare() {
+        return Ok((plan, Field { name, ..reader.field.clone() }));
+    }
+    if plan.is_streaming && plan.schema.context.is_scanned {
+        expression.watch();
+    }
+    let field = plan.schema.context.field(name);
+    let slot = field.slot;
+    let plan = plan.then(move |upstream, live| {
+        if !live.contains(&slot) {
+            return upstream(live);
+        }
+        Ok(upstream(with(&live, expression.fields()))?.map(Some(step), move |mut batch, turn| {
+            batch.set(slot, expression.evaluate(&mut Scope::new(&batch, turn))?.into());
+            Ok(batch.only(&live))
+        }))
+    });
+    Ok((plan, field))
+}
+
+pub fn plan(plan: Plan, assignments: Vec<Assignment>, variables: Vec<(String, Variable)>) -> Result<Plan> {
+    let (mut plan, given) = variables::plan(plan, variables)?;
+    for Assignment { name, text } in assignments {
+        let name = match name {
+            Some(name) => plan.schema.get(&name).ok().flatten().map_or(name.clone(), |it| it.name.clone()),
+            None => plan.schema.fresh("value", "_new"),
+        };
+        let field;
+        (plan, field) = compute(plan, "apply", name, &text, &given)?;
+        plan.schema.put(field);
+    }
+    Ok(plan)
+}

@@ -1,0 +1,86 @@
+//! Gives a row of aggregates for each key.
+
+use std::collections::HashSet;
+
+use deckle_compute::expression::Aggregate;
+use deckle_runtime::Result;
+
+use super::select::repeated_name;
+use crate::aggregates::{Grouping, Totals};
+use crate::batch::Live;
+use crate::flow::{Flow, Sink, blame};
+use crate::held::{Held, pieces};
+use crate::keys::{Classes, classes};
+use crate::plan::{Plan, with};
+use crate::request::Assignment;
+use crate::schema::Field;
+
+const STEP: Option<&str> = Some("group");
+
+fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<Classes> {
+    if grouping.keys.is_empty() {
+        return Ok(Classes { ids: vec![0], first: vec![0] });
+    }
+    let keys = grouping
+        .keys
+        .iter()
+        .map(|key| Ok((key, totals.keys.column(key.slot)?)))
+        .collect::<Result<Vec<_>>>()?;
+    classes(totals.count(), &keys, true, is_sorted)
+}
+
+pub fn plan(
+    mut plan: Plan,
+    by: &[String],
+    aggregates: Option<Vec<Assignment>>,
+    is_sorted: bool,
+) -> Result<Plan> {
+    let keys = plan.schema.list(by)?;
+    let mut names: HashSet<_> = keys.iter().map(|key| key.name.clone()).collect();
+    let count = || Assignment {
+        name: Some(deckle_io::names::fresh("count", "_rows", |it| names.contains(it))),
+        text: "count()".encode_utf16().collect(),
+    };
+    let aggregates = aggregates.unwrap_or_else(|| vec![count()]);
+    let parse = |Assignment { name, text }| {
+        let name = name.unwrap_or_else(|| String::from_utf16_lossy(&text).trim().into());
+        let aggregate = Aggregate::parse(&text).map_err(|error| error.as_usage())?;
+        if names.insert(name.clone()) { Ok((name, aggregate)) } else { Err(repeated_name(&name)) }
+    };
+    let grouping =
+        Grouping::bind(keys, aggregates.into_iter().map(parse).collect::<Result<_>>()?, &mut plan.schema)?;
+
+    // The distinct keys of a whole file show their type as well as all its cells do.
+    let is_command = plan.schema.context.session.is_command;
+    let key = |key: &Field| if plan.is_entire { key.resurveyed() } else { key.clone() };
+    let output = |it: &Field| if plan.is_entire && is_command { it.resurveyed() } else { it.clone() };
+    let fields: Vec<_> = grouping.keys.iter().map(key).chain(grouping.outputs().map(output)).collect();
+    let resurveyed = if !plan.is_entire {
+        0
+    } else if is_command {
+        fields.len()
+    } else {
+        grouping.keys.len()
+    };
+    plan.schema.close(fields.clone());
+    (plan.schema.lines, plan.positions, plan.is_entire) = (None, None, false);
+
+    Ok(plan.then_held(move |upstream, _| {
+        let mut totals = grouping.totals();
+        let prober = totals.prober();
+        upstream(with(&Live::new(), grouping.inputs()))?.drain(Sink {
+            step: STEP,
+            prepare: &|batch, turn| grouping.prepare(&batch, &prober, turn),
+            take: &mut |part| {
+                totals.check(&grouping, &part).and_then(|()| totals.add(&grouping, part)).map(|()| true)
+            },
+        })?;
+        let finish = || {
+            let (batch, mut held) =
+                (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
+            held.push(batch.clone()).and_then(|()| held.survey(&fields[..resurveyed]))?;
+            Ok(Flow::of(pieces(batch)))
+        };
+        finish().map_err(|error| blame(error, STEP))
+    }))
+}

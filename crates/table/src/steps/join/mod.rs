@@ -1,0 +1,73 @@
+//! Sets each row beside the rows of another table that share its key. That table is held, and this one streams.
+
+mod outer;
+mod probe;
+
+use std::collections::HashSet;
+
+use deckle_io::names;
+use deckle_runtime::Result;
+
+use self::outer::Outer;
+use self::probe::Probe;
+use crate::batch::Live;
+use crate::flow::{Blame, blame};
+use crate::held::Held;
+use crate::keys::{Matcher, pairs};
+use crate::plan::{Plan, with};
+use crate::request::{How, Join};
+use crate::schema::{Field, Schema};
+
+const STEP: Blame = Some("join");
+
+/// The right columns that are no keys. One whose name is taken gets `_right`.
+fn other_fields(left: &Schema, right: &Schema, keys: &[(Field, Field)], how: How) -> Vec<Field> {
+    let is_other =
+        |it: &&Field| !matches!(how, How::Semi | How::Anti) && !keys.iter().any(|key| key.1.name == it.name);
+    let others: Vec<_> = right.fields().iter().filter(is_other).collect();
+    let mut taken: HashSet<_> = others.iter().map(|it| it.name.clone()).collect();
+    let rename = |field: &Field| {
+        let mut field = if how == How::Inner { field.detached() } else { field.detached().nullable() };
+        if left.has(&field.name) {
+            field.name = names::fresh(&field.name, "_right", |name| left.has(name) || taken.contains(name));
+            taken.insert(field.name.clone());
+        }
+        field
+    };
+    others.into_iter().map(rename).collect()
+}
+
+pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation }: Join) -> Result<Plan> {
+    let context = plan.schema.context.clone();
+    let mut right = Plan::new(other, &context)?;
+    let keys = pairs(&mut plan.schema, &mut right.schema, &on)?;
+    let others = other_fields(&plan.schema, &right.schema, &keys, how);
+
+    let marks = [&plan, &right].map(|it| it.files.as_ref().and_then(|files| files.decimal_mark()));
+    if !context.is_typed && !others.is_empty() && marks.contains(&Some(b'.')) && marks.contains(&Some(b',')) {
+        (context.session.warn)(
+            "the two files have different decimal marks, and each cell is written as it was".into(),
+        );
+    }
+    let outer = (how == How::Outer).then(|| Outer::plan(&mut plan.schema, &keys));
+    others.iter().for_each(|field| plan.schema.put(field.clone()));
+    plan.is_entire = false;
+    plan.positions.take_if(|_| !matches!(how, How::Semi | How::Anti));
+
+    let start_right = right.start;
+    Ok(plan.then(move |upstream, live| {
+        let extras: Live = others.iter().map(|it| it.slot).filter(|slot| live.contains(slot)).collect();
+        let read = with(&extras, keys.iter().map(|it| &it.1));
+        let held = Held::of(start_right(read.clone())?, &read, STEP)?;
+        let left: Live = live.iter().copied().filter(|slot| !extras.contains(slot)).collect();
+        let build = || {
+            let key =
+                |(left, right): &(Field, Field)| Ok((right.clone(), held.column(right.slot)?, left.clone()));
+            let matcher = Matcher::new(keys.iter().map(key).collect::<Result<_>>()?, held.len, nulls_equal)?;
+            let outer = outer.map(|outer| outer.start(&held, &live)).transpose()?;
+            Probe::new(matcher, held.into_rows(&extras)?, how, left.clone(), outer, validation, nulls_equal)
+        };
+        let probe = build().map_err(|error| blame(error, STEP))?;
+        Ok(upstream(with(&left, keys.iter().map(|it| &it.0)))?.then(STEP, probe))
+    }))
+}
