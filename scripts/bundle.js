@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 
 const CORE = 'packages/core';
 /** The folders that `deckle` itself does not need. */
-const OTHER_ENTRIES = /core[\\/]src[\\/](args|arrow|grid|io|operators|promises)[\\/][^\\/]+([\\/][^\\/]+)?$/;
+const OTHER_ENTRIES =
+  /core[\\/]src[\\/](args|arrow|engine|grid|io|operators|promises|query)[\\/][^\\/]+([\\/][^\\/]+)?$/;
 
 /** One character past ASCII would make V8 hold, and scan, the whole file at two bytes a character. */
 function ascii(/** @type {string} */ source) {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use deckle_array::{DType, Data, DataMut, Element, Heap, with_data};
-use deckle_runtime::{Code, Error, Result, advise_huge_pages, fail};
+use deckle_runtime::{Code, Details, Error, Result, advise_huge_pages, fail};
 use napi::bindgen_prelude::{FnArgs, FromNapiValue, FunctionRef, Unknown};
 use napi::{Env, JsValue, Status};
 use napi_derive::napi;
@@ -12,7 +12,37 @@ use napi_derive::napi;
 use crate::typed::{self, Slice, Typed};
 
 type Allocate = FunctionRef<FnArgs<(u32, f64)>, Unknown<'static>>;
-type Raise = FunctionRef<FnArgs<(String, String)>, ()>;
+type Raise = FunctionRef<FnArgs<(String, String, Option<ErrorFields>)>, ()>;
+
+/// What is known of an error besides its message.
+#[napi(object, object_from_js = false)]
+pub struct ErrorFields {
+    pub file: Option<String>,
+    pub line: Option<f64>,
+    pub column: Option<String>,
+    pub step: Option<String>,
+    pub option: Option<String>,
+    /// The system's number for the cause, and the call that failed.
+    pub errno: Option<i32>,
+    pub syscall: Option<String>,
+    /// Whether the request is at fault, or the data, where the code does not show that.
+    pub is_usage: Option<bool>,
+}
+
+impl From<Details> for ErrorFields {
+    fn from(Details { file, line, column, step, option, is_usage, is_data, system, .. }: Details) -> Self {
+        Self {
+            file,
+            line: line.map(|line| line as f64),
+            column,
+            step,
+            option: option.map(Into::into),
+            errno: system.map(|it| it.0),
+            syscall: system.map(|it| it.1.into()),
+            is_usage: (is_usage || is_data).then_some(is_usage),
+        }
+    }
+}
 
 struct Host {
     allocate: Allocate,
@@ -24,7 +54,7 @@ struct Host {
 /// Results are allocated there because Node-API aborts when an `ArrayBuffer` cannot be had, and because
 /// a buffer lent from Rust cannot be transferred and is not freed until the event loop turns.
 #[napi(
-    ts_args_type = "allocate: (dtype: number, length: number) => Typed, raise: (code: string, message: string) => never"
+    ts_args_type = "allocate: (dtype: number, length: number) => Typed, raise: (code: string, message: string, fields?: ErrorFields | null) => never"
 )]
 pub fn connect(env: &Env, allocate: Allocate, raise: Raise) -> napi::Result<()> {
     // A panic is reported as an error, so it prints nothing.
@@ -82,7 +112,7 @@ impl<'env> JsHeap<'env> {
 }
 
 pub fn internal(error: napi::Error) -> Error {
-    Error { code: Code::Internal, message: error.reason.clone() }
+    Error::new(Code::Internal, error.reason.clone())
 }
 
 /// Runs a kernel, and throws its error or its panic as a coded JavaScript error.
@@ -92,14 +122,12 @@ pub fn call<'env, R>(env: &'env Env, kernel: impl FnOnce(&JsHeap<'env>) -> Resul
     let error = match catch_unwind(AssertUnwindSafe(|| kernel(&heap))) {
         Ok(Ok(result)) => return Ok(result),
         Ok(Err(error)) => error,
-        Err(panic) => {
-            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-            let message =
-                format!("a kernel failed ({}); please report this", cause.unwrap_or("no reason given"));
-            Error { code: Code::Internal, message }
-        }
+        Err(panic) => Error::from_panic(&*panic),
     };
     let code = format!("{:?}", error.code).to_uppercase();
-    heap.host.raise.borrow_back(env)?.call((code, error.message).into())?;
+    heap.host
+        .raise
+        .borrow_back(env)?
+        .call((code, error.message, error.details.map(|it| (*it).into())).into())?;
     Err(napi::Error::from_status(Status::GenericFailure))
 }

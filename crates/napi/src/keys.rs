@@ -8,7 +8,7 @@ use napi::{Env, Result};
 use napi_derive::napi;
 
 use crate::call::{JsHeap, call, internal};
-use crate::typed::{self, Bytes, Float64s, Int32s, Typed};
+use crate::typed::{Bytes, Float64s, Int32s, Out, Typed};
 use crate::wire::Wire;
 
 /// Offsets, and the rows that they bound.
@@ -43,10 +43,9 @@ pub fn distinct<'env>(
 
 /// Renumbers ids in place. They must be those that `group` made, and still private.
 #[napi]
-pub fn relabel(env: &Env, ids: Typed<'_>, labels: Int32s<'_>) -> Result<()> {
-    // SAFETY: the ids have a buffer of their own, which no other argument borrows.
-    let ids = unsafe { typed::borrow_mut(env.raw(), ids.handle) }?;
-    call(env, |_| keys::relabel(ids, &labels))
+pub fn relabel(env: &Env, ids: Out<'_>, labels: Int32s<'_>) -> Result<()> {
+    // SAFETY: the labels are the only other argument.
+    call(env, |_| keys::relabel(unsafe { ids.borrow(&[Some(deckle_array::Data::I32(&labels))]) }?, &labels))
 }
 
 #[napi]
@@ -202,6 +201,7 @@ impl KeyTable {
         let rows = |data| {
             let items = Box::new(Array::numbers(data));
             Array {
+                logical: Default::default(),
                 len: items.len / query.len(),
                 validity: None,
                 layout: Layout::Lists { bounds: Bounds::Fixed(query.len()), items },

@@ -1,6 +1,7 @@
 //! The Node addon. Each export converts its arguments, calls one kernel inside [`call::call`], and
 //! hands back the typed arrays that the kernel filled. No algorithm lives here.
 
+mod allocator;
 pub mod arrays;
 pub mod call;
 pub mod expression;
@@ -8,6 +9,7 @@ pub mod files;
 pub mod grid;
 pub mod keys;
 pub mod operators;
+pub mod query;
 pub mod reduce;
 pub mod shaping;
 pub mod threads;

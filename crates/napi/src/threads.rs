@@ -1,13 +1,15 @@
 //! Thread control.
 
-use std::sync::atomic::AtomicI32;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use deckle_runtime::parallel;
+use deckle_runtime::lock;
+use deckle_runtime::parallel::{self, Stop};
 use napi::{Env, Result};
 use napi_derive::napi;
 
 use crate::call::call;
-use crate::typed::Int32s;
 
 #[napi]
 pub fn get_threads() -> u32 {
@@ -24,13 +26,30 @@ pub fn set_default_threads(count: u32) {
     parallel::set_default_threads(count as usize);
 }
 
-/// Lets a shared flag stop this thread's kernels. The caller must hold the flag until it clears the watch.
+/// The flags of the calls that may yet be stopped. They go between threads by number.
+static STOPS: Mutex<BTreeMap<i64, Stop>> = Mutex::new(BTreeMap::new());
+
+/// Makes a flag that can stop a call on another thread. It lasts until it is set.
 #[napi]
-pub fn watch(flag: Option<Int32s<'_>>) {
-    let flag = flag.and_then(|flag| flag.values().first());
-    // SAFETY: shared memory neither moves nor detaches, the caller keeps it alive, and it is only
-    // written atomically.
-    parallel::watch(flag.map(|flag| unsafe { AtomicI32::from_ptr(std::ptr::from_ref(flag).cast_mut()) }));
+pub fn create_stop() -> i64 {
+    static LATEST: AtomicI64 = AtomicI64::new(0);
+    let id = LATEST.fetch_add(1, Relaxed);
+    lock(&STOPS).insert(id, Stop::default());
+    id
+}
+
+#[napi]
+pub fn stop(id: i64) {
+    lock(&STOPS).remove(&id).inspect(|flag| flag.store(true, Relaxed));
+}
+
+/// Lets a flag, or none, stop this thread's kernels. Gives false if it has been set already.
+#[napi]
+pub fn watch(id: Option<i64>) -> bool {
+    let flag = id.and_then(|id| lock(&STOPS).get(&id).cloned());
+    let is_set = id.is_some() && flag.is_none();
+    parallel::watch(flag);
+    !is_set
 }
 
 /// Tells this thread's collector of memory that another thread holds for it, or has freed.

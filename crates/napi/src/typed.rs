@@ -1,5 +1,10 @@
 //! Typed arrays, borrowed in place for the length of one synchronous call.
+//!
+//! An array over a `SharedArrayBuffer` is borrowed like any other, though Rust's rules forbid another thread to
+//! write what a `&[T]` covers. The docs make that the caller's duty. Kernels limit the harm if it is neglected:
+//! every bit pattern is a valid value, and whatever is read as a position is checked where it is used.
 
+use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::null_mut;
 
@@ -20,6 +25,42 @@ pub struct Typed<'env> {
 pub struct Slice<'env, T> {
     values: &'env [T],
     handle: sys::napi_value,
+}
+
+/// A typed array that a call writes. It is not borrowed until then, so no `&` stands beside the `&mut`.
+#[derive(Clone, Copy)]
+pub struct Out<'env> {
+    pub dtype: DType,
+    start: *mut u8,
+    len: usize,
+    call: PhantomData<&'env ()>,
+}
+
+impl FromNapiValue for Out<'_> {
+    unsafe fn from_napi_value(env: sys::napi_env, handle: sys::napi_value) -> Result<Self> {
+        // SAFETY: napi-rs passes a handle of the current call.
+        let (dtype, start, len) = unsafe { elements(env, handle) }?;
+        Ok(Self { dtype, start, len, call: PhantomData })
+    }
+}
+
+impl<'env> Out<'env> {
+    /// Borrows the array for writing, and refuses it if it shares memory with one of the `inputs`.
+    ///
+    /// # Safety
+    /// `inputs` lists every other typed array that the call borrows, and this one is borrowed only once.
+    pub unsafe fn borrow(self, inputs: &[Option<Data<'_>>]) -> deckle_runtime::Result<DataMut<'env>> {
+        let written =
+            self.start.cast_const()..self.start.wrapping_add(self.len * self.dtype.size()).cast_const();
+        let mut read = inputs.iter().flatten().map(|data| data.bytes().as_ptr_range());
+        if read.any(|read| read.start.max(written.start) < read.end.min(written.end)) {
+            deckle_runtime::fail!(Range, "out shares memory with data that the operator reads");
+        }
+        with_dtype!(self.dtype, T => {
+            // SAFETY: these are `len` aligned values of `T`, and no other borrow reaches them.
+            Ok(T::data_mut(unsafe { std::slice::from_raw_parts_mut(self.start.cast::<T>(), self.len) }))
+        })
+    }
 }
 
 // The generated types take these names from `packages/bindings/header.d.ts`.

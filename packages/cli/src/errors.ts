@@ -1,4 +1,5 @@
 /** What the user is told when something is wrong. */
+import { isUsageError, spelledWithFlags } from '@deckle/core/for-commands';
 import { escapeControls } from './display/escape.js';
 
 /** A mistake in the command line. */
@@ -6,9 +7,6 @@ export class UsageError extends Error {}
 
 /** Data that the command cannot work on. */
 export class DataError extends Error {}
-
-/** The library's messages name its options. These are the ones whose flags are not spelled alike. */
-const FLAGS: Record<string, string> = { types: '--type', format: '--to', header: '--no-header' };
 
 const SYSTEM_CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -20,17 +18,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
 
 /** A message as a terminal may show it, with flags in place of the library's options. */
 export function reworded(message: string): string {
-  const flagOf = (name: string): string => FLAGS[name] ?? `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
-  const text = message
-    .replace('turn off the option `header`', 'pass --no-header')
-    .replace('the option `quote` as false', '--quote none')
-    .replace(
-      /the option `(\w+)` as (?:'([\w.]+)'|(?=['"\d]))/g,
-      (_, name, word = '') => `${flagOf(name)} ${word}`,
-    )
-    .replace(/; leave it out with the option `columns`/, '')
-    .replace(/the option `(\w+)`/g, (_, name) => flagOf(name));
-  return text.split('\n').map(escapeControls).join('\n');
+  return spelledWithFlags(message).split('\n').map(escapeControls).join('\n');
 }
 
 export function codeOf(error: unknown): string | undefined {
@@ -51,5 +39,5 @@ export function describe(error: unknown): [message: string, status: number] {
   const { message = String(error), code = '', path } = (error ?? {}) as NodeJS.ErrnoException;
   const cause = SYSTEM_CAUSES[code];
   const text = cause ? `${path === undefined ? '' : `${path}: `}${cause} (${code})` : message;
-  return [reworded(text), error instanceof UsageError || code === 'ERR_DECKLE_KEY' ? 2 : 1];
+  return [reworded(text), error instanceof UsageError || isUsageError(error) ? 2 : 1];
 }

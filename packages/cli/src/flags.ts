@@ -29,7 +29,7 @@ export interface Flags {
   quiet?: boolean;
 }
 
-const WRITTEN = ['csv', 'tsv', 'json', 'ndjson', 'parquet', 'arrow', 'npy', 'npz', 'png'];
+const WRITTEN = ['csv', 'tsv', 'json', 'ndjson', 'parquet', 'arrow', 'arrow-stream', 'npy', 'npz', 'png'];
 const COMPRESSIONS = ['snappy', 'zstd', 'gzip', 'lz4', 'brotli', 'none'];
 const TYPES = /^(string|number|date|bool|float(32|64)|u?int(8|16|32|64))$/;
 const DELIMITERS: Record<string, string> = {

@@ -1,7 +1,7 @@
 /** Where a result goes: a file, a pipe, or a terminal. */
 import { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { Column } from '@deckle/core';
+import { cellsOf, type Hooks, type Recipe, writeTable } from '@deckle/core/for-commands';
 import { type DataFile, type Format, formatOf, type WriteOptions, write } from '@deckle/core/io';
 import { AlignedTable } from './display/aligned.js';
 import { escapeControls } from './display/escape.js';
@@ -9,22 +9,10 @@ import type { Status } from './display/status.js';
 import { UsageError } from './errors.js';
 import type { Flags } from './flags.js';
 import { print } from './print.js';
-import type { Table } from './table.js';
 
 /** Rows that are made into JavaScript strings at a time, for a terminal. */
 const SHOWN_ROWS = 5000;
 const TEXT: readonly (Format | undefined)[] = ['csv', 'tsv', 'json', 'ndjson'];
-
-/** Rows that are looked at for a decimal comma. */
-const SAMPLE_ROWS = 2000;
-
-/** Whether a table passes on numbers as text with a decimal comma. */
-function keepsCommas({ columns }: Table): boolean {
-  const isDecimal = (cell: unknown): boolean => /^[-+−]?[\d.\s'’]*,\d+(e[-+]?\d+)?$/i.test(cell as string);
-  return columns.some(
-    (it) => it instanceof Column && it.dtype === 'string' && [...it.slice(0, SAMPLE_ROWS)].some(isDecimal),
-  );
-}
 
 function pathOf({ output }: Flags): string | undefined {
   return output === '-' || output === '/dev/stdout' ? undefined : output;
@@ -51,7 +39,7 @@ export class Output {
     private readonly flags: Flags,
     private readonly input: DataFile | undefined,
     private readonly status: Status,
-    private readonly signal: AbortSignal,
+    private readonly hooks: Hooks,
   ) {
     this.#path = pathOf(flags);
     this.#named = namedFormat(flags);
@@ -83,45 +71,26 @@ export class Output {
     );
   }
 
-  /** Whether a table is written with types, and not as text cells. */
-  get isTyped(): boolean {
-    return this.format !== undefined && this.format !== 'csv' && this.format !== 'tsv';
-  }
-
-  get isBinary(): boolean {
-    return this.format !== undefined && !TEXT.includes(this.format);
-  }
-
-  /** Writes batches, of which there is at least one. */
-  async table(batches: AsyncIterable<Table> | Iterable<Table>): Promise<void> {
-    const { format } = this;
-    const parts = (async function* (): AsyncGenerator<Table> {
-      yield* batches;
-    })();
-    const first = (await parts.next()).value as Table;
-    async function* all<T>(change: (table: Table) => T): AsyncGenerator<T> {
-      yield change(first);
-      for await (const table of parts) yield change(table);
-    }
-    // A file with both marks would be misread: beside 1.5, the cell 1,500 is fifteen hundred.
-    const decimal = this.input?.dialect.decimal === ',' && keepsCommas(first) ? ',' : undefined;
-    if (format)
-      return this.#write(
-        all((table) => table.toObject()),
-        { format, columns: first.names, decimal },
-      );
+  /** Runs a query, and writes its result. */
+  async table(recipe: Recipe): Promise<void> {
+    const { format, hooks } = this;
+    if (format) return this.#write(format, (file, options) => writeTable(recipe, file, options, hooks));
     const aligned = new AlignedTable();
-    for await (const table of all((it) => it)) {
-      for (let at = 0; at === 0 || at < table.length; at += SHOWN_ROWS)
-        await this.text(aligned.lines(table.slice(at, at + SHOWN_ROWS)));
+    for await (const { names, columns } of cellsOf(recipe, hooks)) {
+      for (let at = 0; at === 0 || at < (columns[0]?.length ?? 0); at += SHOWN_ROWS)
+        await this.text(
+          aligned.lines({ names, columns: columns.map((it) => it.slice(at, at + SHOWN_ROWS)) }),
+        );
     }
   }
 
   /** Writes an array or one value. Unless told otherwise that is JSON. */
   array(data: unknown): Promise<void> {
-    return this.#write(data, {
-      format: this.#named ?? (this.input?.format === 'ndjson' ? 'ndjson' : 'json'),
-    });
+    const format = this.#named ?? (this.input?.format === 'ndjson' ? 'ndjson' : 'json');
+    const track = this.status.track('writing');
+    const onProgress: WriteOptions['onProgress'] =
+      track && ((progress) => track(progress, this.#path ?? 'standard output'));
+    return this.#write(format, (file, options) => write(file, data, { ...options, onProgress }));
   }
 
   /** Writes text, already escaped, to standard output. */
@@ -130,20 +99,16 @@ export class Output {
     return print(text);
   }
 
-  async #write(data: unknown, options: WriteOptions): Promise<void> {
-    const {
-      outDelimiter: delimiter,
-      outDecimal: decimal = options.decimal,
-      header,
-      spreadsheet,
-      compression,
-    } = this.flags;
+  async #write(
+    format: Format,
+    put: (file: string | Writable, options: WriteOptions) => Promise<void>,
+  ): Promise<void> {
+    const { outDelimiter: delimiter, outDecimal: decimal, header, spreadsheet, compression } = this.flags;
     const path = this.#path;
     if (this.#isTerminal) this.status.stop();
-    await write(path ?? (this.#isTerminal ? escapingTerminal() : process.stdout), data, {
-      ...{ ...options, delimiter, decimal, header, spreadsheet, compression },
-      signal: this.signal,
-      onProgress: this.status.track('writing', path ?? 'standard output'),
+    await put(path ?? (this.#isTerminal ? escapingTerminal() : process.stdout), {
+      ...{ format, delimiter, decimal, header, spreadsheet, compression },
+      signal: this.hooks.signals[0],
       onWarning: this.status.warn,
     }).catch((error) =>
       Promise.reject(error?.syscall === 'write' ? Object.assign(error, { path: error.path ?? path }) : error),

@@ -1,8 +1,8 @@
 /** What one run of a command has open, and how it ends. */
 import { setThreads } from '@deckle/core';
-import { DataFile } from '@deckle/core/io';
+import { type Hooks, type Opened, openSource } from '@deckle/core/for-commands';
 import { Status } from './display/status.js';
-import { asUsage, codeOf, UsageError } from './errors.js';
+import { asUsage, UsageError } from './errors.js';
 import type { Flags } from './flags.js';
 import { Input } from './input.js';
 import { Output } from './output.js';
@@ -11,7 +11,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export class Session {
   readonly status: Status;
-  readonly #files: DataFile[] = [];
+  readonly #opened: Opened[] = [];
   readonly #stopper = new AbortController();
   #hasStandardInput = false;
 
@@ -38,49 +38,55 @@ export class Session {
       await command(session);
     } finally {
       session.status.stop();
-      await Promise.all(session.#files.map((file) => file.close()));
+      for (const opened of session.#opened) opened.close();
     }
   }
 
-  /** Opens the command's inputs. `--type` applies to whichever have the column. */
-  async open(...paths: string[]): Promise<Input[]> {
-    const files = [];
-    for (const path of paths) files.push(await this.openFile(path));
-    const inputs = files.map((file) => new Input(file, this.status.warn));
-    for (const [name, type] of this.flags.type ?? []) {
+  /** How a query is stopped, and tells of its progress. */
+  get hooks(): Hooks {
+    const { status } = this;
+    return { signals: [this.#stopper.signal], onRead: status.track('reading'), onWarning: status.warn };
+  }
+
+  /** Opens some inputs, each of one path or more. `--type` applies to whichever have the column. */
+  async open(sources: readonly (readonly string[])[], flags: Flags = this.flags): Promise<Input[]> {
+    const inputs = [];
+    for (const paths of sources) inputs.push(await this.openPlain(paths, flags));
+    for (const [name, type] of flags.type ?? []) {
       const takers = inputs.filter((input) => input.declare(name, type));
-      if (takers.length === 0 && name !== undefined) files[0].columnName(name);
+      if (takers.length === 0 && name !== undefined) inputs[0]?.file.columnName(name);
     }
     return inputs;
   }
 
-  async openFile(path: string): Promise<DataFile> {
-    if (path === '-' && this.#hasStandardInput)
-      throw new UsageError("only one file can be '-', standard input");
-    this.#hasStandardInput ||= path === '-';
-    const { from, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet } = this.flags;
-    const { nullValues, quote, comment, rowNames } = this.flags;
-    const name = path === '-' ? 'standard input' : path;
-    const open = (picked: string | number | undefined): Promise<DataFile> =>
-      DataFile.open(path === '-' ? process.stdin : path, {
-        ...{ format: from, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet: picked, name },
-        ...{ nullValues, quote, escape: this.flags.escape, comment, rowNames, path: this.flags.path },
-        signal: this.#stopper.signal,
-        onProgress: this.status.track('reading', name),
-        onWarning: this.status.warn,
-      });
-    // A sheet may well be named 2024, so a number is a position only if it is no name.
-    const file = await open(sheet).catch((error) => {
-      if (codeOf(error) === 'EISDIR') error.path ??= path;
-      if (codeOf(error) !== 'ERR_DECKLE_KEY' || !/^[1-9]\d*$/.test(sheet ?? '') || path === '-') throw error;
-      return open(Number(sheet) - 1).catch(() => Promise.reject(error));
+  /** As `open`, for one input, with no regard to `--type`. */
+  async openPlain(paths: readonly string[], flags: Flags = this.flags): Promise<Input> {
+    const { from: format, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet } = flags;
+    const { nullValues, quote, comment, rowNames } = flags;
+    const given = paths.map((path) => {
+      if (path !== '-') return path;
+      if (this.#hasStandardInput) throw new UsageError("only one file can be '-', standard input");
+      this.#hasStandardInput = true;
+      return process.stdin;
     });
-    this.#files.push(file);
-    return file;
+    const opened = await openSource(given, (from) => {
+      const name = typeof from === 'string' ? from : 'standard input';
+      const track = this.status.track('reading');
+      return {
+        ...{ format, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet, name },
+        ...{ nullValues, quote, escape: flags.escape, comment, rowNames, path: flags.path },
+        numbersSheets: true,
+        signal: this.#stopper.signal,
+        onProgress: track && ((progress) => track(progress, name)),
+        onWarning: this.status.warn,
+      };
+    });
+    this.#opened.push(opened);
+    return new Input(opened);
   }
 
   /** Where the result goes. With no other word, a pipe gets the format of `model`. */
   output(model: Input | undefined): Output {
-    return new Output(this.flags, model?.file, this.status, this.#stopper.signal);
+    return new Output(this.flags, model?.file, this.status, this.hooks);
   }
 }

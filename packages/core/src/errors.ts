@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { getSystemErrorMap, inspect } from 'node:util';
 
 const CLASSES = {
   TYPE: TypeError,
@@ -24,6 +24,36 @@ export function fail(code: ErrorCode, message: string): never {
   const error = Object.assign(new CLASSES[code](message), { code: `ERR_DECKLE_${code}` });
   Error.captureStackTrace(error, fail);
   throw error;
+}
+
+/** What the addon knows of an error besides its message. */
+interface Fields {
+  readonly errno?: number;
+  readonly syscall?: string;
+  readonly file?: string;
+  readonly isUsage?: boolean;
+}
+
+const usages = new WeakMap<object, boolean>();
+
+/** Throws an error of the addon's, with its fields. One of the system's is made as Node makes its own. */
+export function raise(code: string, message: string, fields?: Fields | null): never {
+  const { errno, syscall, isUsage, ...place } = fields ?? {};
+  if (errno !== undefined) {
+    const [name, cause] = getSystemErrorMap().get(-errno) ?? ['UNKNOWN', message];
+    const path = place.file === undefined ? {} : { path: place.file };
+    const text = `${name}: ${cause}, ${syscall}${place.file === undefined ? '' : ` '${place.file}'`}`;
+    throw Object.assign(new Error(text), { errno: -errno, code: name, syscall, ...path });
+  }
+  const error = Object.assign(new CLASSES[code as ErrorCode](message), { code: `ERR_DECKLE_${code}` }, place);
+  if (isUsage !== undefined) usages.set(error, isUsage);
+  Error.captureStackTrace(error, raise);
+  throw error;
+}
+
+/** Whether an error is a mistake in what was asked for, such as an unknown column, and not in the data. */
+export function isUsageError(error: unknown): boolean {
+  return usages.get(error as object) ?? (error as { code?: unknown } | null)?.code === 'ERR_DECKLE_KEY';
 }
 
 /** A value as a message shows it: on one line, and short. */

@@ -1,5 +1,5 @@
 import { CONSTRUCTORS, TYPED_DTYPES } from './dtypes.js';
-import { type ErrorCode, fail } from './errors.js';
+import { fail, raise } from './errors.js';
 import { integer } from './options.js';
 
 // Loaded here first, so that a failure says what to do about it.
@@ -18,10 +18,7 @@ import native = require('@deckle/bindings');
 
 const BY_CODE = TYPED_DTYPES.map((dtype) => CONSTRUCTORS[dtype]);
 
-native.connect(
-  (dtype, length) => new BY_CODE[dtype](length),
-  (code, message) => fail(code as ErrorCode, message),
-);
+native.connect((dtype, length) => new BY_CODE[dtype](length), raise);
 
 /** The addon, ready to call. Its arguments are trusted: check the user's before passing them on. */
 export { native };

@@ -1,11 +1,6 @@
-//! File formats, and the running totals of an `Aggregator`.
+//! Open files, and the formats that hold arrays.
 
 pub mod attributes;
-pub mod binary;
-pub mod cells;
+pub mod file;
 pub mod npz;
-pub mod running;
-pub mod text;
-mod tree;
-pub mod xlsx;
-pub mod zstd;
+pub mod png;

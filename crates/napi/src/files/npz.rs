@@ -5,7 +5,6 @@ use deckle_io::{npy, zip};
 use napi::{Env, Result};
 use napi_derive::napi;
 
-use super::tree::labelled;
 use crate::call::call;
 use crate::typed::{Bytes, Typed};
 use crate::wire::Wire;
@@ -55,18 +54,14 @@ impl ZipWriter {
 
 /// The code points, and how many each string has.
 #[napi]
-pub fn padded_strings<'env>(
-    env: &'env Env,
-    column: Wire<'_>,
-    labels: Vec<String>,
-) -> Result<(Typed<'env>, u32)> {
+pub fn padded_strings<'env>(env: &'env Env, column: Wire<'_>) -> Result<(Typed<'env>, u32)> {
     call(env, |heap| {
-        let (points, width) = npy::padded_strings(&labelled(column, labels), heap)?;
+        let (points, width) = npy::padded_strings(&column.0, heap)?;
         Ok((heap.typed(u32::data(points))?, width as u32))
     })
 }
 
 #[napi]
-pub fn datetimes<'env>(env: &'env Env, column: Wire<'_>, labels: Vec<String>) -> Result<Typed<'env>> {
-    call(env, |heap| heap.typed(i64::data(npy::datetimes(&labelled(column, labels), heap)?)))
+pub fn datetimes<'env>(env: &'env Env, column: Wire<'_>) -> Result<Typed<'env>> {
+    call(env, |heap| heap.typed(i64::data(npy::datetimes(&column.0, heap)?)))
 }

@@ -9,13 +9,13 @@ use napi_derive::napi;
 
 use super::output::{input, output};
 use crate::call::call;
-use crate::typed::{Float64s, Int32s, Typed};
+use crate::typed::{Float64s, Int32s, Out, Typed};
 
 /// `sizes` are the rows and columns of the matrix, and the width of `x`.
 #[napi]
 pub fn dense_product(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Typed<'_>,
     values: Typed<'_>,
     sizes: Vec<i64>,
@@ -24,7 +24,7 @@ pub fn dense_product(
     call(env, |_| {
         let [rows, columns, width] = std::array::from_fn(|at| sizes[at] as usize);
         // SAFETY: both other arrays are listed.
-        let out = unsafe { output(env, out, &[Some(x.data), Some(values.data)]) }?;
+        let out = unsafe { output(out, &[Some(x.data), Some(values.data)]) }?;
         Dense { values: input(values)?, rows, columns }.multiply(transposed, input(x)?, width, out)
     })
 }
@@ -33,7 +33,7 @@ pub fn dense_product(
 #[napi]
 pub fn sparse_product(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Typed<'_>,
     offsets: Option<Int32s<'_>>,
     positions: Int32s<'_>,
@@ -46,7 +46,7 @@ pub fn sparse_product(
         let inputs =
             [Some(x.data), offsets.map(Data::I32), Some(Data::I32(&positions)), values.map(Data::F64)];
         // SAFETY: all four other arrays are listed.
-        let out = unsafe { output(env, out, &inputs) }?;
+        let out = unsafe { output(out, &inputs) }?;
         Sparse { rows, columns, offsets, positions: &positions, values }.multiply(
             input(x)?,
             batch,
@@ -87,7 +87,7 @@ pub fn factor_matrix<'env>(env: &'env Env, matrix: Float64s<'_>) -> Result<Optio
 #[napi]
 pub fn solve_factored(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Typed<'_>,
     factors: Vec<Typed<'_>>,
     width: i64,
@@ -97,7 +97,7 @@ pub fn solve_factored(
     call(env, |_| {
         let [triangles, order, scales] = [factors[0], factors[1], factors[2]];
         // SAFETY: all four other arrays are listed.
-        let out = unsafe { output(env, out, &[x, triangles, order, scales].map(|array| Some(array.data))) }?;
+        let out = unsafe { output(out, &[x, triangles, order, scales].map(|array| Some(array.data))) }?;
         let factors = Factors { triangles: input(triangles)?, order: input(order)?, scales: input(scales)? };
         factors.solve(transposed, input(x)?, width as usize, lanes as usize, out)
     })

@@ -11,13 +11,13 @@ use napi_derive::napi;
 
 use super::output::{input, output};
 use crate::call::call;
-use crate::typed::{Float64s, Typed};
+use crate::typed::{Float64s, Out, Typed};
 
 /// Runs a kernel with `$T` as the float type of `$array`.
 macro_rules! call_with_real {
-    ($env:expr, $array:expr, $T:ident => $body:expr) => {
+    ($env:expr, $dtype:expr, $T:ident => $body:expr) => {
         call($env, |_| {
-            if $array.data.dtype() == DType::F32 {
+            if $dtype == DType::F32 {
                 type $T = f32;
                 $body
             } else {
@@ -33,7 +33,7 @@ macro_rules! call_with_real {
 #[allow(clippy::too_many_arguments, reason = "an object would cost more than a small call does")]
 pub fn combine_vectors(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Option<Typed<'_>>,
     a: f64,
     a_imaginary: f64,
@@ -41,11 +41,11 @@ pub fn combine_vectors(
     b: Option<f64>,
     b_imaginary: f64,
 ) -> Result<()> {
-    call_with_real!(env, out, T => {
+    call_with_real!(env, out.dtype, T => {
         let first = Term { factor: [a, a_imaginary], values: x.map(input::<T>).transpose()? };
         let values = y.map(input::<T>).transpose()?;
         // SAFETY: both other arrays are listed.
-        let out = unsafe { output(env, out, &[x.map(|x| x.data), y.map(|y| y.data)]) }?;
+        let out = unsafe { output(out, &[x.map(|x| x.data), y.map(|y| y.data)]) }?;
         combine(out, first, b.map(|b| Term { factor: [b, b_imaginary], values }))
     })
 }
@@ -60,7 +60,7 @@ pub fn weighted_sum(
     weights: Option<Float64s<'_>>,
 ) -> Result<f64> {
     use Summand::{Cross, First, Product, SquaredDifference};
-    call_with_real!(env, x, T => {
+    call_with_real!(env, x.data.dtype(), T => {
         let summand = [Product, Cross, SquaredDifference, First][summand as usize];
         inner::weighted_sum::<T>(summand, input(x)?, input(y)?, weights.as_deref())
     })
@@ -84,7 +84,7 @@ pub struct Differences {
 pub fn add_differences(
     env: &Env,
     plan: Differences,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Typed<'_>,
     scale: f64,
     base: Option<Typed<'_>>,
@@ -93,7 +93,7 @@ pub fn add_differences(
     use Padding::{Edge, Linear, Periodic, Quadratic, Zero};
     let shape: Vec<_> = plan.shape.iter().map(|&len| len as usize).collect();
     let scales: Vec<_> = plan.scales.iter().map(|factor| factor * scale).collect();
-    call_with_real!(env, out, T => {
+    call_with_real!(env, out.dtype, T => {
         let stencil = Stencil {
             shape: &shape,
             lanes: plan.lanes as usize,
@@ -103,7 +103,7 @@ pub fn add_differences(
             transposed: plan.transposed,
         };
         // SAFETY: both other arrays are listed.
-        let out = unsafe { output::<T>(env, out, &[Some(x.data), base.map(|base| base.data)]) }?;
+        let out = unsafe { output::<T>(out, &[Some(x.data), base.map(|base| base.data)]) }?;
         let otherwise = if accumulates { Base::Output } else { Base::Zero };
         let base = base.map(input).transpose()?.map_or(otherwise, Base::Other);
         if plan.gathers { stencil.gather(input(x)?, base, out) } else { stencil.spread(input(x)?, base, out) }
@@ -112,10 +112,10 @@ pub fn add_differences(
 
 /// The length at each point of a field whose components are as long as `out`.
 #[napi]
-pub fn field_lengths(env: &Env, out: Typed<'_>, x: Typed<'_>, is_complex: bool) -> Result<()> {
-    call_with_real!(env, out, T => {
+pub fn field_lengths(env: &Env, out: Out<'_>, x: Typed<'_>, is_complex: bool) -> Result<()> {
+    call_with_real!(env, out.dtype, T => {
         // SAFETY: the other array is listed.
-        let out = unsafe { output::<T>(env, out, &[Some(x.data)]) }?;
+        let out = unsafe { output::<T>(out, &[Some(x.data)]) }?;
         Field { size: out.len(), is_complex }.lengths(input(x)?, out)
     })
 }
@@ -125,17 +125,17 @@ pub fn field_lengths(env: &Env, out: Typed<'_>, x: Typed<'_>, is_complex: bool) 
 #[napi]
 pub fn rescale_field(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Option<Typed<'_>>,
     size: i64,
     is_complex: bool,
     how: u32,
     length: f64,
 ) -> Result<()> {
-    call_with_real!(env, out, T => {
+    call_with_real!(env, out.dtype, T => {
         let how = [Rescale::Shrink(length), Rescale::Project(length), Rescale::Normalize][how as usize];
         // SAFETY: the other array is listed.
-        let out = unsafe { output::<T>(env, out, &[x.map(|x| x.data)]) }?;
+        let out = unsafe { output::<T>(out, &[x.map(|x| x.data)]) }?;
         Field { size: size as usize, is_complex }.rescale(how, x.map(input).transpose()?, out)
     })
 }
@@ -143,15 +143,15 @@ pub fn rescale_field(
 #[napi]
 pub fn entropy_proximal(
     env: &Env,
-    out: Typed<'_>,
+    out: Out<'_>,
     x: Typed<'_>,
     prior: Option<Typed<'_>>,
     sigma: f64,
     conjugate: bool,
 ) -> Result<()> {
-    call_with_real!(env, out, T => {
+    call_with_real!(env, out.dtype, T => {
         // SAFETY: both other arrays are listed.
-        let out = unsafe { output::<T>(env, out, &[Some(x.data), prior.map(|prior| prior.data)]) }?;
+        let out = unsafe { output::<T>(out, &[Some(x.data), prior.map(|prior| prior.data)]) }?;
         entropy::proximal(input(x)?, prior.map(input).transpose()?, sigma, conjugate, out)
     })
 }

@@ -1,5 +1,4 @@
 import type { Definition } from '../command.js';
-import type { Table } from '../table.js';
 
 export const convert: Definition = {
   usage: 'convert <in> <out>',
@@ -13,13 +12,8 @@ export const convert: Definition = {
   ],
   lacks: 'output file',
   async run(session, [path]) {
-    const [input] = await session.open(path);
+    const [input] = await session.open([[path]]);
     const output = session.output(input);
-    if (!input.isTable) return output.array(await input.content());
-    await input.prepare(output.isTyped);
-    async function* batches(): AsyncGenerator<Table> {
-      for await (const batch of input.batches()) yield input.present(batch, output);
-    }
-    await output.table(batches());
+    await (input.isTable ? output.table(input.recipe()) : output.array(await input.content()));
   },
 };

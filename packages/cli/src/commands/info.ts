@@ -1,9 +1,10 @@
 import { Column, NDArray, Ragged } from '@deckle/core';
+import { cellsOf, summaryOf } from '@deckle/core/for-commands';
 import type { Definition } from '../command.js';
-import { AlignedTable } from '../display/aligned.js';
+import { AlignedTable, type Table } from '../display/aligned.js';
 import { escapeControls } from '../display/escape.js';
 import type { Input } from '../input.js';
-import { Table } from '../table.js';
+import type { Session } from '../session.js';
 
 const FIRST_ROWS = 5;
 const SEPARATORS: Record<string, string> = {
@@ -27,30 +28,41 @@ interface Content {
   readonly preview: string;
 }
 
-async function tableContent(input: Input): Promise<Content> {
-  const { rows, types } = await input.file.scan();
-  const { names } = input;
-  const readable = names.filter((name) => Object.hasOwn(types, name));
-  const typeOf = (name: string): string =>
-    Object.hasOwn(types, name) ? (input.declared(name) ?? types[name]) : 'unreadable';
-  const columns = names.map((name) => ({ name, type: typeOf(name) }));
-  let first = new Table([], []);
-  for await (const batch of input.file.batches({
-    columns: readable,
-    // An NPZ file has one batch, and may hold complex numbers, which are no type that can be asked for.
-    types: input.file.isText ? 'string' : input.file.format === 'npz' ? undefined : types,
-  })) {
-    first = new Table(
-      readable,
-      readable.map((name) => batch[name]),
-    ).slice(0, FIRST_ROWS);
-    break;
+/** The rows, and each column with its type unless it cannot be read. */
+async function summarize(
+  input: Input,
+  session: Session,
+): Promise<[number, Map<string, string | null | undefined>]> {
+  if (input.isLone) {
+    const { rows, types } = await input.file.scan();
+    return [
+      rows,
+      new Map(input.file.names?.map((name) => [name, Object.hasOwn(types, name) ? types[name] : null])),
+    ];
   }
-  const listing = new Table(['column', 'type'], [[...names], columns.map(({ type }) => type)]);
-  return {
-    facts: { shape: [rows, names.length], columns },
-    preview: [listing, first].map((table) => new AlignedTable().lines(table)).join('\n'),
+  const { rows, names, types } = await summaryOf(input.recipe([], {}).source, session.hooks);
+  return [rows, new Map(names.map((name, at) => [name, types[at]]))];
+}
+
+async function tableContent(input: Input, session: Session): Promise<Content> {
+  const [rows, types] = await summarize(input, session);
+  const columns = [...types].map(([name, type]) => ({
+    name,
+    type: type ? (input.declared(name) ?? type) : 'unreadable',
+  }));
+  const readable = [...types.keys()].filter((name) => types.get(name));
+  const aligned = new AlignedTable();
+  const listing: Table = {
+    names: ['column', 'type'],
+    columns: [[...types.keys()], columns.map(({ type }) => type)],
   };
+  let preview = `${new AlignedTable().lines(listing)}\n`;
+  for await (const first of cellsOf(
+    input.recipe([{ kind: 'head', count: FIRST_ROWS }], { columns: readable }),
+    session.hooks,
+  ))
+    preview += aligned.lines(first);
+  return { facts: { shape: [rows, types.size], columns }, preview };
 }
 
 async function arrayContent(input: Input): Promise<Content> {
@@ -71,10 +83,10 @@ async function archiveContent({ file }: Input): Promise<Content> {
       return { name, shape: [array.length], dtype: array.dtype };
     return { name, shape: [], dtype: typeof array === 'string' ? 'string' : 'date' };
   });
-  const listing = new Table(
-    ['array', 'shape', 'dtype'],
-    [arrays.map((it) => it.name), arrays.map((it) => shown(it.shape)), arrays.map((it) => it.dtype)],
-  );
+  const listing: Table = {
+    names: ['array', 'shape', 'dtype'],
+    columns: [arrays.map((it) => it.name), arrays.map((it) => shown(it.shape)), arrays.map((it) => it.dtype)],
+  };
   return { facts: { arrays }, preview: new AlignedTable().lines(listing) };
 }
 
@@ -86,10 +98,10 @@ export const info: Definition = {
   memory: 'a table streams. An array or a workbook is held whole.',
   examples: ['deckle info sales.csv', 'deckle info sales.parquet --to json'],
   async run(session, [path]) {
-    const [input] = await session.open(path);
+    const [input] = await session.open([[path]]);
     const { file } = input;
     const contentOf = input.isTable ? tableContent : file.format === 'npz' ? archiveContent : arrayContent;
-    const { facts, preview } = await contentOf(input);
+    const { facts, preview } = await contentOf(input, session);
     const { encoding, delimiter, decimal, sheet, headerLine } = file.dialect;
     const all = {
       file: file.name,

@@ -1,14 +1,10 @@
-import { argsort, sort as sorted } from '@deckle/core';
-import type { Definition } from '../command.js';
+import { sort as sorted } from '@deckle/core';
+import type { StepDefinition } from '../command.js';
 import { repeated } from '../flags.js';
-import { composite, meaningOf } from '../keys.js';
-import type { Table } from '../table.js';
 
-/** Rows that are put in order and written at a time. */
-const PART_ROWS = 1 << 18;
-
-export const sort: Definition<{ by?: string[]; descending?: boolean }> = {
-  usage: 'sort <file>',
+export const sort: StepDefinition<{ by?: string[]; descending?: boolean }> = {
+  usage: 'sort <files...>',
+  laterUsage: 'sort',
   summary: 'the rows in order',
   details:
     'Write the rows in the order of some columns: plain numbers as numbers, dates as dates, and anything else as text, by code point. Equal rows keep their order, and empty cells come last.',
@@ -19,27 +15,11 @@ export const sort: Definition<{ by?: string[]; descending?: boolean }> = {
   ],
   flags: (command) =>
     command
-      .option('--by <a,b>', 'the key columns (default: all)', repeated)
+      .option('--by <a,b>', 'the key columns, -b to descend (default: all)', repeated)
       .option('--descending', 'greatest first'),
-  async run(session, [path], { by, descending }) {
-    const [input] = await session.open(path);
-    const output = session.output(input);
-    if (!input.isTable && !by) return output.array(sorted(await input.array(), { descending }));
-    await input.prepare();
-    const names = by ? input.list(by) : input.names;
-    const rows = await input.hold();
-    const refuse = (error: Error): never => {
-      throw error;
-    };
-    const order = argsort(
-      composite(names.flatMap((name) => meaningOf(input, rows.column(name), name, refuse))),
-      { descending },
-    );
-    const table = input.present(rows, output);
-    function* parts(): Generator<Table> {
-      for (let at = 0; at === 0 || at < order.length; at += PART_ROWS)
-        yield table.take(order.subarray(at, at + PART_ROWS));
-    }
-    await output.table(parts());
+  step: ({ flags }) => ({ kind: 'sort', names: flags.by, isDescending: flags.descending }),
+  async onArray({ flags: { by, descending } }, input, output) {
+    if (!by) await output.array(sorted(await input.array(), { descending }));
+    return !by;
   },
 };

@@ -1,7 +1,15 @@
 /** Tables for people to read. */
 import { Column, toArray } from '@deckle/core';
-import type { Table, Values } from '../table.js';
+import type { Columns } from '@deckle/core/io';
 import { escapeControls } from './escape.js';
+
+type Values = Columns[string];
+
+/** Columns in an order. An object cannot keep one, since it puts names such as `2024` first. */
+export interface Table {
+  readonly names: readonly string[];
+  readonly columns: readonly Values[];
+}
 
 /** One long cell does not push the rest of every row out of sight. */
 const WIDEST = 48;
@@ -39,7 +47,8 @@ export class AlignedTable {
   #widths: number[] | undefined;
   #toRight: boolean[] = [];
 
-  lines({ names, columns, length }: Table): string {
+  lines({ names, columns }: Table): string {
+    const length = columns[0]?.length ?? 0;
     const cells = columns.map(cellsOf);
     const heads = names.map(escapeControls);
     const isFirst = this.#widths === undefined;

@@ -23,9 +23,10 @@ export class Status {
     process.stderr.write(`deckle: ${reworded(message)}\n`);
   };
 
-  /** A callback for the progress of reading or writing a file. */
-  track(verb: string, name: string): (progress: Progress) => void {
-    return ({ bytes, totalBytes, rows }) => {
+  /** A callback for the progress of reading or writing a file, unless none is shown. */
+  track(verb: string): ((progress: Progress, name: string) => void) | undefined {
+    if (!this.#timer) return undefined;
+    return ({ bytes, totalBytes, rows }, name) => {
       if (!this.#timer) return;
       const amount = totalBytes
         ? `${Math.floor((100 * bytes) / totalBytes)}%`

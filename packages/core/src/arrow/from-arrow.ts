@@ -7,7 +7,6 @@ import { readPlain } from '../arrays/plain.js';
 import type { Ragged } from '../arrays/ragged.js';
 import { type TypedArray, typedDType } from '../dtypes.js';
 import { checkRows, fail, show } from '../errors.js';
-import { distinctNames } from '../io/names.js';
 import type { Columns } from '../io/read.js';
 import { concatenate } from '../layouts/concatenate.js';
 import { convert, toInt32 } from '../layouts/convert.js';
@@ -130,7 +129,7 @@ function layoutOf(arrow: Arrow, data: Data, name: string): Layout {
     case 'FixedSizeList':
       return rows(length, data.stride, slice(child(0), 0, length * data.stride), validityOf(data));
     case 'Struct': {
-      const names = distinctNames(type.children.map((field: { name: string }) => field.name));
+      const names = native.distinctNames(type.children.map((field: { name: string }) => field.name));
       const members = names.map((own, at) =>
         slice(layoutOf(arrow, data.children[at], `${name}.${own}`), 0, length),
       );

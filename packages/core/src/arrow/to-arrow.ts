@@ -1,11 +1,11 @@
 import type { Data, DataType, Struct, Table, Vector } from 'apache-arrow';
 import { readArray } from '../arrays/read.js';
 import { fail } from '../errors.js';
-import { checkText } from '../io/trees.js';
 import { convert } from '../layouts/convert.js';
 import { type Layout, nullCount } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
 import { unify } from '../layouts/unify.js';
+import { checkText } from '../layouts/well-formed.js';
 import { allocate } from '../memory.js';
 import { type Arrow, loadArrow } from './peer.js';
 

@@ -1,22 +1,16 @@
 import type { Column } from '../arrays/column.js';
 import { columnsFrom } from '../arrays/column-order.js';
 import { container } from '../arrays/container.js';
-import { read, readArray } from '../arrays/read.js';
+import { readArray } from '../arrays/read.js';
+import { unwire, wire } from '../arrays/wire.js';
 import { write } from '../arrays/write.js';
-import { evaluate, variablesOf } from '../elementwise/evaluate.js';
 import { fail, show } from '../errors.js';
 import { fields, type Layout, nulls } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
-import { sequence, take } from '../layouts/take.js';
 import { unify } from '../layouts/unify.js';
-import { allocate } from '../memory.js';
+import { native } from '../native.js';
 import { checkFunction, isRecord, oneOf, readOptions } from '../options.js';
-import type { Accumulator } from './accumulator.js';
-import { type Call, type Formula, parseFormula } from './formula.js';
 import { groupBy } from './group-by.js';
-import { Kept } from './kept.js';
-import { KnownKeys } from './known-keys.js';
-import { running } from './running.js';
 
 /** What an `Aggregator` computes. */
 export interface AggregatorOptions<Key extends string = string, Name extends string = string> {
@@ -45,14 +39,12 @@ export interface FinishOptions<Key extends string = string> {
 export class Aggregator<const Key extends string = string, Name extends string = string> {
   readonly #by: readonly string[];
   readonly #order: 'sorted' | 'first';
-  readonly #formulas: ReadonlyMap<string, Formula>;
-  readonly #calls = new Map<string, { call: Call; accumulator: Accumulator }>();
-  readonly #known = new KnownKeys();
-  /** The keys of no rows, in the dtypes of an empty batch if there was one. */
-  #noKeys: Layout;
+  readonly #names: readonly string[];
+  readonly #totals: native.Aggregation;
+  /** The columns that are used. The first batch shows whether `e` and `pi` are among them. */
+  #used: readonly string[] | undefined;
   /** A field that some records had is null in those that lack it. One that none had is a mistake. */
   readonly #seen = new Set<string>();
-  #rows = 0;
 
   constructor(options: AggregatorOptions<Key, Name>) {
     const { by = [], aggregates, order } = readOptions(options, ['by', 'aggregates', 'order']);
@@ -63,21 +55,13 @@ export class Aggregator<const Key extends string = string, Name extends string =
       fail('TYPE', `aggregates must be an object such as { n: 'count()' }, but is ${show(aggregates)}`);
     this.#by = [...new Set<string>(names)];
     this.#order = oneOf(order, 'order', ['sorted', 'first']);
-    this.#noKeys = fields(
-      0,
-      this.#by,
-      this.#by.map(() => nulls(0)),
-    );
-    this.#formulas = new Map(
-      Object.entries(aggregates).map(([name, text]) => {
-        if (typeof text !== 'string')
-          fail('TYPE', `aggregates.${name} must be a string, but is ${show(text)}`);
-        if (this.#by.includes(name)) fail('KEY', `aggregates.${name} has the name of a key column`);
-        return [name, parseFormula(text)];
-      }),
-    );
-    for (const call of [...this.#formulas.values()].flatMap((formula) => formula.calls))
-      this.#calls.set(call.text, { call, accumulator: running(call) ?? new Kept(call) });
+    const assignments = Object.entries(aggregates).map(([name, text]) => {
+      if (typeof text !== 'string') fail('TYPE', `aggregates.${name} must be a string, but is ${show(text)}`);
+      if (this.#by.includes(name)) fail('KEY', `aggregates.${name} has the name of a key column`);
+      return { name, text };
+    });
+    this.#names = [...this.#by, ...Object.keys(aggregates)];
+    this.#totals = new native.Aggregation([...this.#by], assignments);
   }
 
   /** Adds a batch of columns or of records. A batch that is refused changes nothing. */
@@ -93,59 +77,34 @@ export class Aggregator<const Key extends string = string, Name extends string =
       table.fields[names.indexOf(name)] ??
       (given === 'plain' && this.#seen.has(name) ? nulls(length) : undefined) ??
       fail('KEY', `batch has no column ${show(name)}; its columns are ${names.map(show).join(', ')}`);
-    const argumentOf = ({ argument, column: name }: Call): Layout => {
-      if (argument === undefined) return fields(length, [], []);
-      if (name !== undefined) return column(name);
-      const used = variablesOf(argument).filter((it) => names.includes(it) || (it !== 'pi' && it !== 'e'));
-      const { form, layout } = read(
-        evaluate(argument, Object.fromEntries(used.map((it) => [it, container(column(it))]))),
-        argument,
-      );
-      return form === 'scalar' ? take(layout, sequence(length, 0, 0)) : layout;
-    };
-    const keys = fields(
-      length,
-      this.#by,
-      this.#by.map((name) => asLists(unify(column(name), `batch.${name}`))),
+    const isColumn = (name: string): boolean =>
+      names.includes(name) || this.#by.includes(name) || (name !== 'pi' && name !== 'e');
+    const used = this.#used ?? this.#totals.names().filter(isColumn);
+    const members = used.map((name) =>
+      asLists(this.#by.includes(name) ? unify(column(name), `batch.${name}`) : column(name)),
     );
-    const calls = [...this.#calls.values()];
-    const values = calls.map(({ call, accumulator }) => accumulator.accept(argumentOf(call)));
-    const ids = this.#by.length > 0 ? this.#known.ids(keys) : allocate('int32', length);
-    for (const [at, { accumulator }] of calls.entries())
-      accumulator.add(values[at], ids, this.#size, this.#rows);
-    if (length === 0) this.#noKeys = take(keys, sequence(0));
+    this.#totals.update(wire(fields(length, used, members), true));
+    this.#used = used;
     for (const name of names) this.#seen.add(name);
-    this.#rows += length;
     return this;
-  }
-
-  get #size(): number {
-    return this.#by.length > 0 ? this.#known.size : 1;
   }
 
   /** A row for each group so far: the key columns, then the aggregates. More batches may follow. */
   finish(options?: FinishOptions<Key>): Record<Key | Name, Column> {
     const { rekey } = readOptions(options, ['rekey']);
     if (rekey !== undefined) checkFunction(rekey, 'rekey');
-    const keys = this.#known.keys(this.#noKeys);
-    const given = write(keys, 'column') as Record<Key, Column>;
+    const keys = this.#totals.keys().map(unwire);
+    const size = keys[0]?.length ?? 1;
+    const given = write(fields(size, this.#by, keys), 'column') as Record<Key, Column>;
     const newKeys = this.#by.length > 0 ? (rekey?.(given) ?? given) : new Int32Array(1);
-    const { inverse, firstIndex, size } = groupBy(newKeys, { order: this.#order });
+    const { inverse, firstIndex } = groupBy(newKeys, { order: this.#order });
     const [targets, first] = [inverse, firstIndex].map(
       (positions) => new Int32Array(positions as Int32Array),
     );
-    if (targets.length !== this.#size)
-      fail('SHAPE', `rekey gave ${targets.length} keys for ${this.#size} groups`);
-    const resultOf = ({ text }: Call): unknown =>
-      container(this.#calls.get(text)?.accumulator.finish({ targets, count: size }) as Layout);
-    const results = [...this.#formulas].map(([name, { calls, outer }]): [string, unknown] => [
-      name,
-      outer === undefined
-        ? resultOf(calls[0])
-        : evaluate(outer, Object.fromEntries(calls.map((call, at) => [`$${at}`, resultOf(call)]))),
-    ]);
-    const columns = write(take(keys, first), 'column') as Record<string, unknown>;
-    const table = columnsFrom([...this.#by.map((name) => [name, columns[name]] as const), ...results]);
-    return table as Record<Key | Name, Column>;
+    if (targets.length !== size) fail('SHAPE', `rekey gave ${targets.length} keys for ${size} groups`);
+    const columns = this.#totals.finish(targets, first).map(unwire);
+    const columnAt = (at: number): unknown =>
+      at < keys.length ? write(columns[at], 'column') : container(columns[at]);
+    return columnsFrom(this.#names.map((name, at) => [name, columnAt(at)])) as Record<Key | Name, Column>;
   }
 }

@@ -1,26 +1,22 @@
 import { columnsFrom } from '../arrays/column-order.js';
 import { container } from '../arrays/container.js';
 import { readArray } from '../arrays/read.js';
-import { fail, show } from '../errors.js';
-import { fields, type Layout, nulls } from '../layouts/layout.js';
-import {
-  type ColumnType,
-  checkType,
-  joinSignatures,
-  type Signature,
-  signatureOf,
-  typeOf,
-} from './column-types.js';
-import { Converter, joinSurveys, NO_CELLS, type Survey } from './converter.js';
-import { type Format, formatOf } from './formats.js';
-import { fieldsOf, joinBatches } from './joining.js';
+import { unwire, wire } from '../arrays/wire.js';
+import { asColumns } from '../engine/delivery.js';
+import type { Run } from '../engine/run.js';
+import { type Table, tableOfLayout } from '../engine/tables.js';
+import { fail } from '../errors.js';
+import { checkInside, INSIDE } from '../inside.js';
+import { decodeItem } from '../layouts/decode.js';
+import { type Layout, nulls } from '../layouts/layout.js';
+import type { native } from '../native.js';
+import { type ColumnType, checkType } from './column-types.js';
+import type { Format } from './formats.js';
 import { findName, select } from './names.js';
-import { withoutMarks } from './null-values.js';
-import { checkOptions, OPEN, type OpenOptions, pathOf, SELECTION, type Selection } from './options.js';
+import { OpenFile } from './open-file.js';
+import { checkOptions, OPEN, type OpenOptions, SELECTION, type Selection } from './options.js';
 import type { Columns } from './read.js';
-import { openReader } from './readers/open.js';
-import type { Reader } from './readers/reader.js';
-import { Source } from './source.js';
+import { itemsOf, type Reading, runOver, selected } from './sources.js';
 
 /** What a whole pass over a file found. */
 export interface Summary {
@@ -28,23 +24,6 @@ export interface Summary {
   rows: number;
   /** The type that `read` would give each column. With these as `types`, no batch can misfit. */
   types: Record<string, ColumnType>;
-}
-
-/** Puts a file's name before the message of an error about its content. */
-function named(error: unknown, name: string): unknown {
-  const fault = error as (Error & { code?: unknown; file?: string }) | null;
-  if (typeof fault?.code !== 'string' || !fault.code.startsWith('ERR_DECKLE_') || fault.file !== undefined)
-    return error;
-  const message = `${name}${/^(line|byte|row) \d/.test(fault.message) ? ',' : ':'} ${fault.message}`;
-  return Object.assign(fault, {
-    stack: fault.stack?.replace(fault.message, () => message),
-    message,
-    file: name,
-  });
-}
-
-function emitWarning(message: string): void {
-  process.emitWarning(message, 'DeckleWarning');
 }
 
 /**
@@ -56,24 +35,20 @@ export class DataFile {
   readonly name: string;
   /** Whether it is compressed with gzip. */
   readonly gzipped: boolean;
-  readonly #source: Source;
-  readonly #options: OpenOptions;
-  readonly #converter: Converter;
-  #reader: Reader;
-  #isUnread = true;
-  #names: readonly string[] | undefined;
-  /** The rows before the latest batch, and the columns that it gave. */
-  #passed = 0;
-  #latest = new WeakSet<object>();
+  readonly #file: OpenFile;
+  /** The columns of the latest batch, and what tells where that was read. */
+  #latest: { readonly columns: ReadonlySet<unknown>; readonly batch: native.Delivery } | undefined;
 
-  private constructor(name: string, gzipped: boolean, source: Source, reader: Reader, options: OpenOptions) {
-    this.name = name;
-    this.gzipped = gzipped;
-    this.#source = source;
-    this.#reader = reader;
-    this.#names = reader.names;
-    this.#converter = new Converter(reader.spelling, options.nullValues !== undefined, options.onWarning);
-    this.#options = options;
+  private constructor(key: unknown, file: OpenFile) {
+    checkInside(key, 'A DataFile', 'DataFile.open');
+    this.name = file.name;
+    this.gzipped = file.facts.compression === 'gzip';
+    this.#file = file;
+  }
+
+  /** @internal */
+  static over(file: OpenFile): DataFile {
+    return new DataFile(INSIDE, file);
   }
 
   /** Opens a file or a stream of bytes, and reads enough to tell what it holds. */
@@ -81,49 +56,32 @@ export class DataFile {
     file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
     options?: OpenOptions,
   ): Promise<DataFile> {
-    const given = checkOptions(options, OPEN);
-    const path = pathOf(file) ?? pathOf((file as { path?: unknown } | null)?.path);
-    const name = given.name ?? path ?? (ArrayBuffer.isView(file) ? 'the bytes' : 'the stream');
-    const said = new Set<string>();
-    const onWarning = (message: string): void => {
-      if (!said.has(message)) (given.onWarning ?? emitWarning)(`${name}: ${message}`);
-      said.add(message);
-    };
-    const source = new Source(given.signal);
-    try {
-      await source.open(file);
-      const { gzipped } = source;
-      const reader = await openReader(source, formatOf(path ?? ''), { ...given, onWarning });
-      return new DataFile(name, gzipped, source, reader, { ...given, onWarning });
-    } catch (error) {
-      source.close();
-      throw named(error, name);
-    }
+    return DataFile.over(await OpenFile.open(file, checkOptions(options, OPEN)));
   }
 
   /** How the whole file is compressed, if it is. */
   get compression(): 'gzip' | 'zstd' | undefined {
-    return this.#source.compression;
+    return this.#file.facts.compression;
   }
 
   /** The format, as given or found. */
   get format(): Format {
-    return this.#reader.format;
+    return this.#file.facts.format as Format;
   }
 
   /** The columns in the file's order, or undefined if it holds no table. For JSON they are those seen so far. */
   get names(): readonly string[] | undefined {
-    return this.#names;
+    return this.#file.names;
   }
 
   /** Whether its cells are text with no types of their own, as in CSV, TSV and xlsx. */
   get isText(): boolean {
-    return this.#reader.spelling.isText;
+    return this.#file.facts.isText;
   }
 
   /** Whether every batch is sure to hold the same columns, stored alike. If not, `scan` finds what fits all. */
   get isUniform(): boolean {
-    return this.#reader.isUniform;
+    return this.#file.facts.isUniform;
   }
 
   /** How the file was saved, as far as that applies to its format and has shown so far. */
@@ -134,15 +92,15 @@ export class DataFile {
     sheet?: string;
     headerLine?: number;
   } {
-    const { encoding, delimiter, sheet, headerLine } = this.#reader;
-    const mark = this.#converter.decimals.common;
-    const decimal = delimiter && mark ? String.fromCharCode(mark) : undefined;
+    const { encoding, delimiter, decimal, sheet, headerLine } = this.#file.handle.dialect();
     return { encoding, delimiter, decimal, sheet, headerLine };
   }
 
   /** The file's spelling of a column's name, which may be given in any letter case. The error lists the real ones. */
   columnName(name: string): string {
-    return this.#naming(() => findName(this.#names ?? [], String(name), this.#reader.advice));
+    return this.#file.naming(() =>
+      findName(this.names ?? [], String(name), () => this.#file.handle.advice()),
+    );
   }
 
   /**
@@ -152,128 +110,52 @@ export class DataFile {
   convert<T = Columns[string]>(column: object, name: string, type: ColumnType): T {
     checkType(type, 'type');
     const { layout } = readArray(column, 'column');
-    if (type === 'string') this.#converter.decimals.exclude(name);
-    const locate = this.#latest.has(column) ? this.#locate : (row: number) => `row ${row + 1}`;
-    return this.#naming(() => container(this.#converter.convert(layout, type, { name, locate }), type) as T);
+    const batch = this.#latest?.columns.has(column) ? this.#latest.batch : undefined;
+    return container(this.#convert(layout, name, type, batch), type) as T;
+  }
+
+  #convert(layout: Layout, name: string, type: ColumnType, batch?: native.Delivery): Layout {
+    const file = this.#file;
+    try {
+      return file.naming(() => unwire(file.handle.convert(wire(layout, true), String(name), type, batch)));
+    } finally {
+      for (const message of file.handle.warnings()) file.warn(message);
+    }
   }
 
   /** The whole content, as `read` gives it. */
   async read<T = Columns>(selection?: Selection): Promise<T> {
     const wanted = checkOptions(selection, SELECTION);
-    try {
-      if (this.#reader.pick) return this.#reader.pick(wanted) as T;
-      if (this.#reader.whole && !wanted.columns && !wanted.types) return this.#reader.whole() as T;
-      if (this.#names && (this.isText || this.isUniform)) return (await this.#readTable(wanted)) as T;
-      const batches = [];
-      const only = this.format.endsWith('json')
-        ? undefined
-        : this.#names && this.#select(this.#names, wanted);
-      for await (const batch of this.#pass(only)) batches.push(batch);
-      const joined = joinBatches(batches, this.#reader.clash ?? 'any');
-      this.#passed = 0;
-      if (joined.kind !== 'fields') return this.#array(joined, wanted) as T;
-      if (!only) this.#names = joined.names ?? [];
-      const types = only ?? this.#select(this.#names ?? [], wanted);
-      return this.#columns(this.#typed(joined, types), types) as T;
-    } catch (error) {
-      throw named(error, this.name);
-    }
-  }
-
-  async #readTable(wanted: Selection): Promise<Columns> {
-    const types = this.#select(this.#names ?? [], wanted);
-    const batches: Map<string, Layout>[] = [];
-    for await (const batch of this.#pass(types)) batches.push(this.#typed(batch, types));
-    const column = (name: string, type: ColumnType | undefined): Layout => {
-      let parts = batches.map((batch) => batch.get(name) as Layout);
-      if (this.isText && (type ?? 'auto') === 'auto') {
-        const found = this.#converter.infer(
-          name,
-          parts.map((part) => this.#converter.survey(part)).reduce(joinSurveys),
-        );
-        let passed = 0;
-        parts = parts.map((part) => {
-          const first = passed + 1;
-          passed += part.length;
-          return this.#converter.convert(part, found === 'null' ? 'float64' : found, {
-            name,
-            locate: (row) => `row ${first + row}`,
-          });
-        });
-      }
-      for (const batch of batches) batch.delete(name);
-      return joinBatches(parts, 'any');
-    };
-    return this.#columns(new Map([...types].map(([name, type]) => [name, column(name, type)])), types);
+    const [file, isWhole] = [this.#file, !wanted.columns && !wanted.types];
+    if (file.archive) return file.naming(() => file.archive?.pick(wanted)) as T;
+    if (file.array !== undefined && isWhole) return file.array as T;
+    // The keys of JSON show only as it is read, so unless they are named it is read as items.
+    const isKnown = !this.format.endsWith('json') || this.isUniform || wanted.columns;
+    if (this.names && isKnown && !(file.facts.isOneValue && isWhole))
+      return asColumns(await this.#run(wanted).collect()) as T;
+    const items = await itemsOf(file);
+    if (file.facts.isOneValue && isWhole) return decodeItem(items, 0) as T;
+    if (items.kind !== 'fields') return this.#array(items, wanted) as T;
+    file.scanned = [...(items.names ?? [])];
+    return this.#columns(tableOfLayout(items), wanted) as T;
   }
 
   /** The content a batch at a time, as `readBatches` gives it. */
   async *batches<T = Columns>(selection?: Selection): AsyncGenerator<T, void, undefined> {
     const wanted = checkOptions(selection, SELECTION);
+    const file = this.#file;
+    if (file.archive?.table) return yield this.#columns(file.archive.table, wanted) as T;
+    if (!this.names && (file.isHeld || file.facts.isOneValue)) return yield await this.read<T>(wanted);
+    const reading = this.names ? wanted : { isItems: true };
     try {
-      if (!this.#names) {
-        if (this.#reader.whole) yield this.read<T>(wanted);
-        else for await (const batch of this.#pass(undefined)) yield this.#array(batch, wanted) as T;
-        return;
+      for await (const [delivered, batch] of this.#run({ ...reading, isBatched: true }).batches()) {
+        const columns = this.names && asColumns(delivered);
+        this.#latest = { columns: new Set(Object.values(columns ?? {})), batch };
+        yield (columns ?? this.#array(delivered.columns[0].layout, wanted)) as T;
       }
-      const late = this.isUniform || !this.format.endsWith('json') ? [] : (wanted.columns ?? []);
-      const types = this.#select(
-        [...new Set([...this.#names, ...late.filter((name) => this.#isNew(name))])],
-        wanted,
-      );
-      const fixed = new Map<string, ColumnType>();
-      for await (const batch of this.#pass(types)) {
-        const stranger = wanted.columns
-          ? undefined
-          : [...(fieldsOf(batch)?.keys() ?? [])].find((it) => !types.has(it));
-        if (stranger !== undefined)
-          fail(
-            'PARSE',
-            `the field ${show(stranger)} first appears after row ${this.#passed}; list the fields with the option \`columns\``,
-          );
-        const table = this.#typed(batch, types);
-        for (const [name, layout] of table) {
-          if ((types.get(name) ?? 'auto') === 'auto') table.set(name, this.#fixed(layout, name, fixed));
-        }
-        const columns = this.#columns(table, new Map([...types, ...fixed]));
-        this.#latest = new WeakSet(Object.values(columns));
-        yield columns as T;
-      }
-    } catch (error) {
-      throw named(error, this.name);
+    } finally {
+      this.#latest = undefined;
     }
-  }
-
-  #select(names: readonly string[], wanted: Selection): Map<string, ColumnType | undefined> {
-    const types = select(names, wanted, this.#reader.advice);
-    if (typeof wanted.types === 'object') {
-      const texts = Object.keys(wanted.types).filter(
-        (name) => (wanted.types as Summary['types'])[name] === 'string',
-      );
-      for (const name of select(names, { columns: texts }).keys()) this.#converter.decimals.exclude(name);
-    }
-    return types;
-  }
-
-  #isNew(name: string): boolean {
-    return !this.#names?.some((known) => known.toLowerCase() === name.toLowerCase());
-  }
-
-  /** A column in the type that its first batch had. */
-  #fixed(layout: Layout, name: string, fixed: Map<string, ColumnType>): Layout {
-    if (!this.isText && this.isUniform) return layout;
-    const known = fixed.get(name);
-    const found =
-      known ??
-      (this.isText ? this.#converter.infer(name, this.#converter.survey(layout)) : signatureOf(layout));
-    if (!this.isText && found.startsWith('null')) return layout;
-    const type = found === 'null' ? 'string' : typeOf(found);
-    fixed.set(name, type);
-    return this.#converter.convert(layout, type, {
-      name,
-      locate: this.#locate,
-      inferred: known !== undefined,
-    });
   }
 
   /**
@@ -282,109 +164,46 @@ export class DataFile {
    * column that cannot be read is passed over, and has no entry in `types`.
    */
   async scan(selection?: Pick<Selection, 'columns'>): Promise<Summary> {
-    const wanted = checkOptions(selection, ['columns']);
-    try {
-      if (!this.#reader.isHeld && this.#source.size === undefined) {
-        await this.#source.toFile(false);
-        this.#isUnread = false;
-      }
-      const only =
-        this.#names && !this.format.endsWith('json') ? this.#select(this.#names, wanted) : undefined;
-      if (!wanted.columns) for (const name of this.#reader.unreadable?.() ?? []) only?.delete(name);
-      const [surveys, signatures] = [new Map<string, Survey>(), new Map<string, Signature>()];
-      for await (const batch of this.#pass(only)) {
-        for (const [name, layout] of this.#names ? this.#fieldsOf(batch) : []) {
-          if (this.isText)
-            surveys.set(name, joinSurveys(surveys.get(name) ?? NO_CELLS, this.#converter.survey(layout)));
-          else
-            signatures.set(
-              name,
-              joinSignatures(
-                signatures.get(name) ?? 'null',
-                signatureOf(layout),
-                this.#reader.clash ?? 'any',
-              ),
-            );
-        }
-      }
-      for (const [name, found] of surveys) signatures.set(name, this.#converter.infer(name, found));
-      if (this.#names && !only) this.#names = [...signatures.keys()];
-      const names = [...(only ?? this.#select(this.#names ?? [], wanted)).keys()];
-      return {
-        rows: this.#passed,
-        types: Object.fromEntries(names.map((it) => [it, typeOf(signatures.get(it) ?? 'null')])),
-      };
-    } catch (error) {
-      throw named(error, this.name);
+    const { columns } = checkOptions(selection, ['columns']);
+    const file = this.#file;
+    if (file.archive?.table) {
+      const arrays = Object.entries(this.#columns(file.archive.table, { columns }));
+      const types = arrays.map(([name, column]) => [name, (column as { dtype: ColumnType }).dtype]);
+      return { rows: file.archive.table.length, types: Object.fromEntries(types) };
     }
+    if (file.isHeld) return { rows: (await itemsOf(file)).length, types: {} };
+    if (!this.names) return { rows: (await this.#run({ isItems: true }).scan(true)).rows, types: {} };
+    const { rows, names, types } = await this.#run({ columns }).scan(columns !== undefined);
+    if (!columns && this.format.endsWith('json')) file.scanned = names;
+    return {
+      rows,
+      types: Object.fromEntries(names.map((name, at) => [name, types[at]]).filter(([, type]) => type)),
+    };
   }
 
   /** Lets go of the file, or ends the stream. */
   async close(): Promise<void> {
-    this.#source.close();
-    await this.#reader.close();
+    this.#file.close();
   }
 
-  async *#pass(columns: ReadonlyMap<string, unknown> | undefined): AsyncGenerator<Layout> {
-    const { signal, onProgress, nullValues = [] } = this.#options;
-    if (!this.#isUnread && !this.#reader.isHeld) {
-      await this.#reader.close();
-      this.#reader = await openReader(this.#source, this.format, this.#options);
-    }
-    this.#isUnread = false;
-    this.#source.release();
-    this.#passed = 0;
-    for await (const batch of this.#reader.batches(columns && new Set(columns.keys()))) {
-      signal?.throwIfAborted();
-      const [{ size, position }, share] = [this.#source, this.#reader.share?.()];
-      const bytes = share === undefined ? position : Math.round(share * (size ?? 0));
-      onProgress?.({ bytes, totalBytes: size, rows: this.#passed + batch.length });
-      yield withoutMarks(batch, [nullValues].flat());
-      this.#latest = new WeakSet();
-      this.#passed += batch.length;
-    }
+  #run(reading: Reading): Run {
+    return runOver([{ file: this.#file, partitions: [] }], reading);
   }
 
-  readonly #locate = (row: number): string => this.#reader.locate?.(row) ?? `row ${this.#passed + row + 1}`;
-
-  #fieldsOf(batch: Layout): Map<string, Layout> {
-    return (
-      fieldsOf(batch) ??
-      fail('PARSE', `an item after row ${this.#passed} is not an object, as the first ones are`)
-    );
-  }
-
-  /** The wanted columns of a batch, converted where a type was asked for. */
-  #typed(batch: Layout, types: ReadonlyMap<string, ColumnType | undefined>): Map<string, Layout> {
-    const stored = this.#fieldsOf(batch);
-    const column = (name: string, type: ColumnType | undefined): Layout => {
-      const layout = stored.get(name) ?? nulls(batch.length);
-      return type && type !== 'auto'
-        ? this.#converter.convert(layout, type, { name, locate: this.#locate })
-        : layout;
-    };
-    return new Map([...types].map(([name, type]) => [name, column(name, type)]));
-  }
-
-  #columns(table: ReadonlyMap<string, Layout>, types: ReadonlyMap<string, ColumnType | undefined>): Columns {
+  #columns(whole: Table, wanted: Selection): Columns {
+    const table = selected(this.#file, whole, wanted);
+    const types = select(whole.names, wanted);
     return columnsFrom(
-      [...table].map(([name, layout]) => [name, container(layout, types.get(name))]),
+      table.names.map((name) => [name, container(table.column(name) as Layout, types.get(name))]),
     ) as Columns;
   }
 
   #array(items: Layout, { columns, types }: Selection): unknown {
     if (items.length === 0 && columns)
-      return this.#columns(this.#typed(fields(0, [], []), select(columns, { types })), new Map());
-    if (columns || types)
-      fail('TYPE', 'the file holds an array, which has no columns to choose or to give types');
-    return container(items);
-  }
-
-  #naming<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (error) {
-      throw named(error, this.name);
-    }
+      return this.#columns({ length: 0, names: columns, column: () => nulls(0) }, { types });
+    if (!columns && !types) return container(items);
+    return this.#file.naming(() =>
+      fail('TYPE', 'the file holds an array, which has no columns to choose or to give types'),
+    );
   }
 }

@@ -1,5 +1,6 @@
 /** NumPy's NPY format, versions 1 to 3. The data is used where it lies, unless its bytes must change. */
 import { NDArray } from '../arrays/ndarray.js';
+import { wire } from '../arrays/wire.js';
 import { write } from '../arrays/write.js';
 import { CONSTRUCTORS, DTYPES, type DType, lanesOf, storageOf, type TypedArray } from '../dtypes.js';
 import { fail, MAX_DEPTH, show } from '../errors.js';
@@ -7,9 +8,9 @@ import { convert } from '../layouts/convert.js';
 import { type Layout, type Leaves, numbers, product, shaped } from '../layouts/layout.js';
 import { take } from '../layouts/take.js';
 import { TextBuilder } from '../layouts/text.js';
+import { checkText } from '../layouts/well-formed.js';
 import { allocate, bufferOver, copyOf } from '../memory.js';
 import { native } from '../native.js';
-import { send } from './trees.js';
 
 const MAGIC = '\x93NUMPY';
 const MILLISECONDS: Record<string, number> = {
@@ -164,11 +165,12 @@ export function decodeNpy(file: Buffer): unknown {
 /** The values with NumPy's code for their type. A null date is NaT. */
 function storedAs(values: Leaves): [code: string, data: TypedArray] {
   if (values.kind === 'strings') {
-    const [points, width] = native.paddedStrings(...send(values));
+    checkText(values);
+    const [points, width] = native.paddedStrings(wire(values));
     return [`U${width}`, points];
   }
   return values.dtype === 'date'
-    ? ['M8[ms]', native.datetimes(...send(values))]
+    ? ['M8[ms]', native.datetimes(wire(values))]
     : [codeOf(values.dtype), values.data];
 }
 

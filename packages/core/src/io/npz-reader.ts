@@ -1,18 +1,17 @@
 /** NumPy's NPZ format: a zip archive of NPY files. Only the arrays that are wanted are decoded. */
 
-import { columnsFrom } from '../../arrays/column-order.js';
-import { read } from '../../arrays/read.js';
-import { write } from '../../arrays/write.js';
-import { fail, show } from '../../errors.js';
-import { fields } from '../../layouts/layout.js';
-import { bufferOver } from '../../memory.js';
-import { native } from '../../native.js';
-import { withItemType } from '../array-types.js';
-import { Converter } from '../converter.js';
-import { distinctNames, select } from '../names.js';
-import { decodeNpy, shapeOfNpy } from '../npy.js';
-import type { OpenOptions, Selection } from '../options.js';
-import type { Reader } from './reader.js';
+import { columnsFrom } from '../arrays/column-order.js';
+import { read } from '../arrays/read.js';
+import { write } from '../arrays/write.js';
+import type { Table } from '../engine/tables.js';
+import { show } from '../errors.js';
+import type { Layout } from '../layouts/layout.js';
+import { bufferOver } from '../memory.js';
+import { native } from '../native.js';
+import { withItemType } from './cell-converter.js';
+import { select } from './names.js';
+import { decodeNpy, shapeOfNpy } from './npy.js';
+import type { OpenOptions, Selection } from './options.js';
 
 /** Several times the header of an array with the most axes. */
 const HEADER_BYTES = 4096;
@@ -27,18 +26,22 @@ function decodeMember(bytes: Uint8Array, name: string): unknown {
   }
 }
 
-/** The file is a table as well if its arrays are flat and equally long. */
-export function openNpz(archive: Buffer, options: OpenOptions): Reader {
+export interface Archive {
+  /** The file is a table as well if its arrays are flat and equally long. */
+  readonly table: Table | undefined;
+  /** What `read` gives. */
+  pick(selection: Selection): Record<string, unknown>;
+}
+
+export function openNpz(archive: Buffer, options: OpenOptions): Archive {
   const members = [...native.zipNames(archive).entries()].filter(([, name]) => !name.endsWith('/'));
-  const names = distinctNames(members.map(([, name]) => name.replace(/\.npy$/, '')));
+  const names = native.distinctNames(members.map(([, name]) => name.replace(/\.npy$/, '')));
   const positions = new Map(names.map((name, at) => [name, members[at][0]]));
   const shapes = native
     .unzip(archive, [...positions.values()], HEADER_BYTES)
     .map((it) => shapeOfNpy(bufferOver(it)));
   const length = shapes[0]?.[0];
   const isTable = length !== undefined && shapes.every((shape) => shape?.length === 1 && shape[0] === length);
-  const spelling = { isText: false, decimal: options.decimal?.charCodeAt(0), dateOrder: options.dateOrder };
-
   const arraysOf = (picked: readonly string[]): unknown[] =>
     native
       .unzip(
@@ -50,7 +53,7 @@ export function openNpz(archive: Buffer, options: OpenOptions): Reader {
   function pick(selection: Selection): Record<string, unknown> {
     const types = select(names, selection);
     const arrays = arraysOf([...types.keys()]);
-    const converter = new Converter(spelling);
+    const converter = new native.CellConverter(false, options.decimal, options.dateOrder);
     return columnsFrom(
       [...types].map(([name, type], at): [string, unknown] => {
         if (!type || type === 'auto') return [name, arrays[at]];
@@ -63,24 +66,7 @@ export function openNpz(archive: Buffer, options: OpenOptions): Reader {
     );
   }
 
-  return {
-    format: 'npz',
-    names: isTable ? names : undefined,
-    spelling,
-    isUniform: true,
-    isHeld: true,
-    whole: () => pick({}),
-    pick,
-    *batches(wanted) {
-      if (!isTable)
-        fail('SHAPE', 'the file holds no table, since its arrays are not all flat and equally long');
-      const picked = names.filter((name) => wanted?.has(name) ?? true);
-      yield fields(
-        length,
-        picked,
-        arraysOf(picked).map((array, at) => read(array, picked[at]).layout),
-      );
-    },
-    close() {},
-  };
+  const column = (name: string): Layout | undefined =>
+    positions.has(name) ? read(arraysOf([name])[0], name).layout : undefined;
+  return { table: isTable ? { length, names, column } : undefined, pick };
 }

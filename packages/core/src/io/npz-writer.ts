@@ -1,20 +1,19 @@
 /** NumPy's NPZ format, stored without compression as `numpy.savez` stores it. */
 
-import { columnNames } from '../../arrays/column-order.js';
-import { read } from '../../arrays/read.js';
-import { fail, show } from '../../errors.js';
-import { concatenate } from '../../layouts/concatenate.js';
-import { innermost, isNested, type Layout, type Leaves, nullCount, shapeOf } from '../../layouts/layout.js';
-import { trimmed } from '../../layouts/slice.js';
-import { clone } from '../../layouts/take.js';
-import { evenRows, unify } from '../../layouts/unify.js';
-import { native } from '../../native.js';
-import { withItemType } from '../array-types.js';
-import { Converter } from '../converter.js';
-import { select } from '../names.js';
-import { encodeNpy } from '../npy.js';
-import type { Selection } from '../options.js';
-import { inSteps } from '../streams.js';
+import { columnNames } from '../arrays/column-order.js';
+import { read } from '../arrays/read.js';
+import { fail, show } from '../errors.js';
+import { concatenate } from '../layouts/concatenate.js';
+import { innermost, isNested, type Layout, type Leaves, nullCount, shapeOf } from '../layouts/layout.js';
+import { trimmed } from '../layouts/slice.js';
+import { clone } from '../layouts/take.js';
+import { evenRows, unify } from '../layouts/unify.js';
+import { native } from '../native.js';
+import { withItemType } from './cell-converter.js';
+import { select } from './names.js';
+import { encodeNpy } from './npy.js';
+import type { Selection } from './options.js';
+import { inSteps } from './streams.js';
 
 export interface NamedArray {
   readonly name: string;
@@ -25,7 +24,7 @@ export interface NamedArray {
 
 /** The arrays of an object, which need not be equally long. */
 export function arraysOfObject(data: Record<string, unknown>, selection: Selection): NamedArray[] {
-  const converter = new Converter({ isText: true });
+  const converter = new native.CellConverter(true);
   return [...select(columnNames(data), selection)].map(([name, type]) => {
     const { layout, form } = read(data[name], `data.${name}`);
     return {

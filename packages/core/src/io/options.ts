@@ -1,20 +1,11 @@
 /** The options of reading and writing, and their checks. */
 import { fileURLToPath } from 'node:url';
+import type { Progress } from '../engine/job.js';
 import { fail, show } from '../errors.js';
 import { native } from '../native.js';
 import { checkFunction, flag, integer, isRecord, oneOf, readOptions } from '../options.js';
 import { type ColumnType, checkType } from './column-types.js';
 import { FORMATS, type Format } from './formats.js';
-
-/** How far reading or writing has come. */
-export interface Progress {
-  /** Bytes read, or written, so far. */
-  bytes: number;
-  /** The size of the file being read, if it is known. */
-  totalBytes: number | undefined;
-  /** Rows read, or written, so far. */
-  rows: number;
-}
 
 interface SharedOptions {
   /** By default the extension decides, or for reading the content. */

@@ -1,26 +1,42 @@
 import type { Column } from '../arrays/column.js';
 import type { Ragged } from '../arrays/ragged.js';
+import { asColumns } from '../engine/delivery.js';
 import { DataFile } from './data-file.js';
-import { checkOptions, OPEN, type ReadOptions, SELECTION } from './options.js';
+import { checkOptions, OPEN, type ReadOptions, SELECTION, type Selection } from './options.js';
+import { closeAll, type Member, openAll, runOver } from './sources.js';
 
 /** A table as it is read. A column of records, or of values of several kinds, is a plain array. */
 export type Columns = Record<string, Column | Ragged | unknown[]>;
 
+/** A path, a folder, a glob, a list of those, or the bytes of one file. */
+export type Files =
+  string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+async function open(files: Files, options: ReadOptions | undefined): Promise<[Member[], Selection]> {
+  const { columns, types, ...rest } = checkOptions(options, [...OPEN, ...SELECTION]);
+  rest.signal?.throwIfAborted();
+  return [await openAll(Array.isArray(files) ? files : [files], () => rest), { columns, types }];
+}
+
+/** The file, unless there are several or it has columns from its path. */
+function loneFile(members: readonly Member[]): DataFile | undefined {
+  return members.length === 1 && members[0].partitions.length === 0
+    ? DataFile.over(members[0].file)
+    : undefined;
+}
+
 /**
  * The content of a file: a table as columns, nested lists as a `Ragged` (plain where their depth varies), and
- * NPY or PNG as an `NDArray`. `T` says which is expected.
+ * NPY or PNG as an `NDArray`. `T` says which is expected. Several files are read as one table.
  * @example const { price } = await read<{ price: Column<'float64'> }>('sales.csv');
  */
-export async function read<T = Columns>(
-  file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
-  options?: ReadOptions,
-): Promise<T> {
-  const { columns, types, ...rest } = checkOptions(options, [...OPEN, ...SELECTION]);
-  const opened = await DataFile.open(file, rest);
+export async function read<T = Columns>(file: Files, options?: ReadOptions): Promise<T> {
+  const [members, selection] = await open(file, options);
   try {
-    return await opened.read<T>({ columns, types });
+    return await (loneFile(members)?.read<T>(selection) ??
+      (runOver(members, selection).collect().then(asColumns) as Promise<T>));
   } finally {
-    await opened.close();
+    closeAll(members);
   }
 }
 
@@ -29,14 +45,17 @@ export async function read<T = Columns>(
  * empty one, and it fixes the types: a later cell that does not fit is an error, which `types` prevents.
  */
 export async function* readBatches<T = Columns>(
-  file: string | URL | Uint8Array | AsyncIterable<Uint8Array | string>,
+  file: Files,
   options?: ReadOptions,
 ): AsyncGenerator<T, void, undefined> {
-  const { columns, types, ...rest } = checkOptions(options, [...OPEN, ...SELECTION]);
-  const opened = await DataFile.open(file, rest);
+  const [members, selection] = await open(file, options);
   try {
-    yield* opened.batches<T>({ columns, types });
+    const lone = loneFile(members);
+    if (lone) yield* lone.batches<T>(selection);
+    else
+      for await (const [batch] of runOver(members, { ...selection, isBatched: true }).batches())
+        yield asColumns(batch) as T;
   } finally {
-    await opened.close();
+    closeAll(members);
   }
 }

@@ -13,14 +13,18 @@ import { access, type FileHandle, open, rename, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { unlessAborted } from '../engine/job.js';
 import { fail } from '../errors.js';
 import { allocate } from '../memory.js';
 import { copyAccess } from './access.js';
 import { destinationOf } from './destination.js';
 import { overwrite } from './overwrite.js';
 import { isPermitted } from './permission.js';
-import { gathered, unlessAborted } from './streams.js';
+import { gathered } from './streams.js';
 import { TemporaryFile } from './temporary.js';
+
+/** The bytes of a file. Given the path of an empty one, it may write them there itself and give none. */
+export type Content = (path?: string) => AsyncIterable<Uint8Array>;
 
 /** Writes each chunk while the next is made. */
 async function pour(
@@ -113,14 +117,14 @@ async function replace(
   path: string,
   old: Stats | undefined,
   draft: TemporaryFile,
-  chunks: AsyncIterable<Uint8Array>,
+  content: Content,
   signal: AbortSignal | undefined,
 ): Promise<void> {
   // Made synchronously, so that an abort cannot come between the request and the file.
   closeSync(openSync(draft.path, 'wx', old ? 0o600 : 0o666));
   const file = await open(draft.path, 'r+');
   let isSuccessor = true;
-  await fill(file, chunks, async () => {
+  await fill(file, content(draft.path), async () => {
     isSuccessor = !old || (await copyAccess(path, old, { file, path: draft.path }));
     // From Node 24 the permission model forbids this for every file.
     await file.sync().catch((error) => error.code === 'ERR_ACCESS_DENIED' || Promise.reject(error));
@@ -132,11 +136,7 @@ async function replace(
   await rename(draft.path, path);
 }
 
-export async function toFile(
-  path: string,
-  chunks: AsyncIterable<Uint8Array>,
-  signal: AbortSignal | undefined,
-): Promise<void> {
+export async function toFile(path: string, content: Content, signal: AbortSignal | undefined): Promise<void> {
   // Node throws its own error, before any work is done.
   if (!isPermitted(path, 'fs.write')) await (await open(path, constants.O_WRONLY)).close();
   const isVisible = isPermitted(path, 'fs.read');
@@ -148,10 +148,10 @@ export async function toFile(
   const destination = await destinationOf(path);
   // A socket cannot be opened again, and a file would then have a position of its own.
   if (destination.kind === 'descriptor' && (!isVisible || old?.isFile() || old?.isSocket()))
-    return toDescriptor(destination.fd, chunks, signal);
+    return toDescriptor(destination.fd, content(), signal);
   // A device or a named pipe is written to, never replaced.
-  if (old && !old.isFile()) return fill(await open(path, 'w'), chunks);
-  if (destination.kind !== 'file') return fill(await open(path, 'a'), chunks);
+  if (old && !old.isFile()) return fill(await open(path, 'w'), content());
+  if (destination.kind !== 'file') return fill(await open(path, 'a'), content());
   if (old) await access(path, constants.W_OK);
   const draft =
     isVisible && isPermitted(destination.path, 'fs.read', 'fs.write')
@@ -159,12 +159,12 @@ export async function toFile(
       : undefined;
   if (!draft) {
     // The content waits in memory, so that an error on the way still leaves the old file.
-    const content = await gathered(chunks);
+    const bytes = await gathered(content());
     signal?.throwIfAborted();
-    return overwrite(path, content.length, (start, end) => content.subarray(start, end));
+    return overwrite(path, bytes.length, (start, end) => bytes.subarray(start, end));
   }
   try {
-    await replace(destination.path, old, draft, chunks, signal);
+    await replace(destination.path, old, draft, content, signal);
   } catch (error) {
     signal?.throwIfAborted();
     const fault = error as NodeJS.ErrnoException | null;

@@ -1,7 +1,7 @@
-import { type Fields, fields, type Layout, nullCount } from '../../layouts/layout.js';
-import { sequence, take } from '../../layouts/take.js';
-import { evenRows } from '../../layouts/unify.js';
-import { numberedNames } from '../names.js';
+import { type Fields, fields, type Layout, nullCount } from '../layouts/layout.js';
+import { sequence, take } from '../layouts/take.js';
+import { evenRows } from '../layouts/unify.js';
+import { numberedNames } from './names.js';
 
 /** Any array as a table: rows of one length get a column for each place, and other items the one column `value`. */
 export function tabulate(layout: Layout): Fields {

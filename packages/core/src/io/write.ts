@@ -1,129 +1,96 @@
+import { readPlain } from '../arrays/plain.js';
 import { read } from '../arrays/read.js';
+import { statedType } from '../arrays/stated-types.js';
+import type { Hooks } from '../engine/job.js';
+import { Run, type Source } from '../engine/run.js';
+import { Feed, type Table, tableOfLayout } from '../engine/tables.js';
 import { fail, show } from '../errors.js';
-import { concatenate } from '../layouts/concatenate.js';
-import { fields, innermost, type Layout, type Numbers, nulls, rows, shapeOf } from '../layouts/layout.js';
-import { sequence, take } from '../layouts/take.js';
-import { asComplex, regular } from '../layouts/unify.js';
+import { type Fields, fields, type Layout, nulls, type Strings } from '../layouts/layout.js';
+import { checkText } from '../layouts/well-formed.js';
 import { native } from '../native.js';
 import { isRecord } from '../options.js';
-import { Converter } from './converter.js';
-import { encodeColumnar } from './encoders/columnar.js';
-import { arraysOfBatches, arraysOfObject, encodeNpz } from './encoders/npz.js';
-import { asUtf16, encodeArray, encodeDelimited, encodeLines } from './encoders/text.js';
-import { compressionOf, FORMATS, type Format, formatOf } from './formats.js';
-import { fieldsOf } from './joining.js';
+import { encodeArrays } from './array-writer.js';
+import { withType } from './cell-converter.js';
 import { select } from './names.js';
-import { encodeNpy } from './npy.js';
-import { checkOptions, isAsyncIterable, pathOf, WRITE, type WriteOptions } from './options.js';
-import { encodePng } from './png.js';
-import { toFile, toStream } from './sink.js';
-import { compressed } from './streams.js';
+import { arraysOfObject, encodeNpz } from './npz-writer.js';
+import { checkOptions, isAsyncIterable, WRITE, type WriteOptions } from './options.js';
+import { tabulate } from './tabulate.js';
+import { type Destination, Target } from './target.js';
 
-/** The batches of some data. Each table has the columns of the first, or those that the options pick. */
-async function* layoutsOf(
-  given: AsyncIterable<unknown> | Layout,
-  options: WriteOptions,
-  counted: { rows: number },
-): AsyncGenerator<Layout> {
-  const converter = new Converter({ isText: true });
-  let types: ReturnType<typeof select> | undefined;
-  const arranged = (batch: Layout): Layout => {
-    const columns =
-      batch.kind === 'fields' || (batch.length === 0 && (types || options.columns))
-        ? fieldsOf(batch)
-        : undefined;
-    if (!columns)
-      return types || options.columns ? fail('TYPE', 'data must be a table, but is an array') : batch;
-    const names = [...columns.keys()];
-    types ??= select(batch.length === 0 && names.length === 0 ? (options.columns ?? []) : names, options);
-    const stranger = options.columns ? undefined : names.find((name) => !types?.has(name));
+/** Some data, as batches. Each table has the columns of the first, or those that the options pick. */
+class Batches {
+  rows = 0;
+  readonly isScalar: boolean = false;
+  readonly #whole: Layout | undefined;
+  readonly #converter = new native.CellConverter(true);
+  #types: ReturnType<typeof select> | undefined;
+  /** The first batch as it was given, whose columns may remember their types. */
+  #first: unknown;
+
+  constructor(
+    private readonly data: unknown,
+    private readonly options: WriteOptions,
+  ) {
+    if (isAsyncIterable(data)) return;
+    const { layout, form } = read(data, 'data');
+    [this.#whole, this.isScalar] = [layout, form === 'scalar'];
+  }
+
+  #arranged(batch: Layout): Layout {
+    const { options } = this;
+    const isTable = batch.kind === 'fields' || (batch.length === 0 && (this.#types || options.columns));
+    if (!isTable)
+      return this.#types || options.columns ? fail('TYPE', 'data must be a table, but is an array') : batch;
+    const table = tableOfLayout(batch.kind === 'fields' ? batch : fields(0, [], []));
+    const { names, length } = table;
+    this.#types ??= select(length === 0 && names.length === 0 ? (options.columns ?? []) : names, options);
+    const types = this.#types;
+    const stranger = options.columns ? undefined : names.find((name) => !types.has(name));
     if (stranger !== undefined)
       fail('KEY', `a batch has the column ${show(stranger)}, which the first did not`);
-    const locate = (row: number): string => `row ${counted.rows + row + 1}`;
-    const column = (name: string): Layout => columns.get(name) ?? nulls(batch.length);
     const members = [...types].map(([name, type]) =>
-      type ? converter.convert(column(name), type, { name, locate }) : column(name),
+      withType(table.column(name) ?? nulls(length), type, name, this.#converter, this.rows),
     );
-    return fields(batch.length, [...types.keys()], members, batch.validity);
-  };
-  let isEmpty = true;
-  for await (const batch of isAsyncIterable(given) ? given : [undefined]) {
-    options.signal?.throwIfAborted();
-    const layout = isAsyncIterable(given) ? read(batch, 'a batch').layout : given;
-    isEmpty = false;
-    yield arranged(layout);
-    counted.rows += layout.length;
+    return fields(length, [...types.keys()], members, batch.validity);
   }
-  if (isEmpty) yield arranged(fields(0, [], []));
-}
 
-/** A table of numbers as a matrix with a row for each of its rows. */
-function asMatrix(layout: Layout): Layout {
-  if (layout.kind !== 'fields' || layout.fields.length === 0) return layout;
-  const { length, names } = layout;
-  const columns = layout.fields.map((field, at) => regular(field, `the column ${show(names?.[at])}`));
-  const order = native.contiguous(
-    sequence(length * columns.length),
-    0,
-    [length, columns.length],
-    [1, length],
-  );
-  return asComplex(layout) ?? rows(length, columns.length, take(concatenate(columns), order as Int32Array));
-}
-
-async function* encodeWhole(
-  batches: AsyncIterable<Layout>,
-  format: 'npy' | 'png',
-  isScalar: boolean,
-): AsyncGenerator<Uint8Array> {
-  const parts = [];
-  for await (const batch of batches) parts.push(asMatrix(batch));
-  const array = regular(parts.length === 1 ? parts[0] : concatenate(parts), 'data');
-  const [values, shape] = [innermost(array) as Numbers, isScalar ? [] : shapeOf(array)];
-  yield* format === 'npy' ? encodeNpy(values, shape) : [encodePng(values, shape)];
-}
-
-function encode(
-  batches: AsyncIterable<Layout>,
-  format: Format,
-  isScalar: boolean,
-  path: string | undefined,
-  options: WriteOptions,
-): AsyncIterable<Uint8Array> {
-  if (format === 'xlsx')
-    fail('UNSUPPORTED', 'xlsx is only read; write CSV with the option `spreadsheet` instead');
-  if (format === 'npy' || format === 'png') return encodeWhole(batches, format, isScalar);
-  if (format === 'npz') return encodeNpz(arraysOfBatches(batches, isScalar));
-  if (format === 'parquet' || format === 'arrow')
-    return encodeColumnar(batches, format === 'parquet', options.compression);
-  const encoding = native.encodingName(options.encoding ?? 'utf-8');
-  if (encoding !== 'utf-8' && encoding !== 'utf-16le')
-    fail(
-      'UNSUPPORTED',
-      `text is written in 'utf-8' or 'utf-16le', but encoding is ${show(options.encoding)}`,
-    );
-  const text = format.endsWith('json')
-    ? (format === 'json' && !isScalar ? encodeArray : encodeLines)(batches)
-    : encodeDelimited(batches, format === 'csv' ? ',' : '\t', path !== undefined, options);
-  return encoding === 'utf-8' ? text : asUtf16(text);
-}
-
-/** The bytes of some data. What is wrong with its form or with the options is thrown at once. */
-function encodeData(
-  data: unknown,
-  format: Format,
-  path: string | undefined,
-  options: WriteOptions,
-  counted: { rows: number },
-): AsyncIterable<Uint8Array> {
-  if (isAsyncIterable(data)) return encode(layoutsOf(data, options, counted), format, false, path, options);
-  if (format === 'npz' && isRecord(data)) {
-    const arrays = arraysOfObject(data, options);
-    counted.rows = arrays.reduce((most, { layout }) => Math.max(most, layout.length), 0);
-    return encodeNpz(arrays);
+  async *layouts(): AsyncGenerator<Layout> {
+    let isEmpty = true;
+    for await (const batch of isAsyncIterable(this.data) ? this.data : [[this.data]]) {
+      this.options.signal?.throwIfAborted();
+      if (isEmpty) this.#first = this.#whole ? this.data : batch;
+      const layout = this.#whole ?? read(batch, 'a batch').layout;
+      isEmpty = false;
+      yield this.#arranged(layout);
+      this.rows += layout.length;
+    }
+    if (isEmpty) yield this.#arranged(fields(0, [], []));
   }
-  const { layout, form } = read(data, 'data');
-  return encode(layoutsOf(layout, options, counted), format, form === 'scalar', path, options);
+
+  /** With `isItems` each table has the items as its one column. */
+  async *#tables(isItems: boolean): AsyncGenerator<Table> {
+    const stated = (name: string): object | undefined =>
+      isRecord(this.#first) && !this.#types?.get(name) ? statedType(this.#first[name]) : undefined;
+    let width: number | undefined;
+    for await (const layout of this.layouts()) {
+      if (layout.kind === 'fields' && width === undefined)
+        checkText(readPlain(['', ...(layout.names ?? [])], 'the names') as Strings);
+      const table: Fields = isItems ? fields(layout.length, [''], [layout]) : tabulate(layout);
+      width ??= table.fields.length;
+      if (table.fields.length !== width)
+        fail('SHAPE', `a batch has ${table.fields.length} columns, but the first had ${width}`);
+      yield tableOfLayout(table, stated);
+    }
+  }
+
+  source(isItems: boolean): Source {
+    const open = async (run: Run): Promise<{ memory: native.MemoryRequest }> => {
+      const tables = this.#tables(isItems);
+      const first = (await tables.next()).value as Table;
+      return { memory: run.own(run.serve(new Feed(first, this.#whole ? undefined : tables))).request() };
+    };
+    return { open };
+  }
 }
 
 /**
@@ -132,39 +99,23 @@ function encodeData(
  * open. NPZ takes an object of arrays, which may have any shapes.
  * @example await write('totals.parquet', { city: ['Oslo', 'Lima'], total: [3, 4] });
  */
-export async function write(
-  file: string | URL | NodeJS.WritableStream,
-  data: unknown,
-  options?: WriteOptions,
-): Promise<void> {
+export async function write(file: Destination, data: unknown, options?: WriteOptions): Promise<void> {
   const given = checkOptions(options, WRITE);
-  const path = pathOf(file);
-  if (path === undefined && typeof (file as NodeJS.WritableStream | null)?.write !== 'function')
-    fail('TYPE', `the file must be a path or a writable stream, but is ${show(file)}`);
-  const format = given.format ?? formatOf(path ?? '');
-  if (!format)
-    fail(
-      'UNSUPPORTED',
-      `${path ?? 'a stream'} has no known extension; give one of ${FORMATS.filter((it) => it !== 'xlsx').join(', ')} as the option \`format\``,
-    );
-  if (given.compression !== undefined && format !== 'parquet')
-    fail(
-      'UNSUPPORTED',
-      `the option \`compression\` is for Parquet, but the format is ${format}; a name that ends in .gz or .zst compresses any file`,
-    );
-  given.signal?.throwIfAborted();
-  const progress = { bytes: 0, totalBytes: undefined, rows: 0 };
-  const encoded = encodeData(data, format, path, given, progress);
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of compressed(encoded, compressionOf(path ?? ''))) {
-      given.signal?.throwIfAborted();
-      if (chunk.length > 0) yield chunk;
-      progress.bytes += chunk.length;
-      given.onProgress?.({ ...progress });
-    }
-    given.onProgress?.({ ...progress });
+  const target = new Target(file, given);
+  const { format, arrayFormat } = target;
+  const hooks: Hooks = { signals: [given.signal], onWritten: given.onProgress, onWarning: given.onWarning };
+  if (format === 'npz' && isRecord(data) && !isAsyncIterable(data)) {
+    const arrays = arraysOfObject(data, given);
+    const rows = arrays.reduce((most, { layout }) => Math.max(most, layout.length), 0);
+    return target.putBytes(encodeNpz(arrays), { rows }, hooks);
   }
-  await (path === undefined
-    ? toStream(file as NodeJS.WritableStream, chunks(), given.signal)
-    : toFile(path, chunks(), given.signal));
+  const batches = new Batches(data, given);
+  if (arrayFormat)
+    return target.putBytes(encodeArrays(batches.layouts(), arrayFormat, batches.isScalar), batches, hooks);
+  const isItems = format.endsWith('json');
+  // One value is written by itself, as on a line of NDJSON.
+  const request = { ...target.request(isItems), ...(isItems && batches.isScalar && { format: 'ndjson' }) };
+  await target.put((output) =>
+    new Run({ source: batches.source(isItems), steps: [] }, hooks).write(request, output),
+  );
 }

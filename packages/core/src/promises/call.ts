@@ -1,5 +1,6 @@
 /** One call on a background thread: copy the arguments, run it there, and rebuild the result here. */
 import { fail, show } from '../errors.js';
+import { native } from '../native.js';
 import { isRecord, readOptions } from '../options.js';
 import { paced, type Steps } from './pace.js';
 import { Packer } from './pack.js';
@@ -33,14 +34,17 @@ function* packAll(packer: Packer, args: Record<string, unknown>): Steps<Parcel[]
 }
 
 /** The reply, unless the signal aborts first. The kernels then stop at their next task. */
-function abortable(reply: Promise<Reply>, signal: AbortSignal, stop: Int32Array): Promise<Reply> {
+function abortable(reply: Promise<Reply>, signal: AbortSignal, stop: number): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const abort = (): void => {
-      Atomics.store(stop, 0, 1);
+      native.stop(stop);
       reject(signal.reason);
     };
     signal.addEventListener('abort', abort, { once: true });
-    reply.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+    reply.then(resolve, reject).finally(() => {
+      signal.removeEventListener('abort', abort);
+      native.stop(stop);
+    });
   });
 }
 
@@ -54,9 +58,9 @@ export async function call<R>(
   const packer = new Packer(false);
   const parcels = await paced(packAll(packer, args), signal);
   if (signal?.aborted) throw signal.reason;
-  const stop = signal && new Int32Array(new SharedArrayBuffer(4));
+  const stop = signal && native.createStop();
   const sent = (thread ?? Thread.pick()).send({ name, args: parcels, buffers: [...packer.transfer], stop });
-  const reply = await (signal && stop ? abortable(sent, signal, stop) : sent);
+  const reply = await (signal && stop !== undefined ? abortable(sent, signal, stop) : sent);
   if ('code' in reply) fail(reply.code, reply.message);
   return (await paced(unpack(reply.result), signal)) as R;
 }

@@ -9,8 +9,8 @@ export interface Request {
   readonly args: readonly Parcel[];
   /** The buffers in `args`, to be freed as soon as the call is done. */
   readonly buffers: readonly ArrayBuffer[];
-  /** Shared, and set to 1 once the call is aborted. */
-  readonly stop?: Int32Array;
+  /** The number of the addon's flag that is set once the call is aborted. */
+  readonly stop?: number;
 }
 
 export type Reply =

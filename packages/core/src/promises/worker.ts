@@ -45,8 +45,7 @@ drain.close();
 
 function answer({ id, name, args, stop }: Request): void {
   try {
-    if (stop && Atomics.load(stop, 0) !== 0) fail('INTERNAL', 'the call was aborted');
-    native.watch(stop);
+    if (!native.watch(stop)) fail('INTERNAL', 'the call was aborted');
     const packer = new Packer(true);
     const value = functions[name](...args.map((arg) => atOnce(unpack(arg))));
     const reply: Reply = { id, result: atOnce(packer.pack(value, 'the result')) };

@@ -1,0 +1,7 @@
+//! Queries, and the other work that runs off the event loop.
+
+pub mod aggregator;
+pub mod delivery;
+pub mod job;
+pub mod line;
+pub mod request;

@@ -1,0 +1,181 @@
+/** One run of a query: what it has open, and the jobs that give its result. */
+import { wire } from '../arrays/wire.js';
+import { native } from '../native.js';
+import { atOnce, type Delivered, inTurns, receive } from './delivery.js';
+import { checkSignals, chunks, type Hooks, type Party, result, results, unlessAborted } from './job.js';
+import { Feed, type Table } from './tables.js';
+
+export type Step = Omit<native.StepRequest, 'others'> & { readonly others?: readonly Recipe[] };
+
+export type Opened = Pick<native.QueryRequest, 'files' | 'memory'>;
+
+/** Where rows come from. It is opened anew for each run. */
+export interface Source {
+  open(run: Run): Promise<Opened> | Opened;
+  /** Whether opening it needs no waiting. */
+  readonly isInMemory?: boolean;
+  /** The signal, and the listener for progress, that came with its options. */
+  readonly signal?: AbortSignal;
+  readonly onRead?: Hooks['onRead'];
+}
+
+export interface Recipe {
+  readonly source: Source;
+  readonly steps: readonly Step[];
+}
+
+export function sourceOfTable(table: () => Table): Source {
+  return { isInMemory: true, open: (run) => ({ memory: run.serve(new Feed(table())).request() }) };
+}
+
+export function sourcesOf({ source, steps }: Recipe): Source[] {
+  return [source, ...steps.flatMap(({ others = [] }) => others.flatMap(sourcesOf))];
+}
+
+export class Run {
+  readonly hooks: Hooks;
+  readonly #served: Party[] = [];
+  readonly #closers: (() => void)[] = [];
+  #isClosed = false;
+
+  /** `isCommand` says that names come from a command line. */
+  constructor(
+    private readonly recipe: Recipe,
+    hooks: Hooks,
+    private readonly isCommand = false,
+    /** Where a stream is copied to if it must be read twice. */
+    readonly tempDir?: string,
+  ) {
+    const sources = sourcesOf(recipe);
+    const signals = [...new Set([...hooks.signals, ...sources.map(({ signal }) => signal)])];
+    this.hooks = { ...hooks, signals, onRead: hooks.onRead ?? recipe.source.onRead };
+  }
+
+  /** Aborts when the run ends, for whatever is still being opened. */
+  get signal(): AbortSignal {
+    const controller = new AbortController();
+    this.own({ close: () => controller.abort() });
+    return controller.signal;
+  }
+
+  /** Lets the job ask something for its bytes or rows. */
+  serve<T extends Party>(party: T): T {
+    this.#served.push(party);
+    return party;
+  }
+
+  /** Closes something when the run ends, or at once if it has. */
+  own<T extends { close(): unknown }>(resource: T): T {
+    if (this.#isClosed) resource.close();
+    else this.#closers.push(() => resource.close());
+    return resource;
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const close of this.#closers.splice(0)) close();
+  }
+
+  #request({ steps }: Recipe, opened: Opened[]): native.QueryRequest {
+    const own = opened.shift();
+    const others = (step: Step): native.QueryRequest[] | undefined =>
+      step.others?.map((it) => this.#request(it, opened));
+    return { ...own, steps: steps.map((step) => ({ ...step, others: others(step) })) };
+  }
+
+  /** The first arguments of a job. */
+  async #open(): Promise<[native.QueryRequest, native.Caller]> {
+    const { signals, onRead, onWritten } = this.hooks;
+    const opened = [];
+    checkSignals(this.hooks);
+    for (const source of sourcesOf(this.recipe))
+      opened.push(await unlessAborted(Promise.resolve(source.open(this)), ...signals));
+    const caller = { isCommand: this.isCommand, wantsProgress: (onRead ?? onWritten) !== undefined };
+    return [this.#request(this.recipe, opened), caller];
+  }
+
+  /** The whole result. `isPositions` gives instead the numbers of the source's rows that remain. */
+  async collect(isPositions = false): Promise<Delivered> {
+    try {
+      const args = await this.#open();
+      const start = (): native.Job => native.Job.collect(...args, isPositions);
+      const delivery = this.own(await result(start, this.#served, this.hooks, (job) => job.batch()));
+      return await inTurns(receive(delivery), this.hooks);
+    } finally {
+      this.close();
+    }
+  }
+
+  /** As `collect`, on this thread. */
+  collectNow(isPositions = false): Delivered {
+    const opened = sourcesOf(this.recipe).map((source) => source.open(this) as Opened);
+    const failures: unknown[] = [];
+    const rows = (id: number, names: string[]): ReturnType<typeof wire> | undefined => {
+      try {
+        const part = (this.#served.find((party) => party.id === id) as Feed).part(
+          names,
+          Number.MAX_SAFE_INTEGER,
+        );
+        return part && wire(part, true);
+      } catch (error) {
+        failures.push(error);
+        throw error;
+      }
+    };
+    try {
+      return atOnce(
+        receive(this.own(native.collectNow(this.#request(this.recipe, opened), rows, isPositions))),
+      );
+    } catch (error) {
+      throw failures.length > 0 ? failures[0] : error;
+    } finally {
+      this.close();
+    }
+  }
+
+  /** The result a batch at a time, each with what tells where it was read. Unless `isTyped`, cells stay text. */
+  async *batches(isTyped = true): AsyncGenerator<[Delivered, native.Delivery], void, undefined> {
+    try {
+      const args = await this.#open();
+      for await (const [job] of results(
+        () => native.Job.batches(...args, isTyped),
+        this.#served,
+        this.hooks,
+      )) {
+        const delivery = job.batch();
+        try {
+          yield [await inTurns(receive(delivery), this.hooks), delivery];
+        } finally {
+          delivery.close();
+        }
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  /** The rows of some files, and the types of their columns. Unless `isStrict`, one that cannot be read has none. */
+  async scan(isStrict: boolean): Promise<native.ScanSummary> {
+    try {
+      const args = await this.#open();
+      return await result(
+        () => native.Job.scan(...args, isStrict),
+        this.#served,
+        this.hooks,
+        (job) => job.scanned(),
+      );
+    } finally {
+      this.close();
+    }
+  }
+
+  /** The bytes of the result as a file, unless the output has a path that they go to. */
+  async *write(options: native.WriteRequest, output: native.OutputRequest): AsyncGenerator<Uint8Array> {
+    try {
+      const args = await this.#open();
+      yield* chunks(() => native.Job.write(...args, options, output), this.#served, this.hooks);
+    } finally {
+      this.close();
+    }
+  }
+}

@@ -1,0 +1,179 @@
+/** Tables in memory, as a job takes them: only the columns that it uses, and a part at a time. */
+import { columnNames } from '../arrays/column-order.js';
+import { itemsOfIterable, readPlain } from '../arrays/plain.js';
+import { readArray } from '../arrays/read.js';
+import { statedType } from '../arrays/stated-types.js';
+import { fail, show } from '../errors.js';
+import { type Fields, fields, isNested, type Layout, nulls, startOf } from '../layouts/layout.js';
+import { asLists, slice } from '../layouts/slice.js';
+import type { native } from '../native.js';
+import { isRecord } from '../options.js';
+import { newId, type Party } from './job.js';
+
+/** The values that are copied between two turns of the event loop. */
+const PART_VALUES = 1 << 19;
+
+export interface Table {
+  readonly length: number;
+  readonly names: readonly string[];
+  /** Undefined for a column that it does not have. */
+  column(name: string): Layout | undefined;
+  stated?(name: string): object | undefined;
+}
+
+/** Roughly how many values an array holds. */
+function valuesIn(layout: Layout): number {
+  if (layout.kind === 'fields')
+    return layout.fields.reduce((sum, field) => sum + valuesIn(field), layout.length);
+  if (layout.kind === 'strings')
+    return layout.length + (layout.offsets[layout.length] - layout.offsets[0]) / 8;
+  if (!isNested(layout)) return layout.length;
+  const share = (startOf(layout, layout.length) - startOf(layout, 0)) / Math.max(1, layout.items.length);
+  return layout.length + share * valuesIn(layout.items);
+}
+
+export function tableOfLayout({ length, names, fields: members }: Fields, stated?: Table['stated']): Table {
+  const columns = new Map(members.map((member, at) => [names?.[at] ?? `${at}`, member]));
+  return { length, names: [...columns.keys()], column: (name) => columns.get(name), stated };
+}
+
+function tableOfColumns(given: Record<string, unknown>, name: string): Table {
+  const names = columnNames(given);
+  const columns = new Map(
+    names.map((key) => {
+      const value = given[key];
+      // A plain array is read only if it is used.
+      return [key, Array.isArray(value) ? value : readArray(value, `${name}.${key}`).layout] as const;
+    }),
+  );
+  const length = columns.get(names[0])?.length ?? 0;
+  const odd = names.find((key) => columns.get(key)?.length !== length);
+  if (odd !== undefined)
+    fail(
+      'SHAPE',
+      `${name}.${odd} has ${columns.get(odd)?.length} items, but ${name}.${names[0]} has ${length}`,
+    );
+  const column = (key: string): Layout | undefined => {
+    const value = columns.get(key);
+    return Array.isArray(value) ? asLists(readPlain(value, `${name}.${key}`)) : value;
+  };
+  return { length, names, column, stated: (key) => statedType(given[key]) };
+}
+
+function tableOfRecords(records: ArrayLike<unknown>, name: string): Table {
+  const { length } = records;
+  const names = new Set<string>();
+  let latest: string[] = [];
+  for (let row = 0; row < length; row++) {
+    const record = records[row];
+    if (
+      typeof record !== 'object' ||
+      record === null ||
+      Array.isArray(record) ||
+      (row === 0 && !isRecord(record))
+    )
+      fail('TYPE', `${name}[${row}] must be a record, but is ${show(record)}`);
+    let at = 0;
+    for (const key in record) {
+      if (key === latest[at++]) continue;
+      latest = Object.keys(record);
+      for (const own of latest) names.add(own);
+      break;
+    }
+  }
+  const column = (key: string): Layout | undefined => {
+    if (!names.has(key)) return undefined;
+    const isInherited = key in Object.prototype;
+    const values = new Array(length);
+    for (let row = 0; row < length; row++) {
+      const record = records[row] as Record<string, unknown>;
+      values[row] = isInherited && !Object.hasOwn(record, key) ? null : record[key];
+    }
+    return asLists(readPlain(values, `${name}.${key}`));
+  };
+  return { length, names: [...names], column };
+}
+
+/** The records of a value, if it is a list of any kind and no object of columns. */
+export function recordsOf(value: unknown, name: string): ArrayLike<unknown> | undefined {
+  if (Array.isArray(value)) return value;
+  return typeof value === 'object' && value !== null && !isRecord(value)
+    ? itemsOfIterable(value, name)
+    : undefined;
+}
+
+/** Columns or records. */
+export function tableOf(value: unknown, name: string): Table {
+  if (isRecord(value)) return tableOfColumns(value, name);
+  const records =
+    recordsOf(value, name) ?? fail('TYPE', `${name} must be columns or records, but is ${show(value)}`);
+  return tableOfRecords(records, name);
+}
+
+/** A source that gives the rows of one table, and then those of any that follow. */
+export class Feed implements Party {
+  readonly id: number = newId();
+  #table: Table | undefined;
+  #tuples: Layout | undefined;
+  #start = 0;
+
+  constructor(
+    private readonly first: Table,
+    private readonly rest?: AsyncIterator<Table>,
+  ) {
+    this.#table = first;
+  }
+
+  request(file?: string, isArray = false): native.MemoryRequest {
+    const columns = this.first.names.map((name) => ({ name, stated: this.first.stated?.(name) }));
+    return { id: this.id, columns, isLive: this.rest !== undefined, file, isArray };
+  }
+
+  /** The next rows of the table that is under way: about `most` values, or undefined if none are left. */
+  part(names: readonly string[], most: number): Layout | undefined {
+    const table = this.#table;
+    if (!table) return undefined;
+    const { length } = table;
+    this.#tuples ??= fields(
+      length,
+      null,
+      names.map((name) => table.column(name) ?? nulls(length)),
+    );
+    const [tuples, start] = [this.#tuples, this.#start];
+    this.#start = Math.min(
+      length,
+      start + 8 * Math.ceil((length * most) / Math.max(1, valuesIn(tuples)) / 8),
+    );
+    if (this.#start === length) [this.#table, this.#tuples] = [undefined, undefined];
+    return slice(tuples, start, this.#start);
+  }
+
+  async rows(names: readonly string[]): Promise<Layout | undefined> {
+    if (!this.#table && this.rest) {
+      const next = await this.rest.next();
+      [this.#table, this.#start] = [next.done ? undefined : next.value, 0];
+      if (this.#table && names.length === this.first.names.length) this.#checkNames(this.#table);
+    }
+    return this.part(names, PART_VALUES);
+  }
+
+  /** Where every column is passed on, one that the first batch lacked would be lost. */
+  #checkNames(table: Table): void {
+    const known = new Set(this.first.names);
+    const stranger = table.names.find((name) => !known.has(name));
+    if (stranger !== undefined)
+      fail('KEY', `a batch has the column ${show(stranger)}, which the first did not`);
+  }
+
+  close(): void {
+    this.rest?.return?.().catch(() => {});
+  }
+}
+
+/** A source that is an async iterable of tables. Empty ones that name no columns are passed over. */
+export async function feedOf(tables: AsyncIterator<Table>): Promise<Feed> {
+  for (let next = await tables.next(); !next.done; next = await tables.next()) {
+    if (next.value.length > 0 || next.value.names.length > 0) return new Feed(next.value, tables);
+  }
+  return new Feed(tableOfRecords([], 'source'));
+}

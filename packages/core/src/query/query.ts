@@ -1,0 +1,238 @@
+import { asColumns, asRecords, atOnce, type Delivered, inTurns } from '../engine/delivery.js';
+import { type Recipe, Run, type Step, sourcesOf } from '../engine/run.js';
+import { fail, show } from '../errors.js';
+import { checkInside, INSIDE } from '../inside.js';
+import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
+import { type Destination, Target } from '../io/target.js';
+import type { Numbers } from '../layouts/layout.js';
+import { flag, integer, isRecord, oneOf, readOptions } from '../options.js';
+import { assignmentsOf, namesOf, pairsOf, textOf } from './arguments.js';
+import { writeResult } from './results.js';
+import { type QuerySource, sourceOf } from './sources.js';
+import type {
+  AnyRow,
+  ColumnsOf,
+  Computed,
+  Flat,
+  GroupOptions,
+  HeadOptions,
+  How,
+  Joined,
+  JoinOptions,
+  NameOf,
+  Names,
+  On,
+  QueryWriteOptions,
+  ResultOptions,
+  RowOf,
+  Selected,
+  Source,
+  Without,
+} from './types.js';
+
+const RESULT = ['signal', 'onProgress', 'tempDir'] as const;
+
+/** The steps that only choose and order rows. */
+const KEEPING: readonly string[] = ['filter', 'sort', 'unique', 'head'];
+
+type Expressions = Readonly<Record<string, string>>;
+
+function isSorted(options: GroupOptions | undefined): boolean {
+  return oneOf(readOptions(options, ['order']).order, 'order', ['sorted', 'first']) === 'sorted';
+}
+
+/**
+ * A straight line of steps over a table. It is immutable, and nothing runs until a result is asked for. An unknown
+ * column is a `KEY` error and a mismatch of types a `TYPE` error, each with the `step` that has it.
+ */
+export class Query<Row = AnyRow> {
+  readonly #recipe: Recipe & { readonly source: QuerySource };
+
+  /** @internal */
+  constructor(key: unknown, source: QuerySource, steps: readonly Step[]) {
+    checkInside(key, 'A Query', 'query()');
+    this.#recipe = { source, steps };
+  }
+
+  #then<Next>(step: Step): Query<Next> {
+    return new Query(INSIDE, this.#recipe.source, [...this.#recipe.steps, step]);
+  }
+
+  /**
+   * The rows where an expression is true.
+   * @example query(flights).filter('isNull(delay) || delay > 60')
+   */
+  filter(expression: string): Query<Row> {
+    return this.#then({ kind: 'filter', assignments: [{ text: textOf(expression, 'expression') }] });
+  }
+
+  /**
+   * Adds or replaces columns. A later one sees the earlier ones.
+   * @example query(sales).apply({ total: 'price * qty', isLarge: 'total > 100' })
+   */
+  apply<const E extends Expressions>(columns: E): Query<Flat<Without<Row, keyof E> & Computed<Row, E>>> {
+    return this.#then({ kind: 'apply', assignments: assignmentsOf(columns, 'columns') });
+  }
+
+  /**
+   * Chooses, renames and orders columns.
+   * @example query(sales).select(['city', { total: 'price * qty' }])
+   */
+  select<const Item extends NameOf<Row> | Expressions>(columns: Names<Item>): Query<Selected<Row, Item>> {
+    const assignments = [columns]
+      .flat()
+      .flatMap((item) =>
+        isRecord(item) ? assignmentsOf(item, 'columns') : namesOf(item, 'columns').map((text) => ({ text })),
+      );
+    return this.#then({ kind: 'select', assignments });
+  }
+
+  /** Leaves out columns. */
+  drop<const Name extends NameOf<Row>>(
+    names: Names<Name>,
+  ): Query<string extends keyof Row ? Row : Without<Row, Name>> {
+    return this.#then({ kind: 'drop', names: namesOf(names, 'names') });
+  }
+
+  /**
+   * A row for each key, with its aggregates, as `Aggregator` gives them. With no keys, one row for the whole table.
+   * @example query(sales).group('city', { n: 'count()', total: 'sum(price * qty)' })
+   */
+  group<const Key extends NameOf<Row>, const Name extends string>(
+    by: Names<Key>,
+    aggregates: Readonly<Record<Name, string>>,
+    options?: GroupOptions,
+  ): Query<Flat<Pick<Row, Key> & Record<Name, unknown>>> {
+    const assignments = assignmentsOf(aggregates, 'aggregates');
+    return this.#then({ kind: 'group', names: namesOf(by, 'by'), assignments, isSorted: isSorted(options) });
+  }
+
+  /** The distinct rows, or with `on` the first whole row of each key. */
+  unique(on?: Names<NameOf<Row>>, options?: GroupOptions): Query<Row> {
+    return this.#then({
+      kind: 'unique',
+      names: on === undefined ? on : namesOf(on, 'on'),
+      isSorted: isSorted(options),
+    });
+  }
+
+  /**
+   * The rows in a stable order, with nulls last. A minus makes a key descend, unless a column has that very name.
+   * @example query(sales).sort(['city', '-price'])
+   */
+  sort(by: Names<NameOf<Row> | `-${NameOf<Row>}`>): Query<Row> {
+    return this.#then({ kind: 'sort', names: namesOf(by, 'by') });
+  }
+
+  /** The first rows, or the first of each key. It stops reading when it can, and after `sort` keeps only the candidates. */
+  head(count: number, options?: HeadOptions<NameOf<Row>>): Query<Row> {
+    const { per = [] } = readOptions(options, ['per']);
+    return this.#then({ kind: 'head', count: integer(count, 'count', 0), names: namesOf(per, 'per') });
+  }
+
+  /**
+   * Each row, in its order, beside the other columns of the rows of `other` that share its key. That table is held
+   * in memory. A column of it whose name is taken gets `_right`, and a miss is null.
+   * @example query(orders).join('users.parquet', { on: { user: 'id' }, how: 'left' })
+   */
+  join<Other extends Source, const Keys extends On<Row, RowOf<Other>>, H extends How = 'inner'>(
+    other: Other,
+    options: JoinOptions<Keys, H>,
+  ): Query<Joined<Row, RowOf<Other>, Keys, H>> {
+    const { on, how, nullsEqual, validate } = readOptions(options, ['on', 'how', 'nullsEqual', 'validate']);
+    return this.#then({
+      kind: 'join',
+      others: [query(other).#recipe],
+      pairs: pairsOf(on),
+      how: oneOf(how, 'how', ['inner', 'left', 'outer', 'semi', 'anti']),
+      nullsEqual: flag(nullsEqual, 'nullsEqual'),
+      validate: validate === undefined ? validate : oneOf(validate, 'validate', ['m:1', '1:1']),
+    });
+  }
+
+  #run(options: ResultOptions | undefined, onWarning?: (message: string) => void): Run {
+    const { tempDir, ...rest } = readOptions(options, RESULT);
+    const { signal, onProgress } = checkOptions(rest, ['signal', 'onProgress']);
+    const hooks = {
+      signals: [signal],
+      onRead: onProgress && ((progress: Parameters<typeof onProgress>[0]) => onProgress(progress)),
+      onWarning,
+    };
+    return new Run(this.#recipe, hooks, false, tempDir === undefined ? tempDir : textOf(tempDir, 'tempDir'));
+  }
+
+  #runNow(name: string, isPositions: boolean): Delivered {
+    if (!sourcesOf(this.#recipe).every(({ isInMemory }) => isInMemory))
+      fail('TYPE', `${name}Sync is for sources in memory; await ${name}() for files and batches`);
+    this.#recipe.source.signal?.throwIfAborted();
+    return this.#run(undefined).collectNow(isPositions);
+  }
+
+  /** The caller's own objects, if the result is some of them. */
+  get #records(): ArrayLike<unknown> | undefined {
+    return this.#recipe.steps.every(({ kind }) => KEEPING.includes(kind))
+      ? this.#recipe.source.records
+      : undefined;
+  }
+
+  static #pick(records: ArrayLike<unknown>, { columns: [{ layout }] }: Delivered): unknown[] {
+    return Array.from((layout as Numbers).data as Int32Array, (row) => records[row]);
+  }
+
+  /** The result as columns, computed off the event loop. */
+  async toColumns(options?: ResultOptions): Promise<ColumnsOf<Row>> {
+    return asColumns(await this.#run(options).collect()) as ColumnsOf<Row>;
+  }
+
+  /** As `toColumns`, for sources in memory. */
+  toColumnsSync(): ColumnsOf<Row> {
+    return asColumns(this.#runNow('toColumns', false)) as ColumnsOf<Row>;
+  }
+
+  /** The result as records. From records, `filter`, `sort`, `unique` and `head` give the caller's own objects. */
+  async toRecords(options?: ResultOptions): Promise<Row[]> {
+    const [run, records] = [this.#run(options), this.#records];
+    const delivered = await run.collect(records !== undefined);
+    return (
+      records ? Query.#pick(records, delivered) : await inTurns(asRecords(delivered), run.hooks)
+    ) as Row[];
+  }
+
+  /** As `toRecords`, for sources in memory. */
+  toRecordsSync(): Row[] {
+    const records = this.#records;
+    const delivered = this.#runNow('toRecords', records !== undefined);
+    return (records ? Query.#pick(records, delivered) : atOnce(asRecords(delivered))) as Row[];
+  }
+
+  /** The result a batch of columns at a time. There is always a first batch, if only an empty one. */
+  async *batches(options?: ResultOptions): AsyncGenerator<ColumnsOf<Row>, void, undefined> {
+    for await (const [batch] of this.#run(options).batches()) yield asColumns(batch) as ColumnsOf<Row>;
+  }
+
+  /** Writes the result to a file or a stream, as `write` does. A failure leaves the old file. */
+  async write(file: Destination, options?: QueryWriteOptions): Promise<void> {
+    const names = WRITE.filter((name) => name !== 'columns' && name !== 'types');
+    const { tempDir, onProgress, ...rest } = readOptions(options, [...names, 'tempDir']);
+    const given = checkOptions(
+      rest,
+      names.filter((name) => name !== 'onProgress'),
+    );
+    await writeResult(
+      this.#run({ signal: given.signal, onProgress, tempDir }, given.onWarning),
+      new Target(file, given),
+    );
+  }
+}
+
+/**
+ * Starts a query on columns, records, a path, a folder, a glob, a list of paths, a stream of bytes, an async iterable
+ * of batches, or another query. The options are those of `read`.
+ * @example await query('sales.csv').group('city', { total: 'sum(price * qty)' }).sort('-total').toRecords();
+ */
+export function query<S extends Source>(source: S, options?: ReadOptions): Query<RowOf<S>> {
+  if (!(source instanceof Query)) return new Query(INSIDE, sourceOf(source, options), []);
+  if (options !== undefined)
+    fail('TYPE', `a query takes no options as a source, but is given ${show(options)}`);
+  return source as unknown as Query<RowOf<S>>;
+}

@@ -1,0 +1,140 @@
+/** The options of a query, and how the compiler follows its columns from step to step. */
+import type { Column } from '../arrays/column.js';
+import type { Ragged } from '../arrays/ragged.js';
+import type { Progress } from '../engine/job.js';
+import type { WriteOptions } from '../io/options.js';
+import type { Files } from '../io/read.js';
+import type { Query } from './query.js';
+
+/** What a query can start from: columns, records, files, batches of columns or records, or another query. */
+export type Source = Files | Query<object> | AsyncIterable<object> | Iterable<object> | object;
+
+/** A row of which nothing is known. */
+export type AnyRow = Record<string, unknown>;
+
+type ItemOf<C> = C extends Iterable<infer Item> ? Item : unknown;
+
+/** One row of a source, as a record. */
+export type RowOf<S> =
+  S extends Query<infer Row>
+    ? Row
+    : S extends Files
+      ? AnyRow
+      : S extends AsyncIterable<infer Batch>
+        ? RowOf<Batch>
+        : S extends Iterable<infer Row>
+          ? Row
+          : { -readonly [Name in keyof S]: ItemOf<S[Name]> };
+
+type ColumnOf<V> = unknown extends V
+  ? Column | Ragged | unknown[]
+  : [V] extends [string | null | undefined]
+    ? Column<'string'>
+    : [V] extends [boolean | null | undefined]
+      ? Column<'bool'>
+      : [V] extends [Date | null | undefined]
+        ? Column<'date'>
+        : [V] extends [bigint | null | undefined]
+          ? Column<'int64' | 'uint64'>
+          : [V] extends [number | null | undefined]
+            ? Column<'float64' | 'float32' | `${'' | 'u'}int${8 | 16 | 32}`>
+            : Column | Ragged | unknown[];
+
+/** Rows as columns. */
+export type ColumnsOf<Row> = { [Name in keyof Row]-?: ColumnOf<Row[Name]> };
+
+export type NameOf<Row> = keyof Row & string;
+
+/** One name, or several. */
+export type Names<Name> = Name | readonly Name[];
+
+/** Makes an editor show the fields of an intersection. */
+export type Flat<T> = { [Name in keyof T]: T[Name] } & {};
+
+export type Without<Row, Name> = { [Own in keyof Row as Own extends Name ? never : Own]: Row[Own] };
+
+/** The columns that some expressions make. An expression that is the name of a column has that column's type. */
+export type Computed<Row, Expressions> = {
+  -readonly [Name in keyof Expressions]: Expressions[Name] extends keyof Row
+    ? Row[Expressions[Name]]
+    : unknown;
+};
+
+type Intersection<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void
+  ? I
+  : never;
+
+export type Selected<Row, Item> = Flat<
+  Pick<Row, Extract<Item, keyof Row>> & Intersection<Item extends string ? never : Computed<Row, Item>>
+>;
+
+export type How = 'inner' | 'left' | 'outer' | 'semi' | 'anti';
+
+export type On<Left, Right> = Names<
+  (NameOf<Left> & NameOf<Right>) | { readonly [Name in NameOf<Left>]?: NameOf<Right> }
+>;
+
+type RightKeys<Given> = Given extends string
+  ? Given
+  : Given extends readonly (infer Item)[]
+    ? RightKeys<Item>
+    : Given[keyof Given];
+
+type OrNull<Row, IsNullable> = IsNullable extends true ? { [Name in keyof Row]: Row[Name] | null } : Row;
+
+export type Joined<Left, Right, Keys, H extends How> = H extends 'semi' | 'anti'
+  ? Left
+  : string extends keyof Left | keyof Right
+    ? AnyRow
+    : Flat<
+        OrNull<Left, H extends 'outer' ? true : false> &
+          OrNull<
+            {
+              [Name in keyof Right as Name extends RightKeys<Keys>
+                ? never
+                : Name extends NameOf<Left>
+                  ? `${Name}_right`
+                  : Name]: Right[Name];
+            },
+            H extends 'inner' ? false : true
+          >
+      >;
+
+/** The options of `group` and `unique`. */
+export interface GroupOptions {
+  /** `'sorted'` by key, the default, or in the order `'first'` seen. */
+  order?: 'sorted' | 'first';
+}
+
+/** The options of `head`. */
+export interface HeadOptions<Name = string> {
+  /** Keeps the first rows of each key, and not of the whole table. */
+  per?: Names<Name>;
+}
+
+/** The options of `join`. */
+export interface JoinOptions<Keys = On<AnyRow, AnyRow>, H extends How = How> {
+  /** The key columns: names that both tables have, or `{ left: 'right' }`. */
+  on: Keys;
+  /** Which rows are kept. `'inner'` by default. */
+  how?: H;
+  /** Whether a null key matches a null key. By default it matches nothing. */
+  nullsEqual?: boolean;
+  /** Makes a repeated key a `KEY` error: on the right for `'m:1'`, and on either side for `'1:1'`. */
+  validate?: 'm:1' | '1:1';
+}
+
+/** What every result that works off the event loop takes. */
+export interface ResultOptions {
+  /** Stops the work, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Called every few megabytes of a file that is read. */
+  onProgress?: (progress: Progress) => void;
+  /** Where a stream is copied to if it must be read twice. The system's folder for that by default. */
+  tempDir?: string;
+}
+
+/** The options of a query's `write`. */
+export interface QueryWriteOptions
+  extends Omit<WriteOptions, 'columns' | 'types' | 'onProgress'>,
+    ResultOptions {}
