@@ -53,11 +53,16 @@ export type Flat<T> = { [Name in keyof T]: T[Name] } & {};
 
 export type Without<Row, Name> = { [Own in keyof Row as Own extends Name ? never : Own]: Row[Own] };
 
-/** The columns that some expressions make. An expression that is the name of a column has that column's type. */
+/**
+ * The columns that some expressions make. An expression that is the name of a column has that column's type, unless
+ * another of them may have replaced that column.
+ */
 export type Computed<Row, Expressions> = {
-  -readonly [Name in keyof Expressions]: Expressions[Name] extends keyof Row
-    ? Row[Expressions[Name]]
-    : unknown;
+  -readonly [Name in keyof Expressions]: Expressions[Name] extends Exclude<keyof Expressions, Name>
+    ? unknown
+    : Expressions[Name] extends keyof Row
+      ? Row[Expressions[Name]]
+      : unknown;
 };
 
 type Intersection<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void
