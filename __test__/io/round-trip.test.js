@@ -92,7 +92,7 @@ test('a row of nulls and a row of an empty string stay apart', async (t) => {
   const path = folder(t)('a.csv');
   const table = { s: ['x', null, ''], n: [1, null, null] };
   await write(path, table);
-  t.is(readFileSync(path, 'utf8'), 's,n\nx,1\n"",\n"" ,\n');
+  t.is(readFileSync(path, 'utf8'), 's,n\nx,1\n"",\n"",\r\n');
   t.deepEqual(plain(await read(path)), table);
 });
 

@@ -8,7 +8,7 @@ function salesWith(results) {
 }
 
 export const CORRECTIONS = {
-  'convert text.npy - --to csv': { listedAs: 'A row of nulls', out: 'value\na\nné😀\n"" \n' },
+  'convert text.npy - --to csv': { listedAs: 'A row of nulls', out: 'value\na\nné😀\n""\r\n' },
   "apply 'r=1 < price < 9.5' sales.csv": {
     listedAs: 'Chained comparisons',
     out: salesWith([true, false, true, true, false]),

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use deckle_array::Owned;
+use deckle_array::{Family, Owned};
 use deckle_compute::expression::Aggregate;
-use deckle_runtime::{Result, parallel};
+use deckle_runtime::{Result, fail, parallel};
 
 use crate::aggregates::{Grouping, Totals};
 use crate::batch::{Batch, piece_rows};
@@ -24,6 +24,8 @@ struct Bound {
     fields: Vec<Field>,
     grouping: Grouping,
     totals: Totals,
+    /// The kind of each key so far, and its first value.
+    samples: Vec<Option<(Family, String)>>,
 }
 
 impl Aggregator {
@@ -54,13 +56,13 @@ impl Aggregator {
         let fields: Vec<_> = names.iter().map(|name| context.field(name)).collect();
         let mut schema = Schema::new(context, fields.clone(), None);
         let grouping = Grouping::bind(schema.list(&self.by)?, self.aggregates.clone(), &mut schema)?;
-        Ok(Bound { fields, totals: grouping.totals(), grouping })
+        Ok(Bound { fields, samples: vec![None; grouping.keys.len()], totals: grouping.totals(), grouping })
     }
 
     /// Adds some records, which have the same fields each time. A batch that is refused changes nothing.
     pub fn update(&mut self, table: &Owned) -> Result<()> {
         let mut fresh = None;
-        let Bound { fields, grouping, totals } = match &mut self.bound {
+        let Bound { fields, grouping, totals, samples } = match &mut self.bound {
             Some(bound) => bound,
             None => fresh.insert(self.bind(&table.get().names())?),
         };
@@ -74,8 +76,19 @@ impl Aggregator {
         let parts = parallel::try_map(pieces, |rows| {
             grouping.prepare(&batch.slice(rows.start..rows.end.min(batch.len))?, &prober, &Turn::default())
         })?;
+        let mut sampled = samples.clone();
+        for (key, sample) in grouping.keys.iter().zip(&mut sampled) {
+            let values = batch.get(key.slot)?.values()?;
+            let Some(values) = Some(values.get().innermost()).filter(|it| !it.is_blank()) else { continue };
+            let kind = if values.family() == Family::Bool { Family::Number } else { values.family() };
+            match sample.get_or_insert_with(|| (kind, values.show_first())) {
+                (known, first) if *known != kind => fail!(Type, "the key {} is {}, after {first}", key.name, values.show_first()),
+                _ => {}
+            }
+        }
         parts.iter().try_for_each(|part| totals.check(grouping, part))?;
         parts.into_iter().try_for_each(|part| totals.add(grouping, part))?;
+        *samples = sampled;
         self.bound = self.bound.take().or(fresh);
         Ok(())
     }

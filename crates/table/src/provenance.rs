@@ -115,8 +115,7 @@ impl Provenance {
     pub fn shown_type(&self, turn: &Turn) -> Result<Option<Type>> {
         if !self.is_text()
             && self.settled.get().is_none()
-            && self.signature() == Signature::Null
-            && !turn.is_ahead
+            && self.signature().is_blank() && (!turn.is_ahead || self.is_whole())
         {
             return Ok(None);
         }

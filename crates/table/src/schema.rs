@@ -99,6 +99,10 @@ impl Field {
         self.provenance.iter().fold(error, |error, own| error.in_file(&own.traits.file))
     }
 
+    fn readable(self) -> Result<Self> {
+        self.stated.iter().try_for_each(Stated::check_readable).map_err(|error| self.about(error)).map(|()| self)
+    }
+
     pub fn detached(&self) -> Self {
         Self { is_detached: true, ..self.clone() }
     }
@@ -225,7 +229,13 @@ impl Schema {
         Ok(())
     }
 
+    /// The column that a name means, whose values are needed.
     pub fn find(&mut self, name: &str) -> Result<Field> {
+        self.find_unread(name).and_then(Field::readable)
+    }
+
+    /// As [`Self::find`], for a column that is only passed on or dropped.
+    pub fn find_unread(&mut self, name: &str) -> Result<Field> {
         if self.get(name)?.is_none() {
             self.complete()?;
         }
@@ -262,7 +272,7 @@ impl Schema {
     pub fn list_or_all(&mut self, names: Option<&[String]>) -> Result<Vec<Field>> {
         match names {
             Some(names) => self.list(names),
-            None => self.complete().map(|()| self.fields.clone()),
+            None => self.complete().and_then(|()| self.fields.iter().cloned().map(Field::readable).collect()),
         }
     }
 }

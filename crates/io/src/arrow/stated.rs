@@ -64,6 +64,11 @@ impl Stated {
         guarded(|| self.empty()?.values()).ok().map(|values| Type::of(values.get()))
     }
 
+    /// Fails if its values can only be passed on.
+    pub fn check_readable(&self) -> Result<()> {
+        guarded(|| self.empty()?.values()).map(drop)
+    }
+
     pub(crate) fn is_readable(&self) -> bool {
         self.value_type().is_some()
     }

@@ -144,6 +144,11 @@ impl Signature {
         }
     }
 
+    /// Whether no value has shown yet, at any depth of lists.
+    pub fn is_blank(&self) -> bool {
+        if let Self::List(items) = self { items.is_blank() } else { *self == Self::Null }
+    }
+
     pub fn to_type(&self) -> Type {
         match self {
             Self::Null | Self::Whole => Type::FLOAT,

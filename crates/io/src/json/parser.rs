@@ -28,10 +28,17 @@ pub struct Parser<'a> {
     spare_nulls: usize,
 }
 
+pub const TOO_MANY_KEYS: &str = "the objects have too many different keys to be columns";
+
+/// How many absent fields some bytes of text may stand for.
+pub fn most_nulls(bytes: usize) -> usize {
+    NULLS_PER_BYTE * bytes + (1 << 20) 
+}
+
 impl<'a> Parser<'a> {
     /// Parses from `at` up to the end of `text`.
     pub fn new(text: &'a [u8], at: usize) -> Self {
-        Self { text, at, spare_nulls: NULLS_PER_BYTE * (text.len() - at) + (1 << 20) }
+        Self { text, at, spare_nulls: most_nulls(text.len() - at)}
     }
 
     /// The next byte that is not white space.
@@ -195,7 +202,7 @@ impl<'a> Parser<'a> {
 
     fn spend(&mut self, nulls: usize) -> Parsed<()> {
         let too_many =
-            || Fault::Other(Code::Limit, "the objects have too many different keys to be columns".into());
+            || Fault::Other(Code::Limit, TOO_MANY_KEYS.into());
         self.spare_nulls = self.spare_nulls.checked_sub(nulls).ok_or_else(too_many)?;
         Ok(())
     }

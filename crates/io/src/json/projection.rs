@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use deckle_array::Owned;
-use deckle_runtime::{Code, Result};
+use deckle_runtime::{Code, Error, Result};
 
 use super::builder::{Level, Tag};
-use super::parser::{Fault, Parsed, Parser};
+use super::parser::{Fault, Parsed, Parser, TOO_MANY_KEYS, most_nulls};
 use crate::MAX_COLUMNS;
 
 /// Unwanted keys are remembered up to this many, to foresee the next key.
@@ -89,7 +89,12 @@ impl<'w> Projection<'w> {
         self.seen.iter().map(|key| String::from_utf8_lossy(&key.0).into()).collect()
     }
 
-    pub fn columns(self) -> Result<Vec<Owned>> {
+    /// `bytes` is the size of the text, which bounds how many nulls it may stand for.
+    pub fn columns(self, bytes: usize) -> Result<Vec<Owned>> {
+        let filled = self.levels.iter().filter(|it| !it.tags.is_empty()).count();
+        if filled * self.len > bytes + most_nulls(bytes) {
+            return Err(Error::new(Code::Limit, TOO_MANY_KEYS));
+        }
         let blank = Owned::nulls(if self.levels.iter().any(|it| it.tags.is_empty()) { self.len } else { 0 })?;
         let column = |mut level: Level| {
             if level.tags.is_empty() {

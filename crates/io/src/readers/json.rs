@@ -268,7 +268,7 @@ impl Piece for Records {
         let (len, keys) = (projection.len, if shape.wanted.keys { projection.keys() } else { Vec::new() });
         Ok(Decoded {
             len,
-            columns: projection.columns()?.into_iter().map(Into::into).collect(),
+            columns: projection.columns(items.text.range.len())?.into_iter().map(Into::into).collect(),
             keys,
             ..Decoded::default()
         })

@@ -75,12 +75,16 @@ pub fn collect(query: Query, session: Session, is_positions: bool) -> Result<Ans
             if len > parallel::CHUNK && fields[at + 1..].iter().all(|it| it.slot != field.slot) {
                 batches.iter_mut().for_each(|batch| batch.remove(field.slot));
             }
-            let is_spelled = field.provenance.as_ref().is_some_and(|it| it.traits.clash == Type::Text);
-            let mut column = Column::concatenate(&parts)?;
-            if is_spelled && matches!(column, Column::Values(_)) {
-                column = Column::join_as_text(&[column.values()?])?.into();
-            }
-            columns.push(outcome(field, &column)?);
+            let column = match field.provenance.as_ref().filter(|it| it.traits.clash == Type::Text && !it.is_text()) {
+                // Values that are too fine for their dtype are text, and then make the others that too.
+                Some(_) => {
+                    let values = parallel::try_map(parts.iter(), Column::values).map_err(|error| field.about(error))?;
+                    Column::join_as_text(&values)?.into()
+                }
+                None => Column::concatenate(&parts)?,
+            };
+            let stated = field.stated.clone().or_else(|| parts.iter().find_map(Stated::of_column));
+            columns.push(outcome(&Field { stated, ..field.clone() }, &column)?);
         }
         Ok(Answer { len, columns, place: None })
     })
@@ -186,8 +190,8 @@ pub fn write(query: Query, session: Session, options: &WriteOptions, mut output:
             report(Progress { file: None, bytes: output.written, total_bytes: None, rows })
         })
     };
-    explained(query, &session.clone(), |query| {
-        // A stream of Arrow may be part of a pipeline, which should neither wait for its end nor copy it.
+    let written = explained(query, &session.clone(), |query| {
+// A stream of Arrow may be part of a pipeline, which should neither wait for its end nor copy it.
         let is_piped = matches!(&query.source, Source::Files(it) if it.members.iter().any(|it| it.file.size().is_none()));
         let is_scanned = !format.is_delimited() && !(format == Format::ArrowStream && is_piped);
         let warn = Arc::clone(&session.warn);
@@ -197,7 +201,9 @@ pub fn write(query: Query, session: Session, options: &WriteOptions, mut output:
             Format::Json | Format::Ndjson => json::write(plan, options, &mut output, &mut wrote),
             _ => binary::write(plan, options, &mut output, &mut wrote),
         }
-    })?;
+    });
+    // The rows before an error are passed on, whatever their size. Nothing is left to do if that fails too.
+    written.inspect_err(|_| _ = output.flush())?;
     output.finish()?;
     wrote(&mut output, 0)
 }

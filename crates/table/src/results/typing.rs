@@ -44,7 +44,7 @@ impl Target {
 
 /// Starts a plan, with the columns in `live`.
 pub fn typed(plan: Plan, target: Target, live: Live) -> Result<Flow> {
-    let open: BTreeMap<_, _> = plan
+    let mut open: BTreeMap<_, _> = plan
         .schema
         .fields()
         .iter()
@@ -56,6 +56,8 @@ pub fn typed(plan: Plan, target: Target, live: Live) -> Result<Flow> {
     if let Some(files) = plan.files.as_ref().filter(|_| is_scanned) {
         files.scan_if_needed()?;
     }
+    // The writer gives values of JSON the type that holds them all.
+    open.retain(|_, field| field.is_text() || target != Target::Binary);
     let is_guess = plan.is_streaming && !is_scanned;
     let flow = (plan.start)(live)?;
     Ok(flow.map(None, move |mut batch, turn| {
@@ -69,9 +71,7 @@ pub fn typed(plan: Plan, target: Target, live: Live) -> Result<Flow> {
                         Type::FLOAT
                     }
                 }
-                // The writer gives values of JSON the type that holds them all.
-                Some(ty) if own.is_text() || target != Target::Binary => ty,
-                _ => continue,
+                Some(ty) => ty, None => continue,
             };
             let values = batch.get(field.slot)?.values()?;
             batch.set(

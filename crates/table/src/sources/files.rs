@@ -84,7 +84,7 @@ pub fn plan(files: Files, context: &Rc<Context>) -> Result<Plan> {
         (schema.fields().is_empty(), Some(Rc::clone(&table)), table.lines());
     if let Some(columns) = columns {
         let mut seen = HashSet::new();
-        let picked = columns.iter().map(|name| schema.find(name)).collect::<Result<Vec<_>>>()?;
+        let picked = columns.iter().map(|name| schema.find_unread(name)).collect::<Result<Vec<_>>>()?;
         schema.close(picked.into_iter().filter(|it| seen.insert(it.slot)).collect());
     }
     let own = Rc::clone(&table);

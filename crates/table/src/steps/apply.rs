@@ -27,10 +27,12 @@ pub fn compute(
     let field = plan.schema.context.field(name);
     let slot = field.slot;
     let plan = plan.then(move |upstream, live| {
+        let mut read = with(&live, expression.fields());
         if !live.contains(&slot) {
             return upstream(live);
         }
-        Ok(upstream(with(&live, expression.fields()))?.map(Some(step), move |mut batch, turn| {
+        read.remove(&slot);
+        Ok(upstream(read)?.map(Some(step), move |mut batch, turn| {
             batch.set(slot, expression.evaluate(&mut Scope::new(&batch, turn))?.into());
             Ok(batch.only(&live))
         }))

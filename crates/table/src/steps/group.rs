@@ -2,13 +2,16 @@
 
 use std::collections::HashSet;
 
+use deckle_array::Family;
 use deckle_compute::expression::Aggregate;
+use deckle_io::Column;
+use deckle_io::cells::Type;
 use deckle_runtime::Result;
 
 use super::select::repeated_name;
 use crate::aggregates::{Grouping, Totals};
-use crate::batch::Live;
-use crate::flow::{Flow, Sink, blame};
+use crate::batch::{Batch, Live};
+use crate::flow::{Flow, Sink, Turn, blame};
 use crate::held::{Held, pieces};
 use crate::keys::{Classes, classes};
 use crate::plan::{Plan, with};
@@ -27,6 +30,15 @@ fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<C
         .map(|key| Ok((key, totals.keys.column(key.slot)?)))
         .collect::<Result<Vec<_>>>()?;
     classes(totals.count(), &keys, true, is_sorted)
+}
+
+/// The command writes a key of JSON as text if it holds records, or values of several kinds.
+fn spell_loose(batch: &mut Batch, key: &Field) -> Result<()> {
+    let (Column::Values(values), None) = (batch.get(key.slot)?, &key.stated) else { return Ok(()) };
+    if matches!(values.get().innermost().family(), Family::Record | Family::Mixed) {
+        batch.set(key.slot, key.convert(&values, &Type::Text, &Turn::default())?.into());
+    }
+    Ok(())
 }
 
 pub fn plan(
@@ -62,6 +74,7 @@ pub fn plan(
     } else {
         grouping.keys.len()
     };
+    let spells_keys = is_command && plan.is_entire;
     plan.schema.close(fields.clone());
     (plan.schema.lines, plan.positions, plan.is_entire) = (None, None, false);
 
@@ -76,8 +89,8 @@ pub fn plan(
             },
         })?;
         let finish = || {
-            let (batch, mut held) =
-                (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
+            let (mut batch, mut held) = (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
+            grouping.keys.iter().filter(|_| spells_keys).try_for_each(|key| spell_loose(&mut batch, key))?;
             held.push(batch.clone()).and_then(|()| held.survey(&fields[..resurveyed]))?;
             Ok(Flow::of(pieces(batch)))
         };

@@ -19,7 +19,7 @@ pub fn plan(mut plan: Plan, columns: Vec<Assignment>) -> Result<Plan> {
         let field;
         (plan, field) = match name {
             Some(name) => compute(plan, "select", name, &text, &[])?,
-            None => plan.schema.find(&String::from_utf16_lossy(&text)).map(|field| (plan, field))?,
+            None => plan.schema.find_unread(&String::from_utf16_lossy(&text)).map(|field| (plan, field))?,
         };
         if !seen.insert(field.name.clone()) {
             return Err(repeated_name(&field.name));
@@ -31,7 +31,8 @@ pub fn plan(mut plan: Plan, columns: Vec<Assignment>) -> Result<Plan> {
 }
 
 pub fn plan_drop(mut plan: Plan, names: &[String]) -> Result<Plan> {
-    let dropped: HashSet<_> = plan.schema.list(names)?.into_iter().map(|it| it.name).collect();
+    let names: Vec<_> = names.iter().flat_map(|text| plan.schema.split(text, ',')).collect();
+    let dropped = names.into_iter().map(|name| Ok(plan.schema.find_unread(name)?.name)).collect::<Result<HashSet<_>>>()?;
     plan.schema
         .replace(plan.schema.fields().iter().filter(|it| !dropped.contains(&it.name)).cloned().collect());
     Ok(plan)

@@ -64,7 +64,8 @@ pub fn plan(mut plan: Plan, on: Option<&[String]>, is_sorted: bool, is_counted: 
     counted.iter().for_each(|field| plan.schema.put(field.clone()));
     plan.is_entire = false;
 
-    Ok(plan.then_held(move |upstream, live| {
+    Ok(plan.then_held(move |upstream, mut live| {
+        live.retain(|&slot| counted.as_ref().is_none_or(|it| it.slot != slot));
         let firsts = Firsts::new(upstream, &live, &keys, 1, STEP)?;
         let finish = || {
             let Classes { ids, first } = firsts.classes(&keys, true, is_sorted)?;
