@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { bundleCore } from './bundle.js';
+import { bundleCommand, bundleCore } from './bundle.js';
 import { writeEntryPoints } from './entry-points.js';
 
 const root = resolve(import.meta.dirname, '..');
@@ -62,5 +62,6 @@ if (
   run('tsc -p packages/core');
   await bundleCore();
   run('tsc -p packages/cli');
+  await bundleCommand();
   writeEntryPoints();
 }

@@ -13,6 +13,13 @@ function ascii(/** @type {string} */ source) {
   );
 }
 
+const ASCII = {
+  name: 'ascii',
+  generateBundle(_, files) {
+    for (const file of Object.values(files)) file.code = ascii(file.code);
+  },
+};
+
 /**
  * Compiles `@deckle/core` to a file for each entry point, and one for what they share, since opening and
  * linking a hundred modules would take most of the time to import it. Names are kept, for errors and profiles.
@@ -28,14 +35,7 @@ export async function bundleCore() {
     input: Object.fromEntries(entries.map((name) => [name, `${CORE}/src/${name}.ts`])),
     external: [/^node:/, '@deckle/bindings'],
     platform: 'node',
-    plugins: [
-      {
-        name: 'ascii',
-        generateBundle(_, files) {
-          for (const file of Object.values(files)) file.code = ascii(file.code);
-        },
-      },
-    ],
+    plugins: [ASCII],
     output: {
       dir: `${CORE}/dist`,
       format: 'cjs',
@@ -46,5 +46,17 @@ export async function bundleCore() {
       generatedCode: { symbols: false },
       codeSplitting: { groups: [{ name: 'shared', test: (path) => !OTHER_ENTRIES.test(path) }] },
     },
+  });
+}
+
+/** Compiles the command to one file, for the same reason. */
+export async function bundleCommand() {
+  const { build } = await import('rolldown');
+  await build({
+    input: 'packages/cli/src/main.ts',
+    external: [/^node:/, /^@deckle\//, 'commander', '../package.json'],
+    platform: 'node',
+    plugins: [ASCII],
+    output: { dir: 'packages/cli/dist', format: 'cjs', strict: true, comments: false, keepNames: true },
   });
 }

@@ -11,6 +11,9 @@ pub struct Texts {
     pub offsets: Vec<i32>,
 }
 
+/// Tells whether a string is not null.
+pub type Presence<'a> = &'a (dyn Fn(&Texts, usize) -> bool + Sync);
+
 impl Default for Texts {
     fn default() -> Self {
         Self { bytes: Vec::new(), offsets: vec![0] }
@@ -48,7 +51,7 @@ impl Texts {
     }
 
     /// The strings as they are. `is_valid` tells those that are not null, if any may be.
-    pub fn finish(self, is_valid: Option<&(dyn Fn(&Self, usize) -> bool + Sync)>) -> Result<Owned> {
+    pub fn finish(self, is_valid: Option<Presence<'_>>) -> Result<Owned> {
         check_rows(self.bytes.len() as u64, "bytes of text")?;
         Owned::over(self, |texts, heap| {
             let len = texts.count();

@@ -1,6 +1,6 @@
 //! Where written bytes go: through any compression, to an open file or to the caller.
 
-use std::io::Write;
+use std::io::{Seek, Write};
 
 use deckle_runtime::{Error, Result, error, parallel};
 use flate2::{Compress, Crc, FlushCompress};
@@ -66,6 +66,23 @@ impl Output {
         };
         let gathered = if compression == Some(Compression::Gzip) { GZIP_HEADER.to_vec() } else { Vec::new() };
         Ok(Self { target, codec, gathered, written: 0, flushed: 0 })
+    }
+
+    /// A second, unwritten output to the same file, if it is one. [`Self::clear`] makes it ready.
+    pub fn duplicate(&self) -> Option<Self> {
+        let Target::File(file) = &self.target else { return None };
+        let compression = match self.codec {
+            Codec::None => None,
+            Codec::Gzip(..) => Some(Compression::Gzip),
+            Codec::Zstd(_) => Some(Compression::Zstd),
+        };
+        Self::new(Target::File(file.try_clone().ok()?), compression).ok()
+    }
+
+    /// Empties the file.
+    pub fn clear(&mut self) -> Result<()> {
+        let Target::File(file) = &mut self.target else { return Ok(()) };
+        file.set_len(0).and_then(|()| file.rewind()).map_err(|cause| Error::system(cause, "write"))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {

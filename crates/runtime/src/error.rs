@@ -24,6 +24,8 @@ pub struct Details {
     /// The position of the value at fault within its batch, until that is turned into a line.
     pub row: Option<usize>,
     pub column: Option<String>,
+    /// The text of the cell at fault, by which its line can be found again.
+    pub cell: Option<Vec<u8>>,
     /// The name of a query's step.
     pub step: Option<String>,
     /// The option that would settle it. A message spells it as "the option `name`".

@@ -11,4 +11,4 @@ pub mod simd;
 
 pub use error::{Code, Details, Error, MAX_ROWS, Result, check_rows};
 pub use pool::lock;
-pub use scratch::{Scratch, advise_huge_pages, check_headroom};
+pub use scratch::{Scratch, advise_huge_pages, check_headroom, prepare_for_pieces};

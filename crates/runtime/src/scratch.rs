@@ -9,8 +9,8 @@ use memmap2::MmapMut;
 use crate::{Result, buffer_cache, fail};
 
 const HUGE_PAGE: usize = 2 << 20;
-/// From here one huge page is cheaper to clear than small pages are to fault in one by one.
-const MAPPED_FROM: usize = 512 << 10;
+/// From here huge pages are worth a mapping. Smaller buffers come and go so often that reusing them gains more.
+const MAPPED_FROM: usize = 2 << 20;
 
 /// A buffer. Every allocation whose size follows the input goes through this or a heap of results.
 ///
@@ -53,6 +53,16 @@ impl<T: Pod> Scratch<T> {
 
     /// Makes room for at least `len` values, keeping those held.
     pub fn reserve(&mut self, len: usize) -> Result<()> {
+        // Linux can move the pages instead, so that neither the old values nor their copy is touched.
+        #[cfg(target_os = "linux")]
+        if let Storage::Mapped { map, bytes, is_reused: false, .. } = &mut self.0
+            && let Some(wanted) = len.checked_mul(size_of::<T>()).filter(|wanted| wanted > bytes)
+            && let Some(size) = wanted.max(2 * *bytes).checked_add(2 * HUGE_PAGE)
+            // SAFETY: the mapping is anonymous, so all of its new length is backed, and nothing borrows it.
+            && unsafe { map.remap(size, memmap2::RemapOptions::new().may_move(true)) }.is_ok()
+        {
+            *bytes = size - 2 * HUGE_PAGE;
+        }
         if len > self.len() {
             let mut grown = Self::zeroed(len.max(2 * self.len()))?;
             grown[..self.len()].copy_from_slice(self);
@@ -67,7 +77,10 @@ fn map_new(bytes: usize) -> Option<MmapMut> {
         buffer_cache::clear();
         MmapMut::map_anon(bytes)
     });
-    map.inspect(|map| advise_huge_pages(map)).ok()
+    // The advice covers the whole mapping, which must stay in one piece to be moved.
+    #[cfg(target_os = "linux")]
+    let map = map.inspect(|map| _ = map.advise(memmap2::Advice::HugePage));
+    map.ok()
 }
 
 impl<T> Drop for Scratch<T> {
@@ -127,6 +140,18 @@ pub fn check_headroom() -> Result<()> {
         fail!(Memory, "there is not enough memory to hold the rows");
     }
     Ok(())
+}
+
+/// Keeps glibc from giving the buffers of each piece back to the system, only to fault them in for the next.
+///
+/// It keeps up to twice the largest block that it has seen freed, so freeing one large block is enough.
+pub fn prepare_for_pieces() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        let mut block = Vec::<u8>::new();
+        _ = block.try_reserve_exact(30 << 20);
+        std::hint::black_box(block);
+    });
 }
 
 /// Asks Linux to back untouched memory with huge pages. Faulting in 4 KiB pages outweighs most kernels.

@@ -82,7 +82,9 @@ impl Aggregator {
             let Some(values) = Some(values.get().innermost()).filter(|it| !it.is_blank()) else { continue };
             let kind = if values.family() == Family::Bool { Family::Number } else { values.family() };
             match sample.get_or_insert_with(|| (kind, values.show_first())) {
-                (known, first) if *known != kind => fail!(Type, "the key {} is {}, after {first}", key.name, values.show_first()),
+                (known, first) if *known != kind => {
+                    fail!(Type, "the key {} is {}, after {first}", key.name, values.show_first())
+                }
                 _ => {}
             }
         }

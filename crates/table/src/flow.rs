@@ -219,6 +219,7 @@ struct Run<T> {
 
 impl<T: Send> Run<T> {
     fn new(flow: Flow) -> Self {
+        deckle_runtime::prepare_for_pieces();
         Self { flow, is_started: false, backlog: Backlog::default(), done: Vec::new() }
     }
 
@@ -249,7 +250,7 @@ impl<T: Send> Run<T> {
         }
         let own = || {
             let goes_on = commit(operators, done, sink)?;
-            backlog.read(stream, if goes_on && !*is_live { parallel::threads().div_ceil(2) } else { 0 });
+            backlog.read(stream, if goes_on && !*is_live { parallel::threads() } else { 0 });
             Ok(goes_on)
         };
         let (goes_on, early) =

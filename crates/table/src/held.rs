@@ -76,12 +76,23 @@ impl Held {
         self.chunks.iter().chain(&self.pending).cloned().collect()
     }
 
+    /// One column, in one part or more.
+    pub fn parts(&self, slot: Slot) -> Result<Vec<Column>> {
+        let none = Some(Batch::default()).filter(|_| self.chunks.is_empty() && self.pending.is_empty());
+        self.chunks.iter().chain(&self.pending).chain(&none).map(|batch| batch.get(slot)).collect()
+    }
+
     /// The whole of one column.
     pub fn column(&self, slot: Slot) -> Result<Column> {
-        match self.batches() {
-            none if none.is_empty() => Batch::default().get(slot),
-            batches => column_of(&batches, slot),
-        }
+        Column::concatenate(&self.parts(slot)?)
+    }
+
+    /// Lets go of the columns that are no longer used.
+    pub fn keep(&mut self, live: &Live) {
+        self.chunks
+            .iter_mut()
+            .chain(&mut self.pending)
+            .for_each(|batch| *batch = std::mem::take(batch).only(live));
     }
 
     pub fn whole(&self) -> Result<Batch> {

@@ -1,5 +1,6 @@
 //! What a caller asks for.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use deckle_array::Owned;
@@ -8,16 +9,19 @@ use deckle_io::cells::Type;
 use deckle_io::{File, Warn};
 use deckle_runtime::Result;
 
+#[derive(Clone)]
 pub struct Query {
     pub source: Source,
     pub steps: Vec<Step>,
 }
 
+#[derive(Clone)]
 pub enum Source {
     Files(Files),
     Memory(Memory),
 }
 
+#[derive(Clone)]
 pub struct Member {
     pub file: Arc<File>,
     /// The `key=value` parts of its path.
@@ -25,6 +29,7 @@ pub struct Member {
 }
 
 /// One file or more, read as one table.
+#[derive(Clone)]
 pub struct Files {
     pub members: Vec<Member>,
     /// The type of a column, or with no name that of all the others.
@@ -40,9 +45,10 @@ pub struct Files {
 }
 
 /// Gives the next rows of the named columns, as tuples, or `None` at the end.
-pub type Table = Box<dyn FnMut(&[String]) -> Result<Option<Owned>>>;
+pub type Table = Rc<dyn Fn(&[String]) -> Result<Option<Owned>>>;
 
 /// Columns that the caller holds. There is at least one batch.
+#[derive(Clone)]
 pub struct Memory {
     pub columns: Vec<(String, Option<Stated>)>,
     pub next: Table,
@@ -54,12 +60,14 @@ pub struct Memory {
 }
 
 /// An expression as UTF-16, and the name of its result.
+#[derive(Clone)]
 pub struct Assignment {
     pub name: Option<String>,
     pub text: Vec<u16>,
 }
 
 /// What an expression may use besides columns.
+#[derive(Clone)]
 pub enum Variable {
     Number(f64),
     /// An array of one item.
@@ -83,6 +91,7 @@ pub enum Validation {
     OneToOne,
 }
 
+#[derive(Clone)]
 pub struct Join {
     pub other: Query,
     /// Each left key, and the right one if it has another name.
@@ -100,6 +109,7 @@ pub enum Operation {
     Exclusive,
 }
 
+#[derive(Clone)]
 pub enum Step {
     Filter(Vec<u16>, Vec<(String, Variable)>),
     Apply(Vec<Assignment>, Vec<(String, Variable)>),
@@ -134,6 +144,27 @@ pub enum Step {
         is_bare: bool,
     },
     Set(Operation, Vec<Query>),
+}
+
+impl Query {
+    /// Its source, and those of the other tables that it uses.
+    pub(crate) fn sources(&self) -> Vec<&Source> {
+        let others = self.steps.iter().flat_map(|step| match step {
+            Step::Join(join) => std::slice::from_ref(&join.other),
+            Step::Find { keys, .. } => std::slice::from_ref(&**keys),
+            Step::Set(_, others) => others,
+            _ => &[],
+        });
+        std::iter::once(&self.source).chain(others.flat_map(Self::sources)).collect()
+    }
+}
+
+impl Source {
+    /// The files, if all of them can be read again.
+    pub(crate) fn stored(&self) -> Option<&Files> {
+        let Self::Files(files) = self else { return None };
+        files.members.iter().all(|it| it.file.size().is_some()).then_some(files)
+    }
 }
 
 impl Step {

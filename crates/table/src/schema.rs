@@ -1,6 +1,6 @@
 //! The columns that a step is given, and how names find them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,12 +24,14 @@ pub struct Context {
     pub is_typed: bool,
     /// Whether the result is written before its source has ended, with types that must fit all of it.
     pub is_scanned: bool,
+    /// The columns whose types are guessed in place of a scan, if they may be.
+    pub guessed: RefCell<Option<Vec<Arc<Provenance>>>>,
     slots: Cell<Slot>,
 }
 
 impl Context {
     pub fn new(session: Session, is_typed: bool, is_scanned: bool) -> Rc<Self> {
-        Rc::new(Self { session, is_typed, is_scanned, slots: Cell::new(0) })
+        Rc::new(Self { session, is_typed, is_scanned, guessed: RefCell::default(), slots: Cell::new(0) })
     }
 
     pub fn slot(&self) -> Slot {
@@ -100,7 +102,11 @@ impl Field {
     }
 
     fn readable(self) -> Result<Self> {
-        self.stated.iter().try_for_each(Stated::check_readable).map_err(|error| self.about(error)).map(|()| self)
+        self.stated
+            .iter()
+            .try_for_each(Stated::check_readable)
+            .map_err(|error| self.about(error))
+            .map(|()| self)
     }
 
     pub fn detached(&self) -> Self {
@@ -146,6 +152,8 @@ pub struct Schema {
     pub is_blank: bool,
     /// Whether the source is an array, whose columns have no names of their own.
     pub is_array: bool,
+    /// Whether a step has chosen the columns, so that they are no longer those of the file.
+    is_closed: bool,
     pub lines: Option<Lines>,
 }
 
@@ -160,6 +168,7 @@ impl Schema {
             files,
             is_blank: false,
             is_array: false,
+            is_closed: false,
             lines,
         };
         schema.replace(fields);
@@ -178,7 +187,7 @@ impl Schema {
     /// Replaces the columns with ones that are all there will be.
     pub fn close(&mut self, fields: Vec<Field>) {
         self.replace(fields);
-        (self.files, self.is_blank) = (None, false);
+        (self.files, self.is_blank, self.is_array, self.is_closed) = (None, false, false, true);
     }
 
     /// Replaces the column of the same name, or adds one at the end.
@@ -203,7 +212,7 @@ impl Schema {
     }
 
     fn about_file(&self, error: Error) -> Error {
-        self.file.iter().fold(error, |error, file| error.in_file(file))
+        self.file.iter().filter(|_| !self.is_closed).fold(error, |error, file| error.in_file(file))
     }
 
     /// The column that a name means, among those that have shown so far.

@@ -1,4 +1,5 @@
 /** Steps that `then` joins into one query. */
+import { existsSync } from 'node:fs';
 import type { Step } from '@deckle/core/for-commands';
 import type { Command } from 'commander';
 import type { Given, StepDefinition } from './command.js';
@@ -31,6 +32,10 @@ export function lengthOfStep(
   for (let at = 1; at < words.length && words[at] !== '--'; at++) {
     const word = words[at];
     if (word === 'then' && lacking <= 0 && isStep(words[at + 1])) return at;
+    if (word === 'then' && lacking <= 0 && !existsSync(word))
+      throw new UsageError(
+        `'then' must be followed by a step, from filter to join, but is by '${words[at + 1] ?? ''}'`,
+      );
     const option = command.options.find(({ long, short }) => word === long || word === short);
     if (option?.required) at++;
     else if (!/^-./.test(word)) lacking--;

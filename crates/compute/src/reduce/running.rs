@@ -229,7 +229,7 @@ impl Running {
     pub fn add(&mut self, ids: &[i32], groups: usize, data: Data<'_>, validity: Option<&[u8]>) -> Result<()> {
         let dtype = data.dtype();
         let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.is_empty();
-        if !self.dtypes.contains(&dtype) && !(is_blank && dtype == DType::F64) {
+        if !(self.dtypes.contains(&dtype) || (is_blank && dtype == DType::F64)) {
             self.dtypes.push(dtype);
         }
         if is_blank {

@@ -72,6 +72,7 @@ fn may_be_mark(cell: &[u8]) -> bool {
 fn refuse(cells: &Array<'_>, row: usize, subject: Subject<'_>, problem: &str) -> Error {
     error!(Parse, "column {}: {} {problem}", show_text(subject.name), cells.show(row))
         .with(|it| (it.row, it.column) = (Some(row), Some(subject.name.into())))
+        .with(|it| it.cell = if let Item::Text(cell) = cells.item(row) { Some(cell.to_vec()) } else { None })
 }
 
 fn misfit(cells: &Array<'_>, row: usize, subject: Subject<'_>, ty: &Type) -> Error {

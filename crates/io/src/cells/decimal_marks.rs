@@ -15,7 +15,7 @@ struct Witness {
     assumed: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct DecimalMarks {
     given: Option<u8>,
     semicolons: bool,

@@ -23,7 +23,7 @@ fn too_deep() -> Fault {
 }
 
 pub struct Parser<'a> {
-    text: &'a [u8],
+    pub text: &'a [u8],
     pub at: usize,
     spare_nulls: usize,
 }
@@ -32,13 +32,13 @@ pub const TOO_MANY_KEYS: &str = "the objects have too many different keys to be 
 
 /// How many absent fields some bytes of text may stand for.
 pub fn most_nulls(bytes: usize) -> usize {
-    NULLS_PER_BYTE * bytes + (1 << 20) 
+    NULLS_PER_BYTE * bytes + (1 << 20)
 }
 
 impl<'a> Parser<'a> {
     /// Parses from `at` up to the end of `text`.
     pub fn new(text: &'a [u8], at: usize) -> Self {
-        Self { text, at, spare_nulls: most_nulls(text.len() - at)}
+        Self { text, at, spare_nulls: most_nulls(text.len() - at) }
     }
 
     /// The next byte that is not white space.
@@ -201,8 +201,7 @@ impl<'a> Parser<'a> {
     }
 
     fn spend(&mut self, nulls: usize) -> Parsed<()> {
-        let too_many =
-            || Fault::Other(Code::Limit, TOO_MANY_KEYS.into());
+        let too_many = || Fault::Other(Code::Limit, TOO_MANY_KEYS.into());
         self.spare_nulls = self.spare_nulls.checked_sub(nulls).ok_or_else(too_many)?;
         Ok(())
     }

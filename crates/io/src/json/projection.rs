@@ -12,13 +12,37 @@ use crate::MAX_COLUMNS;
 /// Unwanted keys are remembered up to this many, to foresee the next key.
 const MOST_FORESEEN: usize = 1 << 10;
 
+/// A short key with its quotes and its colon, as one word to compare the text with.
+#[derive(Clone, Copy)]
+struct Pattern {
+    word: u128,
+    mask: u128,
+    len: usize,
+}
+
+impl Pattern {
+    fn of(key: &[u8]) -> Self {
+        let (text, mut bytes) = ([b"\"", key, b"\":"].concat(), [0; 16]);
+        if text.len() > bytes.len() || key.iter().any(|&byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+            return Self { word: 1, mask: 0, len: 0 };
+        }
+        bytes[..text.len()].copy_from_slice(&text);
+        Self { word: u128::from_le_bytes(bytes), mask: u128::MAX >> (128 - 8 * text.len()), len: text.len() }
+    }
+
+    #[inline(always)]
+    fn starts(&self, text: &[u8]) -> bool {
+        text.first_chunk().is_some_and(|&bytes| u128::from_le_bytes(bytes) & self.mask == self.word)
+    }
+}
+
 pub struct Projection<'w> {
     /// The position of each wanted field.
     wanted: &'w HashMap<Vec<u8>, usize>,
     /// Whether every key is remembered.
     lists_keys: bool,
     /// The keys in the order first seen, each with its position if it is wanted.
-    seen: Vec<(Vec<u8>, Option<usize>)>,
+    seen: Vec<(Vec<u8>, Option<usize>, Pattern)>,
     places: HashMap<Vec<u8>, usize>,
     levels: Vec<Level>,
     pub len: usize,
@@ -49,9 +73,20 @@ impl<'w> Projection<'w> {
         }
         if self.lists_keys || place < MOST_FORESEEN {
             self.places.insert(key.to_vec(), place);
-            self.seen.push((key.to_vec(), position));
+            self.seen.push((key.to_vec(), position, Pattern::of(key)));
         }
         Ok((place, position))
+    }
+
+    /// Passes over a key and its colon. `likely` is the place of the key that usually comes now.
+    fn key(&mut self, parser: &mut Parser<'_>, likely: usize) -> Parsed<(usize, Option<usize>)> {
+        parser.expect(b'"', "a key in double quotes")?;
+        let key = parser.string()?;
+        let found = match self.seen.get(likely) {
+            Some((name, position, _)) if *name == *key => (likely, *position),
+            _ => self.look_up(&key)?,
+        };
+        parser.expect(b':', "':'").map(|()| found)
     }
 
     pub fn item(&mut self, parser: &mut Parser<'_>, depth: usize) -> Parsed<()> {
@@ -62,13 +97,14 @@ impl<'w> Projection<'w> {
         }
         let (mut likely, mut is_first) = (0, true);
         while if is_first { !parser.eat(b'}') } else { parser.eat(b',') } {
-            parser.expect(b'"', "a key in double quotes")?;
-            let key = parser.string()?;
+            parser.peek();
             let (place, position) = match self.seen.get(likely) {
-                Some((name, position)) if *name == *key => (likely, *position),
-                _ => self.look_up(&key)?,
+                Some((_, position, pattern)) if pattern.starts(&parser.text[parser.at..]) => {
+                    parser.at += pattern.len;
+                    (likely, *position)
+                }
+                _ => self.key(parser, likely)?,
             };
-            parser.expect(b':', "':'")?;
             if let Some(level) = position.map(|at| &mut self.levels[at]) {
                 // As in `JSON.parse`, the last value of a repeated key wins.
                 if level.tags.len() > self.len {

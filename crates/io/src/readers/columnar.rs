@@ -12,8 +12,10 @@ use crate::source::{Seekable, Source};
 use crate::{Column, Format, names};
 
 /// The bytes and the rows of a piece, which stays in the cache while it is worked on.
-const PIECE_BYTES: usize = 1 << 20;
-const PIECE_ROWS: usize = 1 << 15;
+const PIECE_BYTES: usize = 3 << 19;
+const PIECE_ROWS: usize = 1 << 17;
+/// Dictionary codes are small, and are looked up once for each piece, so a piece of them may stand for more.
+const CODED_PIECE_BYTES: usize = 4 << 20;
 /// The bytes that one call of a pass gives at most, however much a batch expands to.
 const ROUND_BYTES: usize = 16 << 20;
 
@@ -109,8 +111,12 @@ impl Rounds {
             }
             let width =
                 batch.columns.iter().map(Column::weight).sum::<usize>().div_ceil(batch.len.max(1)).max(1);
-            let (size, batch) = ((PIECE_BYTES / width).clamp(1, PIECE_ROWS), Arc::new(batch));
-            let size = if size > 8 { size - size % 8 } else { size };
+            let held =
+                |column: &Column| if column.codes().is_some() { 4 * batch.len } else { column.weight() };
+            let held = batch.columns.iter().map(held).sum::<usize>().div_ceil(batch.len.max(1)).max(1);
+            let most = (PIECE_BYTES / held).min(CODED_PIECE_BYTES / width).clamp(1, PIECE_ROWS);
+            let (size, batch) = (batch.len.div_ceil(batch.len.div_ceil(most).max(1)), Arc::new(batch));
+            let size = if size > 8 { size.next_multiple_of(8) } else { size };
             let slice = |rows: std::ops::Range<usize>| Slice {
                 batch: Arc::clone(&batch),
                 bytes: rows.len() * width,

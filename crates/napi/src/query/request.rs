@@ -1,4 +1,4 @@
-//! A query as `packages/core/src/query/request.ts` describes it, which has checked it.
+//! A query as `packages/core/src/engine/run.ts` hands it over, already checked.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -245,7 +245,7 @@ impl QueryRequest {
                 );
                 Source::Memory(Memory {
                     columns,
-                    next: Box::new(move |names| feed(id, names)),
+                    next: Rc::new(move |names| feed(id, names)),
                     is_live,
                     is_array,
                     file,

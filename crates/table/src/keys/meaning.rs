@@ -3,11 +3,12 @@
 use deckle_array::{Array, Family, Item, Owned};
 use deckle_io::Column;
 use deckle_io::cells::column::are_plain_integers;
-use deckle_io::cells::{Oddity, Type};
-use deckle_runtime::{Code, Error, Result};
+use deckle_io::cells::{DayOrder, Facts, Oddity, Survey, Type, read_instant};
+use deckle_runtime::{Code, Error, Result, parallel};
 
 use super::{composite, group, int32s, order, stored_key};
 use crate::flow::Turn;
+use crate::held::Held;
 use crate::schema::{Field, unless_misfit};
 
 /// What is done about cells that could be read in two ways.
@@ -101,6 +102,58 @@ pub fn meaning(field: &Field, column: &Column, doubt: Doubt, turn: &Turn) -> Res
         .map_or_else(literal, |rounded| values(vec![rounded, cells.clone()])))
 }
 
+/// As [`meaning`], for a column in parts. Cells that are numbers are converted without first being joined.
+pub fn meaning_of_parts(field: &Field, parts: &[Column], doubt: Doubt) -> Result<Meaning> {
+    let turn = Turn::default();
+    if let Some(own) = field.provenance.as_ref().filter(|it| it.is_text() && it.is_open() && parts.len() > 1)
+    {
+        let (cells, mut survey) = (
+            parts
+                .iter()
+                .map(|it| own.convert(&it.values()?, &Type::Text, &turn))
+                .collect::<Result<Vec<_>>>()?,
+            Survey::default(),
+        );
+        cells
+            .iter()
+            .try_for_each(|it| own.traits.converter.survey(it.get()).map(|part| survey.merge(&part)))?;
+        if let Some(ty @ Type::Real(_)) =
+            own.traits.converter.infer(own.subject(&turn), &survey, Oddity::Never)?
+            && let Some(numbers) =
+                unless_misfit(cells.iter().map(|it| own.convert(it, &ty, &turn)).collect::<Result<Vec<_>>>())?
+        {
+            return Ok(Meaning {
+                keys: vec![Owned::concatenate(&numbers)?],
+                is_literal: false,
+                may_merge: true,
+            });
+        }
+    }
+    meaning(field, &Column::concatenate(parts)?, doubt, &turn)
+}
+
+/// Whether cells that differ are sure to be different keys, as far as that shows without reading them as values.
+fn is_faithful(field: &Field, parts: &[Column]) -> Result<bool> {
+    let Some(own) = &field.provenance else { return Ok(true) };
+    if !own.is_text() || !own.is_open() {
+        return Ok(false);
+    }
+    let cells = parts.iter().map(Column::values).collect::<Result<Vec<_>>>()?;
+    let is_word = |cell: &[u8]| {
+        let is_date = [DayOrder::DayFirst, DayOrder::MonthFirst]
+            .into_iter()
+            .any(|order| read_instant(cell, order).is_some());
+        Facts::of(cell).is_text() && !is_date
+    };
+    let first = cells.iter().take(1).flat_map(|it| (0..it.get().len.min(100)).map(|row| it.get().item(row)));
+    if first.into_iter().any(|cell| matches!(cell, Item::Text(cell) if is_word(cell))) {
+        return Ok(cells.iter().all(|it| it.get().is_text()));
+    }
+    Ok(parallel::map(cells.iter(), |it| are_plain_integers(it.get(), 0..it.get().len))?
+        .into_iter()
+        .all(|is| is))
+}
+
 /// Rows sorted into sets that have equal keys.
 pub struct Classes {
     /// The class of each row.
@@ -130,27 +183,26 @@ impl Classes {
 }
 
 /// The classes of some rows by what their keys stand for. `are_distinct` says that no two rows have the same cells.
-pub fn classes(
-    len: usize,
-    keys: &[(&Field, Column)],
-    mut are_distinct: bool,
-    is_sorted: bool,
-) -> Result<Classes> {
-    let (mut columns, turn) = (Vec::new(), Turn::default());
-    for (field, column) in keys {
-        let cells = column.values().ok().filter(|_| field.is_text() && field.declared().is_none());
-        if let Some(cells) = cells.filter(|it| !is_sorted && are_plain_integers(it.get(), 0..len)) {
-            columns.push(cells);
-            continue;
-        }
+pub fn classes(held: &Held, keys: &[Field], mut are_distinct: bool, is_sorted: bool) -> Result<Classes> {
+    let parts = keys.iter().map(|key| held.parts(key.slot)).collect::<Result<Vec<_>>>()?;
+    let is_kept = |all, (key, parts): (&Field, &Vec<Column>)| Result::Ok(all && is_faithful(key, parts)?);
+    if keys.iter().zip(&parts).try_fold(are_distinct && !is_sorted, is_kept)? {
+        return Classes::new(held.len, Vec::new(), true, false);
+    }
+    let mut columns = Vec::new();
+    for (field, parts) in keys.iter().zip(&parts) {
         let found =
-            meaning(field, column, if is_sorted { Doubt::Warn("keys") } else { Doubt::Ignore }, &turn)?;
+            meaning_of_parts(field, parts, if is_sorted { Doubt::Warn("keys") } else { Doubt::Ignore })?;
         columns.extend(found.keys);
         // Strings that a file types as text order as dates, but are different keys whenever they differ.
         if !found.is_literal && !field.is_text() {
-            columns.push(field.convert(&column.values()?, &Type::Text, &turn)?);
+            columns.push(field.convert(
+                &Column::concatenate(parts)?.values()?,
+                &Type::Text,
+                &Turn::default(),
+            )?);
         }
         are_distinct &= !found.may_merge;
     }
-    Classes::new(len, columns, are_distinct, is_sorted)
+    Classes::new(held.len, columns, are_distinct, is_sorted)
 }

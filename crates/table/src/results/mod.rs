@@ -1,25 +1,27 @@
 //! What becomes of a query's rows: columns, batches of them, or a file.
 
 mod binary;
+mod errors;
 mod json;
 mod spelling;
 mod text;
 mod typing;
-
-use std::sync::Arc;
+mod write;
 
 use deckle_array::Owned;
+use deckle_io::Column;
 use deckle_io::arrow::Stated;
 use deckle_io::cells::Type;
-use deckle_io::output::Output;
-use deckle_io::{Column, Format};
-use deckle_runtime::{Error, Result, parallel};
+use deckle_runtime::{Result, parallel};
 
+use self::errors::explained;
 use self::typing::{Target, typed};
+use self::write::Wrote;
+pub use self::write::{WriteOptions, write};
 use crate::batch::{Batch, Live, Place};
 use crate::flow::{Flow, Sink, Turn, ready};
 use crate::plan::{Plan, with};
-use crate::request::{Progress, Query, Session, Source};
+use crate::request::{Query, Session, Source};
 use crate::schema::{Context, Field};
 
 /// A column of a result.
@@ -37,15 +39,6 @@ pub struct Answer {
     pub columns: Vec<Outcome>,
     /// Where a batch was read.
     pub place: Option<Place>,
-}
-
-/// Puts the name of the step before the message of its error. A command of one step has no need to.
-fn explained<T>(query: Query, session: &Session, run: impl FnOnce(Query) -> Result<T>) -> Result<T> {
-    let is_named = !session.is_command || query.steps.len() > 1;
-    run(query).map_err(|error: Error| match error.detail(|it| it.step.clone()).filter(|_| is_named) {
-        Some(step) => error.prefixed(&format!("{step}: ")),
-        None => error,
-    })
 }
 
 fn outcome(field: &Field, column: &Column) -> Result<Outcome> {
@@ -75,14 +68,16 @@ pub fn collect(query: Query, session: Session, is_positions: bool) -> Result<Ans
             if len > parallel::CHUNK && fields[at + 1..].iter().all(|it| it.slot != field.slot) {
                 batches.iter_mut().for_each(|batch| batch.remove(field.slot));
             }
-            let column = match field.provenance.as_ref().filter(|it| it.traits.clash == Type::Text && !it.is_text()) {
-                // Values that are too fine for their dtype are text, and then make the others that too.
-                Some(_) => {
-                    let values = parallel::try_map(parts.iter(), Column::values).map_err(|error| field.about(error))?;
-                    Column::join_as_text(&values)?.into()
-                }
-                None => Column::concatenate(&parts)?,
-            };
+            let column =
+                match field.provenance.as_ref().filter(|it| it.traits.clash == Type::Text && !it.is_text()) {
+                    // Values that are too fine for their dtype are text, and then make the others that too.
+                    Some(_) => {
+                        let values = parallel::try_map(parts.iter(), Column::values)
+                            .map_err(|error| field.about(error))?;
+                        Column::join_as_text(&values)?.into()
+                    }
+                    None => Column::concatenate(&parts)?,
+                };
             let stated = field.stated.clone().or_else(|| parts.iter().find_map(Stated::of_column));
             columns.push(outcome(&Field { stated, ..field.clone() }, &column)?);
         }
@@ -158,55 +153,3 @@ pub fn scan(query: Query, session: Session, is_strict: bool) -> Result<Summary> 
     };
     Ok(Summary { rows, columns: plan.schema.fields().iter().map(column).collect::<Result<_>>()? })
 }
-
-pub struct WriteOptions {
-    pub format: Format,
-    pub delimiter: u8,
-    /// `None` is a point, unless cells are passed on that have a comma.
-    pub decimal: Option<u8>,
-    pub has_header: bool,
-    pub is_spreadsheet: bool,
-    /// Whether a cell that a spreadsheet would run is worth a warning.
-    pub warns: bool,
-    pub is_utf16: bool,
-    /// The codec of Parquet's pages.
-    pub codec: Option<String>,
-    /// Whether the one column is written as JSON by itself, and not as a field of records.
-    pub is_items: bool,
-}
-
-/// Writes the result.
-pub fn write(query: Query, session: Session, options: &WriteOptions, mut output: Output) -> Result<()> {
-    let (format, report) = (options.format, session.report.clone());
-    let mut rows = 0;
-    let is_live = matches!(&query.source, Source::Memory(it) if it.is_live);
-    let mut wrote = |output: &mut Output, len: usize| {
-        // Whoever gives the batches may be waiting for these bytes.
-        if is_live {
-            output.flush()?;
-        }
-        rows += len as u64;
-        report.iter().try_for_each(|report| {
-            report(Progress { file: None, bytes: output.written, total_bytes: None, rows })
-        })
-    };
-    let written = explained(query, &session.clone(), |query| {
-// A stream of Arrow may be part of a pipeline, which should neither wait for its end nor copy it.
-        let is_piped = matches!(&query.source, Source::Files(it) if it.members.iter().any(|it| it.file.size().is_none()));
-        let is_scanned = !format.is_delimited() && !(format == Format::ArrowStream && is_piped);
-        let warn = Arc::clone(&session.warn);
-        let plan = Plan::new(query, &Context::new(session, !format.is_delimited(), is_scanned))?;
-        match format {
-            Format::Csv | Format::Tsv => text::write(plan, options, &mut output, &warn, &mut wrote),
-            Format::Json | Format::Ndjson => json::write(plan, options, &mut output, &mut wrote),
-            _ => binary::write(plan, options, &mut output, &mut wrote),
-        }
-    });
-    // The rows before an error are passed on, whatever their size. Nothing is left to do if that fails too.
-    written.inspect_err(|_| _ = output.flush())?;
-    output.finish()?;
-    wrote(&mut output, 0)
-}
-
-/// Is told of the rows that were just written.
-type Wrote<'a> = &'a mut dyn FnMut(&mut Output, usize) -> Result<()>;

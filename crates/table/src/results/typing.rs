@@ -1,7 +1,8 @@
 //! Gives the columns that a query passes on the one type that their cells show.
 //!
 //! Cells are looked at as they are read. A step that holds its rows has thus seen them all by the time that it gives
-//! one. Otherwise a file is read through first, or, for batches, the first batch decides.
+//! one. Otherwise a file is read through first, or the first batch decides: for good where the result is batches, and
+//! as a guess where the result can be written again.
 
 use std::collections::BTreeMap;
 
@@ -59,6 +60,8 @@ pub fn typed(plan: Plan, target: Target, live: Live) -> Result<Flow> {
     // The writer gives values of JSON the type that holds them all.
     open.retain(|_, field| field.is_text() || target != Target::Binary);
     let is_guess = plan.is_streaming && !is_scanned;
+    let is_checked = plan.is_entire
+        && open.values().flat_map(|it| &it.provenance).fold(false, |any, it| it.convert_all() | any);
     let flow = (plan.start)(live)?;
     Ok(flow.map(None, move |mut batch, turn| {
         for (field, own) in open.values().filter_map(|it| Some((it, it.provenance.as_ref()?))) {
@@ -71,14 +74,19 @@ pub fn typed(plan: Plan, target: Target, live: Live) -> Result<Flow> {
                         Type::FLOAT
                     }
                 }
-                Some(ty) => ty, None => continue,
+                Some(ty) => ty,
+                None => continue,
             };
             let values = batch.get(field.slot)?.values()?;
             batch.set(
                 field.slot,
                 field
                     .converting(turn, |converter, subject| {
-                        converter.convert(&values, &ty, Subject { inferred: is_guess, ..subject })
+                        converter.convert(
+                            &values,
+                            &ty,
+                            Subject { inferred: is_guess || is_checked, ..subject },
+                        )
                     })?
                     .into(),
             );

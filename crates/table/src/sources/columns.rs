@@ -6,9 +6,14 @@ use deckle_array::show_text;
 use deckle_io::arrow::Stated;
 use deckle_io::cells::Type;
 use deckle_io::{File, names};
-use deckle_runtime::{Result, fail};
+use deckle_runtime::{Code, Error, Result};
 
 use crate::request::Member;
+
+fn conflict(code: Code, name: &str, file: &File, problem: &str) -> Error {
+    Error::new(code, format!("the files have conflicting columns: {} {problem}", show_text(name)))
+        .with(|it| (it.file, it.column) = (Some(file.name.clone()), Some(name.into())))
+}
 
 /// The names of all the files' columns, and where each file has each.
 #[derive(Default)]
@@ -67,13 +72,9 @@ impl Matching {
             .zip(&self.places)
             .find(|(it, places)| !it.file.format.is_json() && !places.contains_key(&column));
         if let (Some((lacking, _)), Some((holder, _))) = (lacking, self.holders(members, column).next()) {
-            let name = show_text(&self.names[column]);
-            fail!(
-                Parse,
-                "the files have conflicting columns: {} has {name}, but {} does not",
-                holder.name,
-                lacking.file.name
-            );
+            let (name, problem) =
+                (&self.names[column], format!("is in {}, but not in {}", holder.name, lacking.file.name));
+            return Err(conflict(Code::Parse, name, &lacking.file, &problem));
         }
         Ok(())
     }
@@ -112,13 +113,12 @@ pub fn storage_of(name: &str, holders: &[(&File, usize)]) -> Result<Storage> {
     let Some((model, model_stated, mut common)) = typed.next() else { return Ok(Storage::Unlike(None)) };
     for (file, stated, own) in typed {
         let Some(both) = common_type(&common, &own) else {
-            let name = show_text(name);
-            fail!(
-                Type,
-                "the files have conflicting columns: {name} is {model_stated} in {}, but {stated} in {}",
-                model.name,
-                file.name
-            );
+            return Err(conflict(
+                Code::Type,
+                name,
+                file,
+                &format!("is {model_stated} in {}, but {stated} in {}", model.name, file.name),
+            ));
         };
         common = both;
     }
@@ -135,13 +135,8 @@ pub fn check_decimal_marks(name: &str, holders: &[(&File, usize)]) -> Result<()>
     };
     let with = |wanted: u8| holders.iter().find(|it| mark(it) == Some(wanted));
     if let (Some((point, _)), Some((comma, _))) = (with(b'.'), with(b',')) {
-        let name = show_text(name);
-        fail!(
-            Parse,
-            "the files have conflicting columns: {name} has a decimal point in {}, but a decimal comma in {}",
-            point.name,
-            comma.name
-        );
+        let problem = format!("has a decimal point in {}, but a decimal comma in {}", point.name, comma.name);
+        return Err(conflict(Code::Parse, name, comma, &problem));
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use deckle_array::{Array, Owned, show_text};
 use deckle_io::cells::{Converter, Subject, Type};
 use deckle_io::names::Finder;
 use deckle_io::{Column, File, Format, Wanted};
-use deckle_runtime::{Result, error};
+use deckle_runtime::{Error, Result, error};
 
 use super::columns::{Matching, Storage, check_decimal_marks, storage_of};
 use super::passes::{Reading, read};
@@ -26,6 +26,8 @@ use crate::schema::{Context, Field, Lines, Schema};
 struct Stored {
     field: Field,
     common: Option<Type>,
+    /// Why the files cannot be joined in this column, which matters only if it is used.
+    conflict: Option<Error>,
 }
 
 pub struct FileTable {
@@ -170,10 +172,12 @@ impl FileTable {
         for (column, name) in matching.names.iter().enumerate().skip(known) {
             let holders: Vec<_> = matching.holders(&self.members, column).collect();
             let is_alone = self.is_items || (self.members.len() == 1 && !self.model.may_grow());
+            let mut conflict = None;
             let storage = if self.model.is_text() || self.is_items {
                 Storage::Unlike(None)
             } else {
-                storage_of(name, &holders)?
+                storage_of(name, &holders)
+                    .unwrap_or_else(|error| Storage::Unlike(conflict.replace(error).and(None)))
             };
             let (is_uniform, stated, common) = match storage {
                 Storage::Alike(stated) => (stated.is_uniform(), Some(stated), None),
@@ -182,7 +186,7 @@ impl FileTable {
             let field = self.field(name, &self.model.converter, is_uniform);
             let stated = stated.filter(|_| field.declared().is_none());
             let stated = stated.map(|it| if self.model.has_null_values() { it.nullable() } else { it });
-            columns.push(Stored { field: Field { stated, ..field }, common });
+            columns.push(Stored { field: Field { stated, ..field }, common, conflict });
         }
         Ok(columns[known..].iter().map(|it| it.field.clone()).collect())
     }
@@ -254,7 +258,7 @@ impl FileTable {
         Ok(rows)
     }
 
-    /// As [`Self::scan`], if the type of some column depends on it.
+    /// As [`Self::scan`], if the type of some column depends on it and may not be guessed.
     pub fn scan_if_needed(&self) -> Result<()> {
         for (field, own) in self
             .partitions
@@ -266,8 +270,14 @@ impl FileTable {
                 .try_for_each(|it| own.note(&repeated(partition(it, &field.name), 1)?, &Turn::default()))?;
             own.close();
         }
-        let is_needed = self.fields().iter().flat_map(|it| &it.provenance).any(|it| it.is_watched());
-        if is_needed { self.scan().map(drop) } else { Ok(()) }
+        let watched: Vec<_> =
+            self.fields().into_iter().filter_map(|it| it.provenance).filter(|it| it.is_watched()).collect();
+        match self.context.guessed.borrow_mut().as_mut().filter(|_| self.model.is_text()) {
+            Some(guessed) => guessed.extend(watched.into_iter().inspect(|it| it.guess())),
+            None if !watched.is_empty() => drop(self.scan()?),
+            None => {}
+        }
+        Ok(())
     }
 
     fn reading(&self, at: usize, columns: &[(usize, Stored)], live: &Live) -> Reading {
@@ -298,7 +308,7 @@ impl FileTable {
                 ));
             }
             let mut batch = Batch::new(decoded.len, decoded.lines.map(|it| (lines, it.into())));
-            for (Stored { field, common }, column) in stored.iter().zip(decoded.columns) {
+            for (Stored { field, common, .. }, column) in stored.iter().zip(decoded.columns) {
                 let conformed = |ty| {
                     field.converting(turn, |converter, subject| {
                         converter.convert(&column.values()?, ty, Subject { inferred: true, ..subject })
@@ -330,8 +340,9 @@ impl FileTable {
         };
         let columns: Vec<_> =
             self.columns.borrow().iter().cloned().enumerate().filter(|it| is_read(&it.1.field)).collect();
-        for (column, Stored { field, .. }) in columns.iter().filter(|_| self.members.len() > 1) {
+        for (column, Stored { field, conflict, .. }) in columns.iter().filter(|_| self.members.len() > 1) {
             let matching = self.matching.borrow();
+            conflict.clone().map_or(Ok(()), Err)?;
             matching.check_present(&self.members, *column)?;
             if field.declared() != Some(&Type::Text) {
                 check_decimal_marks(

@@ -13,7 +13,7 @@ use crate::plan::Plan;
 use crate::request::Memory;
 use crate::schema::{Context, Field, Schema};
 
-pub fn plan(Memory { columns, mut next, is_live, file, is_array }: Memory, context: &Rc<Context>) -> Plan {
+pub fn plan(Memory { columns, next, is_live, file, is_array }: Memory, context: &Rc<Context>) -> Plan {
     let fields: Vec<_> =
         columns.into_iter().map(|(name, stated)| Field { stated, ..context.field(name) }).collect();
     let mut schema = Schema::new(Rc::clone(context), fields.clone(), file.clone());

@@ -24,12 +24,7 @@ fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<C
     if grouping.keys.is_empty() {
         return Ok(Classes { ids: vec![0], first: vec![0] });
     }
-    let keys = grouping
-        .keys
-        .iter()
-        .map(|key| Ok((key, totals.keys.column(key.slot)?)))
-        .collect::<Result<Vec<_>>>()?;
-    classes(totals.count(), &keys, true, is_sorted)
+    classes(&totals.keys, &grouping.keys, true, is_sorted)
 }
 
 /// The command writes a key of JSON as text if it holds records, or values of several kinds.
@@ -89,7 +84,8 @@ pub fn plan(
             },
         })?;
         let finish = || {
-            let (mut batch, mut held) = (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
+            let (mut batch, mut held) =
+                (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
             grouping.keys.iter().filter(|_| spells_keys).try_for_each(|key| spell_loose(&mut batch, key))?;
             held.push(batch.clone()).and_then(|()| held.survey(&fields[..resurveyed]))?;
             Ok(Flow::of(pieces(batch)))

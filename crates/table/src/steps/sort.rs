@@ -11,7 +11,7 @@ use super::unique::first_of_each;
 use crate::batch::Batch;
 use crate::flow::{Blame, Sink, Turn, blame};
 use crate::held::{Held, compact};
-use crate::keys::{Doubt, composite, group, int32s, meaning, order, stored_key};
+use crate::keys::{Doubt, composite, group, int32s, meaning, meaning_of_parts, order, stored_key};
 use crate::plan::{Plan, with};
 use crate::request::Step;
 use crate::schema::{Field, Schema};
@@ -29,9 +29,11 @@ struct Key {
     is_text: AtomicBool,
 }
 
+/// The columns that order some rows, and their cells as text if later rows could yet make them that.
+type Ways = (Vec<Owned>, Option<Owned>);
+
 impl Key {
-    /// The columns that order the rows, and the cells as text if later rows could yet make them that.
-    fn columns(&self, column: &Column, turn: &Turn) -> Result<(Vec<Owned>, Option<Owned>)> {
+    fn columns(&self, column: &Column, turn: &Turn) -> Result<Ways> {
         let text = || self.field.convert(&column.values()?, &Type::Text, turn);
         if self.is_text.load(Relaxed) {
             return Ok((vec![text()?], None));
@@ -74,7 +76,7 @@ impl Limit {
             if per.is_empty() { (vec![0; batch.len], vec![0]) } else { group(&composite(batch.len, &per))? };
         let mut kept = Vec::new();
         for choice in 0..1 << open.len() {
-            let columns = |(at, (key, (values, text))): (usize, (&Key, &(Vec<Owned>, Option<Owned>)))| {
+            let columns = |(at, (key, (values, text))): (usize, (&Key, &Ways))| {
                 let is_text = open.iter().position(|&it| it == at).is_some_and(|bit| choice >> bit & 1 == 1);
                 let columns = if is_text { text.iter().cloned().collect() } else { values.clone() };
                 columns.into_iter().map(|column| (column, key.is_descending)).collect::<Vec<_>>()
@@ -142,13 +144,17 @@ pub fn plan(mut plan: Plan, by: Option<&[String]>, is_descending: bool, next: Op
         let finish = || {
             let mut columns = Vec::new();
             for Key { field, is_descending, is_text } in &keys {
-                let (column, turn) = (held.column(field.slot)?, Turn::default());
                 let own = match is_text.load(Relaxed) {
-                    true => vec![field.convert(&column.values()?, &Type::Text, &turn)?],
-                    false => meaning(field, &column, Doubt::Fail, &turn)?.keys,
+                    true => vec![field.convert(
+                        &held.column(field.slot)?.values()?,
+                        &Type::Text,
+                        &Turn::default(),
+                    )?],
+                    false => meaning_of_parts(field, &held.parts(field.slot)?, Doubt::Fail)?.keys,
                 };
                 columns.extend(own.into_iter().map(|column| (column, *is_descending)));
             }
+            held.keep(&live);
             let order = order(held.len, &std::mem::take(&mut columns))?;
             Ok(held.into_rows(&live)?.flow(order, Batch::default()))
         };

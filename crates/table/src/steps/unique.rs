@@ -10,14 +10,22 @@ use crate::keys::{Classes, Numbering, classes};
 use crate::plan::{Plan, Start, with};
 use crate::schema::Field;
 
-/// The first rows of each key as its cells stand, and how many rows each such key had.
+/// The first rows of each key as its cells stand, and if need be how many rows each such key had. Cells that differ
+/// may yet stand for one key, as 1.5 and 1.50 do.
 struct Firsts {
     held: Held,
     counts: Vec<i64>,
 }
 
 impl Firsts {
-    fn new(upstream: Start, live: &Live, keys: &[Field], count: u64, step: Blame) -> Result<Self> {
+    fn new(
+        upstream: Start,
+        live: &Live,
+        keys: &[Field],
+        count: u64,
+        is_counted: bool,
+        step: Blame,
+    ) -> Result<Self> {
         let (live, mut numbering) = (with(live, keys), Numbering::default());
         let (prober, mut firsts) =
             (numbering.prober.clone(), Self { held: Held::default(), counts: Vec::new() });
@@ -28,12 +36,15 @@ impl Firsts {
                 Ok((prober.probe(&columns, batch.len)?, batch.only(&live).detached()))
             },
             take: &mut |(probe, batch)| {
-                let (ids, mut kept) = (numbering.number(probe)?.0, Vec::new());
-                firsts.counts.resize(numbering.count(), 0);
-                for (row, id) in ids.into_iter().enumerate() {
-                    let seen = &mut firsts.counts[id as usize];
-                    kept.extend(((*seen as u64) < count).then_some(row as i32));
-                    *seen += 1;
+                let (ids, mut kept) = numbering.number(probe)?;
+                if is_counted {
+                    firsts.counts.resize(numbering.count(), 0);
+                    kept.clear();
+                    for (row, id) in ids.into_iter().enumerate() {
+                        let seen = &mut firsts.counts[id as usize];
+                        kept.extend(((*seen as u64) < count).then_some(row as i32));
+                        *seen += 1;
+                    }
                 }
                 if !kept.is_empty() || firsts.held.len == 0 {
                     firsts.held.push(compact(batch.take(&kept)?)?)?;
@@ -42,13 +53,6 @@ impl Firsts {
             },
         })?;
         Ok(firsts)
-    }
-
-    /// Cells that differ may stand for one key, as 1.5 and 1.50 do.
-    fn classes(&self, keys: &[Field], are_distinct: bool, is_sorted: bool) -> Result<Classes> {
-        let columns =
-            keys.iter().map(|key| Ok((key, self.held.column(key.slot)?))).collect::<Result<Vec<_>>>()?;
-        classes(self.held.len, &columns, are_distinct, is_sorted)
     }
 }
 
@@ -66,9 +70,9 @@ pub fn plan(mut plan: Plan, on: Option<&[String]>, is_sorted: bool, is_counted: 
 
     Ok(plan.then_held(move |upstream, mut live| {
         live.retain(|&slot| counted.as_ref().is_none_or(|it| it.slot != slot));
-        let firsts = Firsts::new(upstream, &live, &keys, 1, STEP)?;
+        let firsts = Firsts::new(upstream, &live, &keys, 1, counted.is_some(), STEP)?;
         let finish = || {
-            let Classes { ids, first } = firsts.classes(&keys, true, is_sorted)?;
+            let Classes { ids, first } = classes(&firsts.held, &keys, true, is_sorted)?;
             let mut beside = Batch::default();
             if let Some(field) = counted {
                 let mut counts = vec![0; first.len()];
@@ -87,9 +91,9 @@ pub fn plan_head(mut plan: Plan, count: u64, per: &[String]) -> Result<Plan> {
     let keys = plan.schema.list(per)?;
     plan.is_entire = false;
     Ok(plan.then_held(move |upstream, live| {
-        let firsts = Firsts::new(upstream, &live, &keys, count, STEP)?;
+        let firsts = Firsts::new(upstream, &live, &keys, count, count != 1, STEP)?;
         let finish = || -> Result<Flow> {
-            let Classes { ids, first } = firsts.classes(&keys, count == 1, false)?;
+            let Classes { ids, first } = classes(&firsts.held, &keys, count == 1, false)?;
             let kept = first_of_each(0..ids.len() as i32, &ids, first.len(), count);
             firsts.held.flow(kept, Batch::default(), &live)
         };

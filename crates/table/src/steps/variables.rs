@@ -64,8 +64,11 @@ pub fn plan(plan: Plan, variables: Vec<(String, Variable)>) -> Result<(Plan, Vec
         return Ok((plan, given));
     }
     let beside = Beside { arrays, file: plan.schema.file.clone().unwrap_or_default(), passed: 0 };
-    Ok((plan.then(move |upstream, mut live| {
-        live.retain(|&slot| beside.arrays.iter().all(|it| it.1 != slot));
-        Ok(upstream(live)?.relay(None, beside))
-    }), given))
+    Ok((
+        plan.then(move |upstream, mut live| {
+            live.retain(|&slot| beside.arrays.iter().all(|it| it.1 != slot));
+            Ok(upstream(live)?.relay(None, beside))
+        }),
+        given,
+    ))
 }

@@ -8,7 +8,7 @@ export const sort: StepDefinition<{ by?: string[]; descending?: boolean }> = {
   summary: 'the rows in order',
   details:
     'Write the rows in the order of some columns: plain numbers as numbers, dates as dates, and anything else as text, by code point. Equal rows keep their order, and empty cells come last.',
-  memory: 'holds the whole file.',
+  memory: 'holds the whole file, or before head only the candidates.',
   examples: [
     'deckle sort sales.csv --by price --descending',
     'deckle sort log.csv --by day,user --date-order dmy',

@@ -147,6 +147,8 @@ export class OpenFile implements Party {
     try {
       return await this.#stream?.next();
     } catch (error) {
+      const fault = error as NodeJS.ErrnoException | null;
+      if (fault?.code === 'EISDIR') fault.path ??= this.name;
       throw named(error, this.name);
     }
   }

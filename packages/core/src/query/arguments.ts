@@ -33,3 +33,16 @@ export function pairsOf(on: unknown): native.Pair[] {
     );
   return pairs.length > 0 ? pairs : fail('TYPE', `on must name the key columns, but is ${show(on)}`);
 }
+
+/** Refuses names given as several arguments, of which all but the first would be ignored, and an empty list. */
+export function checkList(
+  list: unknown,
+  surplus: readonly unknown[],
+  step: string,
+  mayBeEmpty = false,
+): void {
+  if (surplus.length > 0)
+    fail('TYPE', `${step} takes one name or one array of them, but is also given ${show(surplus[0])}`);
+  if (!mayBeEmpty && Array.isArray(list) && list.length === 0)
+    fail('TYPE', `${step} needs at least one column`);
+}

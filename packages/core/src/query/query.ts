@@ -3,10 +3,11 @@ import { type Recipe, Run, type Step, sourcesOf } from '../engine/run.js';
 import { fail, show } from '../errors.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
+import type { Files } from '../io/read.js';
 import { type Destination, Target } from '../io/target.js';
 import type { Numbers } from '../layouts/layout.js';
 import { flag, integer, isRecord, oneOf, readOptions } from '../options.js';
-import { assignmentsOf, namesOf, pairsOf, textOf } from './arguments.js';
+import { assignmentsOf, checkList, namesOf, pairsOf, textOf } from './arguments.js';
 import { writeResult } from './results.js';
 import { type QuerySource, sourceOf } from './sources.js';
 import type {
@@ -19,6 +20,7 @@ import type {
   How,
   Joined,
   JoinOptions,
+  KnownKeys,
   NameOf,
   Names,
   On,
@@ -78,7 +80,11 @@ export class Query<Row = AnyRow> {
    * Chooses, renames and orders columns.
    * @example query(sales).select(['city', { total: 'price * qty' }])
    */
-  select<const Item extends NameOf<Row> | Expressions>(columns: Names<Item>): Query<Selected<Row, Item>> {
+  select<const List extends Names<NameOf<Row> | Expressions>>(
+    columns: List,
+    ...surplus: []
+  ): Query<Selected<Row, List extends readonly (infer Item)[] ? Item : List>> {
+    checkList(columns, surplus, 'select');
     const assignments = [columns]
       .flat()
       .flatMap((item) =>
@@ -90,7 +96,9 @@ export class Query<Row = AnyRow> {
   /** Leaves out columns. */
   drop<const Name extends NameOf<Row>>(
     names: Names<Name>,
+    ...surplus: []
   ): Query<string extends keyof Row ? Row : Without<Row, Name>> {
+    checkList(names, surplus, 'drop', true);
     return this.#then({ kind: 'drop', names: namesOf(names, 'names') });
   }
 
@@ -109,6 +117,7 @@ export class Query<Row = AnyRow> {
 
   /** The distinct rows, or with `on` the first whole row of each key. */
   unique(on?: Names<NameOf<Row>>, options?: GroupOptions): Query<Row> {
+    checkList(on, [], 'unique');
     return this.#then({
       kind: 'unique',
       names: on === undefined ? on : namesOf(on, 'on'),
@@ -120,7 +129,8 @@ export class Query<Row = AnyRow> {
    * The rows in a stable order, with nulls last. A minus makes a key descend, unless a column has that very name.
    * @example query(sales).sort(['city', '-price'])
    */
-  sort(by: Names<NameOf<Row> | `-${NameOf<Row>}`>): Query<Row> {
+  sort(by: Names<NameOf<Row> | `-${NameOf<Row>}`>, ...surplus: []): Query<Row> {
+    checkList(by, surplus, 'sort');
     return this.#then({ kind: 'sort', names: namesOf(by, 'by') });
   }
 
@@ -137,9 +147,14 @@ export class Query<Row = AnyRow> {
    */
   join<Other extends Source, const Keys extends On<Row, RowOf<Other>>, H extends How = 'inner'>(
     other: Other,
-    options: JoinOptions<Keys, H>,
+    options: JoinOptions<Keys, H> & KnownKeys<Keys, Row>,
   ): Query<Joined<Row, RowOf<Other>, Keys, H>> {
-    const { on, how, nullsEqual, validate } = readOptions(options, ['on', 'how', 'nullsEqual', 'validate']);
+    const { on, how, nullsEqual, validate } = readOptions<JoinOptions<Keys, H>>(options, [
+      'on',
+      'how',
+      'nullsEqual',
+      'validate',
+    ]);
     return this.#then({
       kind: 'join',
       others: [query(other).#recipe],
@@ -227,12 +242,14 @@ export class Query<Row = AnyRow> {
 
 /**
  * Starts a query on columns, records, a path, a folder, a glob, a list of paths, a stream of bytes, an async iterable
- * of batches, or another query. The options are those of `read`.
+ * of batches, or another query. The options are those of `read`. For files, `Row` says what a row is expected to be.
  * @example await query('sales.csv').group('city', { total: 'sum(price * qty)' }).sort('-total').toRecords();
  */
-export function query<S extends Source>(source: S, options?: ReadOptions): Query<RowOf<S>> {
+export function query<Row = AnyRow>(source: Files, options?: ReadOptions): Query<Row>;
+export function query<S extends Source>(source: S, options?: ReadOptions): Query<RowOf<S>>;
+export function query(source: unknown, options?: ReadOptions): unknown {
   if (!(source instanceof Query)) return new Query(INSIDE, sourceOf(source, options), []);
   if (options !== undefined)
     fail('TYPE', `a query takes no options as a source, but is given ${show(options)}`);
-  return source as unknown as Query<RowOf<S>>;
+  return source;
 }

@@ -65,8 +65,11 @@ export function sourceOf(given: unknown, options: ReadOptions | undefined): Quer
     return { ...hooks, open: (run) => openFiles(paths, run) };
   }
   if (isAsyncIterable(given)) {
+    let isSpent = false;
     const open = async (run: Run): ReturnType<typeof openedOf> => {
+      if (isSpent) fail('TYPE', 'the source is a stream or a generator, which an earlier result has used up');
       const own = given[Symbol.asyncIterator]();
+      isSpent = (own as unknown) === given || 'readable' in given || 'locked' in given;
       run.own({ close: () => own.return?.().catch(() => {}) });
       const first = await own.next();
       const isBytes = first.done

@@ -79,6 +79,13 @@ export type On<Left, Right> = Names<
   (NameOf<Left> & NameOf<Right>) | { readonly [Name in NameOf<Left>]?: NameOf<Right> }
 >;
 
+/** Refuses a key in `{ left: 'right' }` that the left table lacks. */
+export type KnownKeys<Given, Left> = Given extends string | readonly unknown[]
+  ? unknown
+  : keyof Given extends keyof Left
+    ? unknown
+    : never;
+
 type RightKeys<Given> = Given extends string
   ? Given
   : Given extends readonly (infer Item)[]

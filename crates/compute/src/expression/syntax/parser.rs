@@ -400,7 +400,9 @@ impl Parser<'_> {
                     "; it is an aggregate, which only group and Aggregator take, and not inside another"
                         .into()
                 }
-                _ if self.may_reduce && self.reductions.is_empty() => format!("; the reducers are {}", REDUCERS.join(", ")),
+                _ if self.may_reduce && self.reductions.is_empty() => {
+                    format!("; the reducers are {}", REDUCERS.join(", "))
+                }
                 Some(name) => format!("; did you mean '{name}'?"),
                 None => String::new(),
             };
