@@ -39,7 +39,7 @@ impl Aggregator {
 
     /// The names that the keys and the aggregates use, each once.
     pub fn names(&self) -> Vec<String> {
-        let arguments = self.aggregates.iter().flat_map(|it| &it.1.calls).flat_map(|call| &call.argument);
+        let arguments = self.aggregates.iter().flat_map(|it| &it.1.calls).flat_map(|call| &call.arguments);
         let mut seen = std::collections::HashSet::new();
         self.by
             .iter()

@@ -32,7 +32,7 @@ pub enum Input {
 
 impl Reduction {
     pub fn bind(
-        Call { text, name, parameter, argument }: Call,
+        Call { text, name, parameter, arguments }: Call,
         is_result: bool,
         schema: &mut Schema,
     ) -> Result<Self> {
@@ -44,7 +44,8 @@ impl Reduction {
                 parameter,
             )?),
         };
-        let argument = argument.map(|formula| Expression::bind(formula, schema, &[])).transpose()?;
+        let argument =
+            arguments.into_iter().next().map(|formula| Expression::bind(formula, schema, &[])).transpose()?;
         let mut result = schema.context.field("");
         if let Some(reader) = argument.as_ref().and_then(Expression::bare).filter(|it| it.usage == Use::Pick)
         {

@@ -63,7 +63,7 @@ impl Grouping {
                 continue;
             };
             let numbered = results.into_iter().enumerate().map(|(at, it)| Field {
-                name: at.to_string(),
+                name: Aggregate::result_name(at),
                 provenance: None,
                 ..it
             });

@@ -41,7 +41,7 @@ impl Expression {
     pub fn bind(formula: Formula, schema: &mut Schema, given: &[(String, Given)]) -> Result<Self> {
         let mut bind = |atom: &Atom| {
             let (name, usage) = match atom {
-                Atom::Column { name, usage } => (name, *usage),
+                Atom::Column { name, usage, .. } => (name, *usage),
                 Atom::Number { value, written } => {
                     return Ok(Binding::Constant(Value::Number(*value, Some(written.clone()))));
                 }

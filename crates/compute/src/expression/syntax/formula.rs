@@ -3,10 +3,10 @@
 //! The cells of a text file have no type, so their use decides how they are read. Each use of a column is an
 //! operand of its own, and so is each literal that is compared with one, which may take the column's type.
 
-use deckle_runtime::{Code, Error, Result};
+use deckle_runtime::Result;
 
 use super::functions::Function;
-use super::parser::{Instructions, Tree, parse_tree, strict_variables};
+use super::parser::{Instructions, Subject, Tree, parse_tree, strict_variables};
 use super::script::{Author, Instruction, Span, encode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,17 +31,12 @@ pub enum Use {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
-    Column {
-        name: String,
-        usage: Use,
-    },
+    /// `is_path` says that the name may reach into a struct, since it has dots and no backticks.
+    Column { name: String, usage: Use, is_path: bool },
     /// A quoted string, as WTF-8.
     Text(Vec<u8>),
     /// A number that is compared with a column, and how it was written.
-    Number {
-        value: f64,
-        written: String,
-    },
+    Number { value: f64, written: String },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -60,48 +55,6 @@ pub struct Formula {
     /// Whether it is no more than the name of a column.
     pub is_bare: bool,
 }
-
-/// One call of a reducer.
-#[derive(Clone)]
-pub struct Call {
-    /// As it was written.
-    pub text: String,
-    pub name: &'static str,
-    /// Its `q` or `ddof`.
-    pub parameter: f64,
-    /// What is reduced. `count()` has none.
-    pub argument: Option<Formula>,
-}
-
-/// Calls of reducers, and any arithmetic on their results.
-#[derive(Clone)]
-pub struct Aggregate {
-    pub calls: Vec<Call>,
-    /// A formula in which call `i` is the column named `i`, or `None` if the aggregate is one call.
-    pub outer: Option<Formula>,
-}
-
-pub const REDUCERS: [&str; 19] = [
-    "count",
-    "sum",
-    "prod",
-    "mean",
-    "variance",
-    "std",
-    "median",
-    "quantile",
-    "min",
-    "max",
-    "first",
-    "last",
-    "mode",
-    "argmin",
-    "argmax",
-    "countValid",
-    "countDistinct",
-    "any",
-    "all",
-];
 
 fn wtf8(units: &[u16]) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -229,11 +182,11 @@ impl Analysis<'_> {
 impl Formula {
     /// Parses an expression. `bare` is how it uses a column if it is no more than that column's name.
     pub fn parse(text: &[u16], bare: Use) -> Result<Self> {
-        let tree = parse_tree(text, false)?;
+        let tree = parse_tree(text, Subject::Rows)?;
         Ok(Self::new(&tree.code, &tree, text, bare, Use::Choice))
     }
 
-    fn new(given: &Instructions, tree: &Tree, text: &[u16], bare: Use, open: Use) -> Self {
+    pub(super) fn new(given: &Instructions, tree: &Tree, text: &[u16], bare: Use, open: Use) -> Self {
         let mut code = Instructions::new();
         for &(instruction, span) in given {
             match (instruction, code.last_mut()) {
@@ -258,9 +211,12 @@ impl Formula {
             let atom = match *instruction {
                 Instruction::Variable(index) => {
                     place = *plain.entry((index, uses[at] as u8, comparison)).or_insert(place);
+                    let written = String::from_utf16_lossy(&tree.names[index as usize]);
+                    let path = written.strip_prefix(Tree::PATH);
                     Atom::Column {
-                        name: String::from_utf16_lossy(&tree.names[index as usize]),
+                        name: path.unwrap_or(&written).into(),
                         usage: uses[at],
+                        is_path: path.is_some(),
                     }
                 }
                 Instruction::Text(index) => Atom::Text(wtf8(&tree.texts[index as usize])),
@@ -291,75 +247,6 @@ impl Formula {
     }
 }
 
-fn written(text: &[u16], span: Span) -> String {
+pub(super) fn written(text: &[u16], span: Span) -> String {
     String::from_utf16_lossy(&text[span.start as usize..span.end as usize])
-}
-
-fn parameter_of(name: &str, code: Option<&Instructions>) -> Result<f64> {
-    let value = match code.map(|code| code.iter().map(|it| it.0).collect::<Vec<_>>()).as_deref() {
-        None => 0.0,
-        Some(
-            &[Instruction::Number(value)]
-            | &[Instruction::Number(value), Instruction::Call(Function::Positive, _)],
-        ) => value,
-        Some(&[Instruction::Number(value), Instruction::Call(Function::Negative, _)]) => -value,
-        Some(_) => f64::NAN,
-    };
-    match name {
-        "quantile" if !(0.0..=1.0).contains(&value) => {
-            Err(Error::new(Code::Range, format!("q must be a number from 0 to 1, but is {value}")))
-        }
-        _ if !value.is_finite() => {
-            Err(Error::new(Code::Range, format!("ddof must be a finite number, but is {value}")))
-        }
-        _ => Ok(value),
-    }
-}
-
-impl Aggregate {
-    pub fn parse(text: &[u16]) -> Result<Self> {
-        let tree = parse_tree(text, true)?;
-        let refuse = |problem: String| {
-            let shown = deckle_array::show_text(String::from_utf16_lossy(text));
-            Err(Error::new(Code::Parse, format!("{shown} {problem}")))
-        };
-        if tree.reductions.is_empty() {
-            return refuse(format!("calls no reducer; they are {}", REDUCERS.join(", ")));
-        }
-        let mut calls = Vec::new();
-        for reduction in &tree.reductions {
-            let name = reduction.name;
-            let bare = match name {
-                "min" | "max" | "argmin" | "argmax" | "any" | "all" => Use::Order,
-                "count" | "countValid" | "countDistinct" => Use::Count,
-                "mode" => Use::Mode,
-                "first" | "last" => Use::Pick,
-                _ => Use::Number,
-            };
-            calls.push(Call {
-                text: written(text, reduction.span),
-                name,
-                parameter: parameter_of(name, reduction.arguments.get(1))?,
-                argument: reduction
-                    .arguments
-                    .first()
-                    .map(|code| Formula::new(code, &tree, text, bare, Use::Order)),
-            });
-        }
-        let mut outer = Formula::new(&tree.code, &tree, text, Use::Pick, Use::Choice);
-        for mention in &mut outer.mentions {
-            let Atom::Column { name, .. } = &mut mention.atom else { continue };
-            match name.strip_prefix(Tree::REDUCTION) {
-                Some(number) => *name = number.into(),
-                None if name == "pi" || name == "e" => {}
-                None => {
-                    return refuse(format!(
-                        "uses {} outside a reducer, as in sum({name})",
-                        deckle_array::show_text(&name)
-                    ));
-                }
-            }
-        }
-        Ok(Self { calls, outer: (!outer.is_bare).then_some(outer) })
-    }
 }

@@ -24,6 +24,8 @@ const SYMBOLS: [&str; 25] = [
 pub struct Lexer<'a> {
     pub text: &'a [u16],
     at: usize,
+    /// Whether a name may go on past a dot, as the path to a field of a struct does.
+    pub has_paths: bool,
 }
 
 fn starts_name(char: char) -> bool {
@@ -58,7 +60,7 @@ pub fn split_list(text: &[u16]) -> Vec<&[u16]> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a [u16]) -> Self {
-        Self { text, at: 0 }
+        Self { text, at: 0, has_paths: false }
     }
 
     pub fn error(&self, at: usize, message: &str) -> Error {
@@ -112,7 +114,14 @@ impl<'a> Lexer<'a> {
 
     fn name(&mut self) -> Token {
         let start = self.at;
-        while self.eat(continues_name) {}
+        loop {
+            while self.eat(continues_name) {}
+            let end = self.at;
+            if !(self.has_paths && self.eat(|char| char == '.') && self.eat(starts_name)) {
+                self.at = end;
+                break;
+            }
+        }
         let name = &self.text[start..self.at];
         Token::Literal(match printable(name).as_str() {
             "true" => Instruction::Bool(true),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use deckle_runtime::{Code, Error, Result};
 
-use super::formula::REDUCERS;
+use super::aggregate::{REDUCERS, WINDOW_FUNCTIONS};
 use super::functions::Function;
 use super::lexer::{Lexer, Token};
 use super::script::{Author, Instruction, Span, encode, printable};
@@ -45,6 +45,8 @@ pub struct Tree {
 impl Tree {
     /// The name of the variable that stands for a reduction is this and its number.
     pub const REDUCTION: &str = "\0";
+    /// A name with dots and no backticks starts with this.
+    pub const PATH: &str = "\u{1}";
 }
 
 struct Parser<'a> {
@@ -62,8 +64,17 @@ struct Parser<'a> {
     reductions: Vec<Reduction>,
 }
 
-pub fn parse_tree(text: &[u16], may_reduce: bool) -> Result<Tree> {
-    let mut lexer = Lexer::new(text);
+/// What an expression is about, which decides what it may hold.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Arrays,
+    Rows,
+    Groups,
+}
+
+pub fn parse_tree(text: &[u16], subject: Subject) -> Result<Tree> {
+    let (mut lexer, may_reduce) = (Lexer::new(text), subject == Subject::Groups);
+    lexer.has_paths = subject != Subject::Arrays;
     let (token, span) = lexer.token()?;
     let (code, names, texts, reductions) = Default::default();
     let mut parser =
@@ -80,7 +91,7 @@ pub fn parse_tree(text: &[u16], may_reduce: bool) -> Result<Tree> {
 
 /// Parses an expression. `is_written` says that it is the user's own, so errors should point into it.
 pub fn parse(text: &[u16], is_written: bool) -> Result<Parsed> {
-    let Tree { code, names, texts, .. } = parse_tree(text, false)?;
+    let Tree { code, names, texts, .. } = parse_tree(text, Subject::Arrays)?;
     let strict = strict_variables(&code);
     Ok(Parsed {
         words: encode(&code, text, names.len(), if is_written { Author::User } else { Author::Library }),
@@ -303,6 +314,9 @@ impl Parser<'_> {
         let instruction = match token {
             Token::Literal(literal) => literal,
             Token::Name(name) if self.symbol() == "(" => return self.call(&printable(&name), span),
+            Token::Name(name) if name.contains(&u16::from(b'.')) => {
+                self.variable(Tree::PATH.encode_utf16().chain(name).collect())
+            }
             Token::Name(name) | Token::Quoted(name) => self.variable(name),
             Token::Text(text) => {
                 self.texts.push(text);
@@ -374,7 +388,11 @@ impl Parser<'_> {
         let (counts, form) = match name {
             "count" => (0..=1, ""),
             "quantile" => (2..=2, "x, 0.9"),
-            "variance" | "std" => (1..=2, "x"),
+            "topK" => (2..=2, "x, 3"),
+            "correlation" => (2..=2, "x, y"),
+            "covariance" => (2..=3, "x, y"),
+            "rowNumber" | "rank" => (0..=0, ""),
+            "variance" | "std" | "lag" | "lead" => (1..=2, "x"),
             _ => (1..=1, "x"),
         };
         let Some(arguments) = arguments.filter(|it| counts.contains(&it.len())) else {
@@ -390,14 +408,14 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, name: &str, span: Span) -> Result<()> {
-        let reducer = REDUCERS.into_iter().find(|&reducer| reducer == name);
+        let reducer = REDUCERS.into_iter().chain(WINDOW_FUNCTIONS).find(|&reducer| reducer == name);
         if let Some(reducer) = reducer.filter(|_| self.may_reduce) {
             return self.reduction(reducer, span);
         }
         let Some(function) = Function::named(name) else {
             let hint = match Function::suggest(name) {
                 _ if reducer.is_some() && !matches!(name, "min" | "max") => {
-                    "; it is an aggregate, which only group and Aggregator take, and not inside another"
+                    "; it is an aggregate, which only group, pivot, window and Aggregator take, and not inside another"
                         .into()
                 }
                 _ if self.may_reduce && self.reductions.is_empty() => {
