@@ -10,6 +10,7 @@ pub mod convert;
 mod data;
 mod heap;
 mod ids;
+pub mod notation;
 mod number;
 mod owned;
 mod select;

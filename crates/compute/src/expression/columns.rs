@@ -94,7 +94,7 @@ impl Formula {
     }
 
     /// The value for each of `len` rows. Each item of a shallower list is applied to the whole sublist at the
-    /// same position. An error about one value has its row, where there are no lists.
+    /// same position. An error about one value has its row.
     pub fn evaluate<'h>(
         &self,
         arguments: &[Argument<'h>],
@@ -143,9 +143,12 @@ impl Formula {
             frame: Frame { shape: vec![size], levels: bounds.collect() },
             dtype: None,
         };
-        let outcome = job
-            .run(heap)
-            .map_err(|error| if levels.is_empty() { error } else { error.with(|it| it.row = None) })?;
+        let frame = job.frame.clone();
+        let row_of = |at: usize| match levels[..] {
+            [] => Some(at),
+            _ => (at < size).then(|| Walk::Repeated(0).position(&frame, at)),
+        };
+        let outcome = job.run(heap).map_err(|error| error.with(|it| it.row = it.row.and_then(row_of)))?;
         let numbers = Array::numbers(outcome.data);
         let leaves = match (outcome.ty, outcome.offsets) {
             (_, Some(offsets)) => {
@@ -157,6 +160,10 @@ impl Formula {
                 Array { logical: Logical::Complex, ..Array::lists(size, Bounds::Fixed(2), numbers) }
             }
             _ => numbers,
+        };
+        let leaves = match outcome.lists {
+            Some(lists) => Array::lists(size, Bounds::Offsets(lists), leaves),
+            None => leaves,
         };
         let leaves =
             leaves.with_validity(outcome.validity.and_then(|bitmap| bits::unless_full(bitmap, size)));

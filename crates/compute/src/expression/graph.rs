@@ -1,8 +1,10 @@
 //! The kernels of one call and what feeds them. Constants are folded as it is built.
 
+use std::sync::Arc;
+
 use bytemuck::Pod;
 
-use super::kernels::{Kernel, masks};
+use super::kernels::{Kernel, Routine, masks};
 
 /// A node's position. Every node comes after its arguments.
 pub type Id = usize;
@@ -22,6 +24,8 @@ pub enum Op {
     Map(Kernel),
     /// -1, 0 or 1, by the order of two strings.
     CompareTexts,
+    /// One of the graph's routines.
+    Routine(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +41,8 @@ pub struct Node {
 #[derive(Clone)]
 pub struct Graph {
     pub nodes: Vec<Node>,
+    /// In the order of their nodes.
+    pub routines: Vec<Arc<Routine>>,
 }
 
 impl Node {
@@ -64,7 +70,7 @@ impl Graph {
     pub fn new() -> Self {
         let mut nodes = Vec::with_capacity(16);
         nodes.extend([0, 1].map(|bit| Node::leaf(Op::Constant([bit, 0]), 1)));
-        Self { nodes }
+        Self { nodes, routines: Vec::new() }
     }
 
     pub fn add(&mut self, op: Op, arguments: &[Id], width: usize) -> Id {
@@ -122,6 +128,16 @@ impl Graph {
         let lanes = [0, 1, 2].map(|at| arguments.get(at).and_then(|&id| self.bytes(id)).unwrap_or(&[]));
         kernel(lanes, &mut bytemuck::bytes_of_mut(&mut words)[..width]);
         self.add(Op::Constant(words), &[], width)
+    }
+
+    pub fn routine(&mut self, routine: Routine, arguments: &[Id], width: usize) -> Id {
+        self.routines.push(Arc::new(routine));
+        self.add(Op::Routine(self.routines.len() - 1), arguments, width)
+    }
+
+    /// Whether some strings last only as long as their block.
+    pub fn makes_texts(&self) -> bool {
+        self.routines.iter().any(|routine| matches!(**routine, Routine::Texts(_)))
     }
 
     pub fn and(&mut self, a: Id, b: Id) -> Id {

@@ -26,7 +26,7 @@ impl<'a> Job<'a> {
         spare: &'a Arena,
     ) -> Result<()> {
         let len = self.frame.size();
-        if self.frame.shape.len() < 2 || len < HOISTED_FROM {
+        if self.frame.shape.len() < 2 || len < HOISTED_FROM || lowering.graph.makes_texts() {
             return Ok(());
         }
         let axes = self.axes_of(&lowering.graph.nodes);

@@ -1,15 +1,10 @@
 //! What one call is given, and what it gives back.
 
-use std::ops::Range;
-
-use deckle_array::{Bounds, Data};
+use deckle_array::Data;
 
 use super::syntax::Script;
 use super::types::Type;
 use super::walk::{Frame, Walk};
-
-/// A reference to no string, which reads as the empty one.
-pub const NO_TEXT: u64 = u64::MAX;
 
 #[derive(Clone, Copy)]
 pub enum Values<'a> {
@@ -61,20 +56,7 @@ pub struct Outcome<'h> {
     /// For strings, their bytes.
     pub data: Data<'h>,
     pub offsets: Option<&'h [i32]>,
+    /// Where each value is a list of strings, the offsets of those lists. The validity is then theirs.
+    pub lists: Option<&'h [i32]>,
     pub validity: Option<&'h [u8]>,
-}
-
-pub fn text_reference(operand: usize, position: usize) -> u64 {
-    (operand as u64) << 32 | position as u64
-}
-
-/// The bytes of an operand's strings, and the range of the one that a reference stands for.
-#[inline(always)]
-pub fn text_span<'a>(operands: &[Operand<'a>], reference: u64) -> (&'a [u8], Range<usize>) {
-    match operands.get((reference >> 32) as usize).map(|operand| operand.values) {
-        Some(Values::Texts { bytes, offsets }) => {
-            (bytes, Bounds::Offsets(offsets).range(reference as u32 as usize))
-        }
-        _ => (&[], 0..0),
-    }
 }

@@ -4,12 +4,14 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use deckle_array::Texts;
 use deckle_runtime::{Result, Scratch, simd};
 
 use super::graph::Op;
-use super::job::{Operand, Values, text_reference};
-use super::kernels::texts;
+use super::job::{Operand, Values};
+use super::kernels::{Block, texts};
 use super::plan::{LINE, Place, Plan};
+use super::references::{Sources, text_reference};
 use super::walk::{Bits, Counting, Frame, Stored, Walk, gather, scatter};
 
 /// Larger registers than this are freed after the call.
@@ -48,6 +50,8 @@ pub struct Machine<'p, 'a> {
     lent: Vec<Option<&'a [u8]>>,
     /// The operands that are read from start to end, each with the bytes of a value.
     streams: Vec<(&'a [u8], usize)>,
+    /// For each routine, the strings that it made in this block.
+    made: Vec<Texts>,
     lanes: usize,
 }
 
@@ -87,7 +91,18 @@ impl<'p, 'a> Machine<'p, 'a> {
                 _ => {}
             }
         }
-        Ok(Self { plan, operands, frame, memory, start, lent: vec![None; plan.registers], streams, lanes: 0 })
+        let made = plan.routines.iter().map(|_| Texts::default()).collect();
+        Ok(Self {
+            plan,
+            operands,
+            frame,
+            memory,
+            start,
+            lent: vec![None; plan.registers],
+            streams,
+            made,
+            lanes: 0,
+        })
     }
 
     /// The values of a kept node in the block that was last run.
@@ -97,8 +112,13 @@ impl<'p, 'a> Machine<'p, 'a> {
         self.lent[register].unwrap_or_else(own)
     }
 
+    /// What the references of the block that was last run point into.
+    pub fn sources(&self) -> Sources<'_> {
+        Sources { operands: self.operands, made: &self.made }
+    }
+
     /// Computes one block, and stores it in `piece` if the plan stores a node.
-    pub fn run(&mut self, block: Range<usize>, piece: &mut Piece<'_>) {
+    pub fn run(&mut self, block: Range<usize>, piece: &mut Piece<'_>) -> Result<()> {
         let Self { plan, operands, frame, .. } = *self;
         let (steps, pitch, lanes) = (&plan.steps[plan.constants..], plan.pitch, block.len());
         self.lanes = lanes;
@@ -132,7 +152,14 @@ impl<'p, 'a> Machine<'p, 'a> {
                     gather(Bits(validity.expect("an operand with nulls")), walk, frame, block.clone(), out);
                 }
                 Op::CompareTexts => {
-                    texts::compare(operands, cast_slice(others.read(a)), cast_slice(others.read(b)), out)
+                    let sources = Sources { operands, made: &self.made };
+                    texts::compare(sources, cast_slice(others.read(a)), cast_slice(others.read(b)), out)
+                }
+                Op::Routine(index) => {
+                    let (made, own) = self.made.split_at_mut(index);
+                    let arguments = [others.read(a), others.read(b), others.read(c)];
+                    let block = Block { arguments, sources: Sources { operands, made } };
+                    plan.routines[index].run(block, index, &mut own[0], &mut out[..lanes * width])?;
                 }
                 Op::Constant(_) => {}
             }
@@ -144,6 +171,7 @@ impl<'p, 'a> Machine<'p, 'a> {
                 scatter::<T>(values, piece.walk, frame, block, out, piece.origin);
             });
         }
+        Ok(())
     }
 }
 

@@ -14,8 +14,12 @@ mod lower;
 mod machine;
 mod overlap;
 mod plan;
+mod recent;
+mod references;
 mod run;
+mod split;
 mod syntax;
+mod text_result;
 mod types;
 mod walk;
 

@@ -1,6 +1,9 @@
 //! Orders the nodes that a pass needs, and gives each a register.
 
+use std::sync::Arc;
+
 use super::graph::{Graph, Id, Op};
+use super::kernels::Routine;
 use super::walk::SLACK;
 use deckle_runtime::simd;
 
@@ -31,6 +34,7 @@ pub struct Plan {
     /// The constants, which are written once, and then the steps of each block.
     pub steps: Vec<Step>,
     pub constants: usize,
+    pub routines: Vec<Arc<Routine>>,
     /// For each node, its register, and the last node that reads it.
     uses: Vec<(Place, Id)>,
     pub registers: usize,
@@ -100,6 +104,7 @@ impl Plan {
             stored: stored.map(|id| uses[id].0),
             steps,
             constants,
+            routines: graph.routines.clone(),
             uses,
             registers,
             pitch,

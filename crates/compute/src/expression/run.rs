@@ -2,20 +2,24 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use deckle_array::{Arena, Data, Element, Heap, spans, with_dtype};
-use deckle_runtime::{Result, Scratch, parallel};
+use bytemuck::cast_slice;
+use deckle_array::{Arena, Data, Element, Heap, Strings, show_text, with_dtype};
+use deckle_runtime::{Result, parallel};
 
 use super::graph::{Id, Op, TRUE};
-use super::job::{Job, NO_TEXT, Operand, Outcome, Target, Values, text_span};
+use super::job::{Job, Operand, Outcome, Target, Values};
 use super::lower::{Lowering, Value};
 use super::machine::{Machine, Piece};
 use super::plan::Plan;
+use super::references::{NO_TEXT, Sources};
+use super::split::split;
 use super::types::Type;
 use super::walk::Walk;
 
 /// The least work, in values times steps, that pays for waking a thread.
 const TASK_WORK: usize = 1 << 17;
+/// A routine takes several nanoseconds for a value, where a kernel takes a fraction of one.
+const ROUTINE_STEPS: usize = 16;
 /// Long tasks keep two threads from clearing the same huge page of a new result.
 const LONGEST_TASK: usize = 1 << 20;
 
@@ -27,14 +31,19 @@ pub(super) struct Pass<'t> {
     width: usize,
     walk: &'t Walk,
     /// The mask to pack, and its bitmap.
-    validity: Option<(Id, &'t mut [u8])>,
-    is_checked: bool,
+    pub validity: Option<(Id, &'t mut [u8])>,
+    pub is_checked: bool,
 }
 
 impl<'t> Pass<'t> {
     /// Stores a node in row-major order, and does nothing else.
     pub(super) fn storing(node: Id, bytes: &'t mut [u8], width: usize) -> Self {
         Self { stored: Some(node), bytes, width, walk: &Walk::Flat, validity: None, is_checked: false }
+    }
+
+    /// Stores nothing, and shares `bytes` among the tasks as if it did.
+    pub(super) fn lending(bytes: &'t mut [u8], width: usize) -> Self {
+        Self { stored: None, ..Self::storing(TRUE, bytes, width) }
     }
 }
 
@@ -51,33 +60,29 @@ impl<'a> Job<'a> {
         let Value { mut node, valid, .. } = lowering.deliver(result, ty, "dtype")?;
         let (len, width) = (self.frame.size(), ty.width());
         self.simplify(None);
-        let mut references = Scratch::<u64>::default();
-        let mut data = None;
-        let bytes = if ty == Type::Text {
-            let nothing = lowering.graph.constant(NO_TEXT);
-            node = lowering.graph.select(valid, node, nothing);
-            references = Scratch::zeroed(len)?;
-            cast_slice_mut(&mut references)
-        } else {
-            data.insert(heap.data(ty.storage(), len * (width / ty.storage().size()))?).reborrow().into_bytes()
-        };
         let mut bitmap = if valid == TRUE { None } else { Some(heap.zeroed::<u8>(len.div_ceil(8))?) };
         let validity = bitmap.as_deref_mut().map(|bitmap| (valid, bitmap));
-        self.hoist(&mut lowering, [node, valid], spare)?;
-        self.pass(&lowering, Pass { validity, is_checked: true, ..Pass::storing(node, bytes, width) })?;
-        let validity = bitmap.map(|bitmap| &*bitmap);
-        if let Some(data) = data {
-            return Ok(Outcome { ty, data: data.freeze(), offsets: None, validity });
+        if ty != Type::Text {
+            let mut data = heap.data(ty.storage(), len * (width / ty.storage().size()))?;
+            let bytes = data.reborrow().into_bytes();
+            self.hoist(&mut lowering, [node, valid], spare)?;
+            self.pass(&lowering, Pass { validity, is_checked: true, ..Pass::storing(node, bytes, width) })?;
+            let validity = bitmap.map(|bitmap| &*bitmap);
+            return Ok(Outcome { ty, data: data.freeze(), offsets: None, lists: None, validity });
         }
-        let references = &*references;
-        let text = |at: usize| {
-            let (bytes, range) = text_span(&self.operands, references[at]);
-            &bytes[range]
+        let nothing = lowering.graph.constant(NO_TEXT);
+        node = lowering.graph.select(valid, node, nothing);
+        self.hoist(&mut lowering, [node, valid], spare)?;
+        let (Strings { bytes, offsets }, lists) = match lowering.separator {
+            None => (self.texts(&lowering, node, validity, heap)?, None),
+            Some(separator) => {
+                let whole = self.texts(&lowering, node, validity, spare)?;
+                let (parts, lists) = split(whole, bitmap.as_deref(), separator, heap)?;
+                (parts, Some(lists))
+            }
         };
-        let offsets = spans::from_lengths(len, "bytes", heap, |at| text(at).len())?;
-        let bytes = heap.zeroed::<u8>(offsets[len] as usize)?;
-        spans::fill(offsets, bytes, |at, within, piece| piece.copy_from_slice(&text(at)[within]))?;
-        Ok(Outcome { ty, data: Data::U8(bytes), offsets: Some(offsets), validity })
+        let validity = bitmap.map(|bitmap| &*bitmap);
+        Ok(Outcome { ty, data: Data::U8(bytes), offsets: Some(offsets), lists, validity })
     }
 
     /// Computes the result in `bytes`, the range that [`Self::release`] gave. An error leaves them unchanged.
@@ -134,7 +139,7 @@ impl<'a> Job<'a> {
         self.pass(&lowering, Pass { walk, ..Pass::storing(result.node, bytes, width) })
     }
 
-    fn lower(&self, lowering: &mut Lowering<'_>) -> Result<Value> {
+    fn lower(&self, lowering: &mut Lowering<'a>) -> Result<Value> {
         let result = lowering.result(&self.operands)?;
         self.dtype.map_or(Ok(result), |dtype| lowering.deliver(result, dtype, "dtype"))
     }
@@ -147,40 +152,63 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn pass(&self, lowering: &Lowering<'_>, pass: Pass<'_>) -> Result<()> {
+        self.pass_with(lowering, pass, None, |(), _, _, _| Ok(())).map(drop)
+    }
+
+    /// Calls `visit` after each block, with the lanes of `watched` and with the block's share of the pass's
+    /// bytes. Gives what it gathered in each task.
+    pub(super) fn pass_with<S: Default + Send>(
+        &self,
+        lowering: &Lowering<'_>,
+        pass: Pass<'_>,
+        watched: Option<Id>,
+        visit: impl Fn(&mut S, Sources<'_>, &[u8], &mut [u8]) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
         let Pass { stored, mut bytes, width, walk, validity, is_checked } = pass;
         let (frame, len) = (&self.frame, self.frame.size());
         let checks = if is_checked { &lowering.checks[..] } else { &[] };
         let (valid, mut bitmap) = validity.unzip();
-        let kept: Vec<Id> =
-            checks.iter().flat_map(|check| [check.mask, check.culprit.node]).chain(valid).collect();
+        let kept: Vec<Id> = checks
+            .iter()
+            .flat_map(|check| [check.mask, check.culprit.node])
+            .chain(valid)
+            .chain(watched)
+            .collect();
         let plan = Plan::new(&lowering.graph, len, stored, &kept);
         let run = |range: Range<usize>, mut piece: Piece<'_>, mut bits: Option<&mut [u8]>| {
             let mut machine = Machine::new(&plan, &self.operands, frame)?;
+            let mut gathered = S::default();
             let mut block = range.start..range.start;
             while block.end < range.end {
                 block = block.end..range.end.min(block.end + plan.block);
-                machine.run(block.clone(), &mut piece);
+                machine.run(block.clone(), &mut piece)?;
                 for check in checks {
                     let Some(lane) = first_set(machine.values(plan.place(check.mask))) else { continue };
                     let values = machine.values(plan.place(check.culprit.node));
-                    let value = with_dtype!(check.culprit.ty.storage(), T => cast_slice::<u8, T>(values)[lane].number());
-                    return Err(lowering.explain(
-                        check,
-                        &value.to_string(),
-                        (len > 1).then_some(block.start + lane),
-                    ));
+                    let value = match check.culprit.ty {
+                        Type::Text => show_start(machine.sources().get(cast_slice(values)[lane])),
+                        ty => {
+                            with_dtype!(ty.storage(), T => cast_slice::<u8, T>(values)[lane].number().to_string())
+                        }
+                    };
+                    return Err(lowering.explain(check, &value, (len > 1).then_some(block.start + lane)));
                 }
                 if let (Some(valid), Some(bits)) = (valid, &mut bits) {
                     pack(machine.values(plan.place(valid)), &mut bits[(block.start - range.start) / 8..]);
                 }
+                if let Some(watched) = watched {
+                    let share =
+                        &mut piece.bytes[(block.start - range.start) * width..][..block.len() * width];
+                    visit(&mut gathered, machine.sources(), machine.values(plan.place(watched)), share)?;
+                }
             }
-            Ok(())
+            Ok(gathered)
         };
-        if len.saturating_mul(plan.steps.len()) < 2 * TASK_WORK {
-            return run(0..len, Piece { bytes, origin: 0, walk }, bitmap);
+        let work = plan.steps.len() + ROUTINE_STEPS * plan.routines.len();
+        if len.saturating_mul(work) < 2 * TASK_WORK {
+            return run(0..len, Piece { bytes, origin: 0, walk }, bitmap).map(|gathered| vec![gathered]);
         }
-        let size =
-            (len / (8 * parallel::threads())).clamp(TASK_WORK.div_ceil(plan.steps.len()), LONGEST_TASK);
+        let size = (len / (8 * parallel::threads())).clamp(TASK_WORK.div_ceil(work), LONGEST_TASK);
         let tasks = parallel::ranges(len, size.next_multiple_of(plan.block)).map(|range| {
             let origin = walk.position(frame, range.start);
             let end = if range.end == len {
@@ -193,8 +221,13 @@ impl<'a> Job<'a> {
             let bits = bitmap.as_mut().and_then(|bitmap| bitmap.split_off_mut(..range.len().div_ceil(8)));
             (range, piece, bits)
         });
-        parallel::try_map(tasks, |(range, piece, bits)| run(range, piece, bits)).map(drop)
+        parallel::try_map(tasks, |(range, piece, bits)| run(range, piece, bits))
     }
+}
+
+/// A string for a message. Showing copies it, so a vast one is cut first.
+fn show_start(text: &[u8]) -> String {
+    show_text(&text[..text.len().min(1 << 16)])
 }
 
 fn first_set(mask: &[u8]) -> Option<usize> {

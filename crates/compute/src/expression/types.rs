@@ -8,7 +8,7 @@ pub enum Type {
     Real(DType),
     Complex,
     Date,
-    /// In a block, a string is a reference: the number of its operand, then its position there.
+    /// In a block, a string is a [reference](super::references).
     Text,
     /// Nothing but nulls, which take the type of whatever they meet.
     Null,

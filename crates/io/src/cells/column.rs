@@ -152,7 +152,7 @@ fn parse<'h, T: Element>(
 }
 
 impl Rules {
-    fn is_missing(self, cell: &[u8]) -> bool {
+    pub(super) fn is_missing(self, cell: &[u8]) -> bool {
         cell.is_empty() || (!self.own_marks && number::is_null_mark(cell))
     }
 
@@ -254,7 +254,12 @@ pub fn texts<'h>(values: &Array<'h>, heap: &'h dyn Heap) -> Result<Array<'h>> {
     if values.is_text() {
         return Ok(values.clone());
     }
-    let formatter = Formatter::new(values, has_times(values) == Some(true));
+    formatted(values, has_times(values) == Some(true), heap)
+}
+
+/// Each value as text. `with_time` says that dates at midnight are written with their time too.
+pub fn formatted<'h>(values: &Array<'h>, with_time: bool, heap: &'h dyn Heap) -> Result<Array<'h>> {
+    let formatter = Formatter::new(values, with_time);
     spelled(values.len, heap, &|row, out, spare| {
         formatter.text(row, b'.', spare).map(|text| out.extend_from_slice(text)).is_some()
     })

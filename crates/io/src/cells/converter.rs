@@ -140,7 +140,7 @@ impl Converter {
         lock(&self.decimals)
     }
 
-    fn rules(&self) -> Rules {
+    pub(super) fn rules(&self) -> Rules {
         Rules { own_marks: self.spelling.own_marks, ..Rules::default() }
     }
 
@@ -378,13 +378,18 @@ impl Converter {
             .map_err(|row| refuse(cells, row, subject, "is not a date"))
     }
 
+    /// Whether a column's dates start with the day, if that is given or has shown.
+    pub(super) fn is_day_first(&self, name: &str) -> Option<bool> {
+        self.spelling.day_first.or_else(|| lock(&self.day_first).get(name).copied())
+    }
+
     fn dates<'h>(
         &self,
         cells: &Array<'_>,
         subject: Subject<'_>,
         parse: impl Fn(DayOrder) -> Result<Parsed<'h>>,
     ) -> Result<Parsed<'h>> {
-        let known = self.spelling.day_first.or_else(|| lock(&self.day_first).get(subject.name).copied());
+        let known = self.is_day_first(subject.name);
         let order = |day_first| if day_first { DayOrder::DayFirst } else { DayOrder::MonthFirst };
         let sure = parse(known.map_or(DayOrder::Unknown, order))?;
         if sure.is_ok() || known.is_some() {

@@ -61,6 +61,8 @@ pub struct Evaluated<'env> {
     pub dtype: u32,
     pub data: Typed<'env>,
     pub offsets: Option<Int32s<'env>>,
+    /// The offsets of the lists that `split` gives. The validity is then theirs.
+    pub lists: Option<Int32s<'env>>,
     pub validity: Option<Bytes<'env>>,
 }
 
@@ -84,6 +86,7 @@ pub fn evaluate_expression<'env>(
             dtype: Type::ALL.iter().position(|&ty| ty == outcome.ty).expect("a listed type") as u32,
             data,
             offsets: outcome.offsets.map(|offsets| heap.slice(offsets)).transpose()?,
+            lists: outcome.lists.map(|lists| heap.slice(lists)).transpose()?,
             validity: outcome.validity.map(|validity| heap.slice(validity)).transpose()?,
         }))
     })

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use deckle_array::{Array, DType, Family, Item, Owned};
 use deckle_compute::expression::Use;
 use deckle_io::arrow::Measure;
+use deckle_io::cells::column::formatted;
 use deckle_io::cells::{Subject, Type};
 use deckle_runtime::{Code, Result};
 
@@ -102,6 +103,15 @@ fn is_numeric(cell: &[u8]) -> bool {
     let mantissa = text.rsplit_once(['e', 'E']).filter(|it| is_exponent(it.1)).map_or(text, |it| it.0);
     mantissa.starts_with(|it: char| it.is_ascii_digit() || it == '.' || it == ',')
         && !mantissa.contains(char::is_alphabetic)
+}
+
+fn holds_texts(values: &Array<'_>) -> bool {
+    values.as_lists().map_or(values.is_text(), |lists| holds_texts(lists.1))
+}
+
+/// The type of dates in as many levels of lists as some values have.
+fn dates_within(values: &Array<'_>) -> Type {
+    values.as_lists().map_or(Type::Date, |lists| Type::List(dates_within(lists.1).into()))
 }
 
 /// How cells are read where their use allows several ways.
@@ -257,6 +267,34 @@ impl Reader {
         }))
     }
 
+    /// A column as the functions of text and of dates, and the conversions, take it.
+    fn for_function(&self, scope: &mut Scope<'_>) -> Result<Value> {
+        let Self { field, usage, .. } = self;
+        let values = scope.declared(field)?;
+        let family = values.get().family();
+        Ok(Value::Plain(match (usage, family) {
+            (Use::Date, Family::List) if field.declared().is_none() && holds_texts(values.get()) => {
+                scope.convert(field, &dates_within(values.get()))?
+            }
+            (_, Family::List | Family::Record | Family::Tuple(_)) => values,
+            _ if values.get().is_blank() => return Ok(Value::Null),
+            // A date's text must not depend on the others in its batch.
+            (Use::Characters, Family::Date) => values.derive(|dates, heap| formatted(dates, false, heap))?,
+            (Use::Characters, _) => scope.convert(field, &Type::Text)?,
+            (_, Family::Text | Family::Mixed) => {
+                let cells = scope.convert(field, &Type::Text)?;
+                field.converting(scope.turn, |converter, subject| {
+                    cells.derive(|cells, heap| match usage {
+                        Use::ToNumber => converter.numbers_or_texts(cells, subject, heap),
+                        Use::ToDate => converter.dates_or_texts(cells, subject, heap),
+                        _ => converter.coarse_dates(cells, subject, heap),
+                    })
+                })?
+            }
+            _ => values,
+        }))
+    }
+
     pub fn read(&self, scope: &mut Scope<'_>, choice: Option<&Type>, is_compared: bool) -> Result<Value> {
         let Self { field, usage, .. } = self;
         let cells = scope.values(field)?;
@@ -269,6 +307,7 @@ impl Reader {
         };
         let (is_text, is_declared) = (cells.get().is_text(), field.declared().is_some());
         match (usage, choice) {
+            (Use::Characters | Use::Date | Use::ToNumber | Use::ToDate, _) => self.for_function(scope),
             _ if is_compared && is_text && field.fine_measure() == Some(Measure::Instant) => {
                 scope.instants(field)
             }

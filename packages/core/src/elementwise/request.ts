@@ -10,7 +10,7 @@ import {
   type TypedArray,
   typedDType,
 } from '../dtypes.js';
-import { type Leaves, nullCount, numbers, strings } from '../layouts/layout.js';
+import { type Layout, lists, nullCount, numbers, strings } from '../layouts/layout.js';
 import { grown } from '../memory.js';
 import { native } from '../native.js';
 import type { Expression } from './expression.js';
@@ -74,13 +74,16 @@ function putCall(
   return buffers;
 }
 
-function leavesOf(result: TypedArray | Evaluated): Leaves {
+function valuesOf(result: TypedArray | Evaluated): Layout {
   if (isTyped(result)) return numbers(typedDType(result) as FixedDType, result);
   const { data, offsets, validity } = result;
   const leaves = offsets
-    ? strings(data as Uint8Array, offsets, validity)
-    : numbers(COLUMN_DTYPES[result.dtype] as FixedDType, data, validity);
-  return validity && nullCount(leaves) === 0 ? { ...leaves, validity: null } : leaves;
+    ? strings(data as Uint8Array, offsets)
+    : numbers(COLUMN_DTYPES[result.dtype] as FixedDType, data);
+  const values = result.lists ? lists(result.lists, leaves) : leaves;
+  if (!validity) return values;
+  const masked = { ...values, validity };
+  return nullCount(masked) === 0 ? values : masked;
 }
 
 function isClamped(array: TypedArray): boolean {
@@ -93,9 +96,9 @@ export function run(
   frame: Frame,
   sources: readonly Source[],
   dtype?: ColumnDType,
-): Leaves {
+): Layout {
   const buffers = putCall(frame, sources, dtype);
-  return leavesOf(native.evaluateExpression(script, header, buffers));
+  return valuesOf(native.evaluateExpression(script, header, buffers));
 }
 
 /** @internal Writes the values of an expression to `target`. */
@@ -124,7 +127,7 @@ function flatLength(values: readonly unknown[]): number {
   let length = 0;
   for (const value of values) {
     if (typeof value === 'number') continue;
-    const own = ArrayBuffer.isView(value) ? ((value as TypedArray).length ?? 0) : 0;
+    const own = value instanceof Float64Array || isTyped(value) ? value.length : 0;
     if (own === 0 || (length > 0 && own !== length)) return 0;
     length = own;
   }
@@ -151,7 +154,7 @@ export function runFlat({ script, texts }: Expression, values: readonly unknown[
   }
   if (out === undefined) {
     const result = native.evaluateExpression(script, header, buffers);
-    return ArrayBuffer.isView(result) ? result : write(leavesOf(result), 'typed');
+    return ArrayBuffer.isView(result) ? result : write(valuesOf(result), 'typed');
   }
   putTyped(out as TypedArray, buffers);
   native.evaluateInto(script, header, buffers, isClamped(out as TypedArray));

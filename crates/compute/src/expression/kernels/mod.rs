@@ -57,14 +57,28 @@ macro_rules! serial {
 }
 
 mod angles;
+pub mod bitwise;
+pub mod calendar;
 pub mod casts;
 pub mod complex;
+pub mod conversions;
+pub mod editing;
 mod exponentials;
 pub mod floats;
 pub mod integers;
+pub mod letters;
 pub mod masks;
 mod pairs;
+pub mod patterns;
+pub mod rounding;
+mod routine;
+pub mod searching;
+pub mod strftime;
 pub mod texts;
+pub mod wtf8;
+pub mod zones;
+
+pub use routine::{Block, FAILED, Routine};
 
 #[inline(always)]
 fn each<A: Pod, B: Pod, C: Pod, R: Pod>(

@@ -1,6 +1,6 @@
-//! Comparing strings, which a block holds as references to its operands.
+//! Comparing strings, which a block holds as references.
 
-use crate::expression::job::{NO_TEXT, Operand, text_span};
+use crate::expression::references::{NO_TEXT, Sources};
 
 /// A string, with its first eight bytes as a number that orders as they do.
 #[derive(Clone, Copy)]
@@ -13,11 +13,11 @@ struct Key<'a> {
 impl<'a> Key<'a> {
     /// Moves to another string. A constant or a repeated one is read once.
     #[inline(always)]
-    fn seek(&mut self, operands: &[Operand<'a>], reference: u64) {
+    fn seek(&mut self, sources: Sources<'a>, reference: u64) {
         if reference == self.reference {
             return;
         }
-        let (bytes, range) = text_span(operands, reference);
+        let (bytes, range) = sources.span(reference);
         let text = &bytes[range.clone()];
         let word = match bytes[range.start..].first_chunk() {
             Some(&word) => u64::from_be_bytes(word),
@@ -31,11 +31,11 @@ impl<'a> Key<'a> {
 }
 
 /// Writes -1, 0 or 1 for each pair, by code point.
-pub fn compare(operands: &[Operand<'_>], a: &[u64], b: &[u64], out: &mut [u8]) {
+pub fn compare(sources: Sources<'_>, a: &[u64], b: &[u64], out: &mut [u8]) {
     let mut keys = [Key { reference: NO_TEXT, prefix: 0, text: &[] }; 2];
     for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
-        keys[0].seek(operands, a);
-        keys[1].seek(operands, b);
+        keys[0].seek(sources, a);
+        keys[1].seek(sources, b);
         let [a, b] = keys;
         *out = if a.text.len().min(b.text.len()) > 8 && a.prefix == b.prefix {
             a.text.cmp(b.text) as u8

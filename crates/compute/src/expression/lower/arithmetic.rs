@@ -5,7 +5,7 @@ use deckle_runtime::{Code, Result};
 
 use super::{Fault, Lowering, Value};
 use crate::expression::graph::{FALSE, Id, TRUE};
-use crate::expression::kernels::{complex, floats, integers, masks};
+use crate::expression::kernels::{complex, floats, integers, masks, rounding};
 use crate::expression::syntax::Function::{self, *};
 use crate::expression::types::Type;
 
@@ -151,6 +151,27 @@ impl Lowering<'_> {
                 (Type::FLOAT, self.on_floats(function, Type::FLOAT, &[node]))
             }
         })
+    }
+
+    /// `round(x, digits)`.
+    pub(super) fn round_to(&mut self, x: Value, digits: Value) -> Result<(Type, Id)> {
+        let digits = self.whole_numbers(digits)?;
+        let node = match x.ty {
+            Type::Real(dtype) if dtype.is_float() => {
+                let wide = self.cast(x.node, dtype, F64);
+                let scale = self.graph.map(rounding::SCALE, &[digits], 8);
+                let rounded = self.graph.map(rounding::FLOATS, &[wide, scale, digits], 8);
+                self.cast(rounded, F64, dtype)
+            }
+            Type::Real(dtype) => {
+                let wide = if x.ty.is_unsigned() { U64 } else { I64 };
+                let node = self.cast(x.node, dtype, wide);
+                let rounded = self.graph.map(rounding::integers(x.ty.is_unsigned()), &[node, digits], 8);
+                self.cast(rounded, wide, dtype)
+            }
+            _ => return Err(self.refuse("real numbers", x)),
+        };
+        Ok((x.ty, node))
     }
 
     /// The negative, the size or the sign of integers.

@@ -78,6 +78,7 @@ impl Lowering<'_> {
         if choices.iter().all(|choice| choice.ty == Type::Null) {
             return Ok(self.null());
         }
+        self.read_quoted_dates(choices);
         self.settle_nulls(choices);
         let ty = self.common(choices, true)?;
         let mut merged: Option<(Id, Id)> = None;

@@ -6,8 +6,8 @@ use deckle_runtime::{Code, Error, Result, fail};
 
 use super::{Fault, Lowering, Value};
 use crate::expression::graph::{FALSE, Id};
-use crate::expression::job::NO_TEXT;
 use crate::expression::kernels::{casts, complex, masks};
+use crate::expression::references::NO_TEXT;
 use crate::expression::types::Type;
 
 impl Lowering<'_> {

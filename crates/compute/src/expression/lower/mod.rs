@@ -1,18 +1,27 @@
 //! Resolves the types of a script for the operands of one call, and builds its graph.
 
+mod arguments;
 mod arithmetic;
+mod bitwise;
 mod branching;
 mod comparing;
 mod converting;
+mod dates;
+mod membership;
+mod notation;
+mod texts;
+
+use std::collections::BTreeMap;
 
 use bytemuck::{bytes_of, bytes_of_mut};
-use deckle_array::DType;
+use deckle_array::{DType, Strings};
 use deckle_runtime::{Code, Error, Result};
 
 use super::graph::{FALSE, Graph, Id, Op, TRUE};
-use super::job::{Operand, Values, text_reference};
+use super::job::{Operand, Values};
 use super::kernels::{floats, masks};
-use super::syntax::{Function, Instruction, Script, Span};
+use super::references::text_reference;
+use super::syntax::{Family, Function, Instruction, Script, Span};
 use super::types::Type;
 
 #[derive(Clone, Copy)]
@@ -35,6 +44,10 @@ pub enum Fault {
     NoChoice(usize),
     /// A null where `out` has none, or the reverse.
     OtherNulls,
+    /// A value that is not what these words describe.
+    Outside(&'static str),
+    /// A string that does not spell what these words describe.
+    Unreadable(&'static str),
 }
 
 /// Lanes that have no answer. They are an error only where the result depends on them.
@@ -60,6 +73,10 @@ pub struct Lowering<'a> {
     pub graph: Graph,
     pub checks: Vec<Check>,
     pub script: Script<'a>,
+    /// What the result is to be split at.
+    pub separator: Option<&'a [u8]>,
+    /// The strings that are the same in every lane, by their references.
+    constants: BTreeMap<u64, &'a [u8]>,
     branches: Vec<Branch>,
     /// The call that is being lowered.
     function: Function,
@@ -77,11 +94,20 @@ pub fn on_numbers(script: Script<'_>, a: f64, b: f64) -> Option<f64> {
 impl<'a> Lowering<'a> {
     pub fn new(script: Script<'a>) -> Self {
         let (graph, span) = (Graph::new(), Span::default());
-        Self { graph, checks: Vec::new(), script, branches: Vec::new(), function: Function::Positive, span }
+        Self {
+            graph,
+            checks: Vec::new(),
+            script,
+            separator: None,
+            constants: BTreeMap::new(),
+            branches: Vec::new(),
+            function: Function::Positive,
+            span,
+        }
     }
 
     /// The value of the whole script.
-    pub fn result(&mut self, operands: &[Operand<'_>]) -> Result<Value> {
+    pub fn result(&mut self, operands: &[Operand<'a>]) -> Result<Value> {
         // The bottom of the stack remembers the operands that have been loaded.
         let mut stack: Vec<Value> = Vec::with_capacity(operands.len() + 8);
         stack.resize(operands.len(), self.null());
@@ -166,12 +192,13 @@ impl<'a> Lowering<'a> {
         Value { is_weak: true, ..self.value(Type::Null, FALSE, FALSE) }
     }
 
-    fn operand(&mut self, index: usize, operand: &Operand<'_>) -> Value {
+    fn operand(&mut self, index: usize, operand: &Operand<'a>) -> Value {
         let (ty, width) = (operand.ty, operand.ty.width());
         let mut value = match operand.values {
             _ if ty == Type::Null => return self.null(),
             Values::Number(value) => self.number(value),
-            Values::Texts { .. } if operand.is_scalar => {
+            Values::Texts { bytes, offsets } if operand.is_scalar => {
+                self.constants.insert(text_reference(index, 0), Strings { bytes, offsets }.get(0));
                 self.literal(ty, bytes_of(&text_reference(index, 0)))
             }
             Values::Bytes(bytes) if operand.is_scalar => self.literal(ty, &bytes[..width]),
@@ -196,13 +223,25 @@ impl<'a> Lowering<'a> {
             Choose => return self.choose(arguments),
             IsNull | FillNull | MaskWhere | MaskEqual => return self.mask(arguments),
             And | Or | Not => return self.logic(arguments),
+            IsIn => return self.is_in(arguments),
+            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Minimum | Maximum | Clip => {
+                self.read_quoted_dates(arguments);
+            }
             _ => {}
         }
-        self.settle_nulls(arguments);
+        let family = self.function.family();
+        if family == Family::Numbers {
+            self.settle_nulls(arguments);
+        }
         // Where one argument is null the others do not count, so they cannot be at fault.
         let valid = arguments.iter().fold(TRUE, |valid, argument| self.graph.and(valid, argument.valid));
         arguments.iter_mut().for_each(|argument| argument.valid = valid);
         let (ty, node) = match (self.function, &*arguments) {
+            _ if family == Family::Texts => return self.on_texts(arguments),
+            _ if family == Family::Dates => return self.on_calendar(arguments),
+            _ if family == Family::Conversions => return self.on_notation(arguments),
+            (BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, &[a, b]) => self.on_bits(a, b)?,
+            (Round, &[x, digits]) => self.round_to(x, digits)?,
             (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, &[a, b]) => {
                 (Type::Bool, self.compare(self.function, a, b)?)
             }
@@ -255,6 +294,8 @@ impl<'a> Lowering<'a> {
             Fault::NoChoice(count) => {
                 format!("{name} is {value}{place}, but must be a whole number from 0 to {}", count - 1)
             }
+            Fault::Outside(wanted) => format!("{name} is {value}{place}, but must be {wanted}"),
+            Fault::Unreadable(wanted) => format!("{name} is {value}{place}, which is not {wanted}"),
             Fault::OtherNulls => {
                 let (result, out) = if value == "0" { ("null", "is not") } else { ("not null", "is") };
                 let at = position.unwrap_or(0);
@@ -264,6 +305,7 @@ impl<'a> Lowering<'a> {
                 return Error::new(Code::Type, message);
             }
         };
-        self.script.error(Code::Range, check.call, message).with(|it| it.row = position.or(Some(0)))
+        let code = if matches!(check.fault, Fault::Unreadable(_)) { Code::Parse } else { Code::Range };
+        self.script.error(code, check.call, message).with(|it| it.row = position.or(Some(0)))
     }
 }

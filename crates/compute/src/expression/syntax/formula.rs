@@ -8,26 +8,8 @@ use deckle_runtime::Result;
 use super::functions::Function;
 use super::parser::{Instructions, Subject, Tree, parse_tree, strict_variables};
 use super::script::{Author, Instruction, Span, encode};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Use {
-    /// Computed on.
-    Number,
-    /// Compared with a quoted string.
-    Text,
-    /// Chosen in place of a quoted string.
-    Label,
-    /// Ordered, or compared with another column.
-    Order,
-    /// It or another column becomes the result, as in `x ?? y`.
-    Choice,
-    /// Its commonest cell becomes the result.
-    Mode,
-    /// Only counted, or tested for null.
-    Count,
-    /// Passed on as it is.
-    Pick,
-}
+use super::usage::Analysis;
+pub(super) use super::usage::Use;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
@@ -67,118 +49,6 @@ fn wtf8(units: &[u16]) -> Vec<u8> {
     bytes
 }
 
-/// What the analysis knows of a value on the stack. Its members are positions in the code.
-#[derive(Clone, Default)]
-struct Value {
-    /// The column or literal that it is, if it is just one.
-    atom: Option<usize>,
-    /// The columns, one of which it is.
-    choices: Vec<usize>,
-    has_text: bool,
-    /// Whether it may be a number, a truth or anything computed.
-    has_other: bool,
-}
-
-struct Analysis<'c> {
-    code: &'c Instructions,
-    uses: Vec<Use>,
-    comparisons: Vec<Option<usize>>,
-}
-
-impl Analysis<'_> {
-    fn is_column(&self, at: usize) -> bool {
-        matches!(self.code[at].0, Instruction::Variable(_))
-    }
-
-    /// Settles the columns that a value is chosen from. `open` is their use if nothing else is among them.
-    fn settle(&mut self, value: &Value, open: Use) {
-        let usage = if value.has_text {
-            Use::Label
-        } else if value.has_other {
-            Use::Number
-        } else {
-            open
-        };
-        value.choices.iter().filter(|_| value.atom.is_none()).for_each(|&at| self.uses[at] = usage);
-    }
-
-    fn compare(&mut self, a: &Value, b: &Value) {
-        let (Some(a), Some(b)) = (a.atom, b.atom) else { return };
-        for (own, other) in [(a, b), (b, a)] {
-            if !self.is_column(own) {
-                continue;
-            }
-            match self.code[other].0 {
-                Instruction::Text(_) => self.uses[own] = Use::Text,
-                Instruction::Variable(_) if self.uses[own] != Use::Text => self.uses[own] = Use::Order,
-                Instruction::Variable(_) | Instruction::Number(_) => {}
-                _ => continue,
-            }
-            let id = self.comparisons[a].or(self.comparisons[b]).or(Some(a));
-            (self.comparisons[a], self.comparisons[b]) = (id, id);
-        }
-    }
-
-    fn call(&mut self, function: Function, arguments: &[Value]) -> Value {
-        use Function::{Equal, FillNull, Greater, GreaterEqual, IsNull, Less, LessEqual, NotEqual, Where};
-        let chosen = match (function, arguments) {
-            (FillNull, _) => arguments,
-            (Where, _) => &arguments[1..],
-            (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, [a, b]) => {
-                self.compare(a, b);
-                &[]
-            }
-            (IsNull, [Value { atom: Some(at), .. }]) => {
-                self.uses[*at] = Use::Count;
-                &[]
-            }
-            _ => &[],
-        };
-        arguments[..arguments.len() - chosen.len()].iter().for_each(|value| self.settle(value, Use::Order));
-        Value {
-            atom: None,
-            choices: chosen.iter().flat_map(|value| value.choices.clone()).collect(),
-            has_text: chosen.iter().any(|value| value.has_text),
-            has_other: chosen.is_empty() || chosen.iter().any(|value| value.has_other),
-        }
-    }
-
-    /// `bare` is the use of a lone column, and `open` that of columns among which the result is chosen.
-    fn run(&mut self, bare: Use, open: Use) {
-        let mut stack: Vec<Value> = Vec::new();
-        for (at, &(instruction, _)) in self.code.iter().enumerate() {
-            let atom = Value { atom: Some(at), ..Value::default() };
-            let value = match instruction {
-                Instruction::Branch(..) => continue,
-                Instruction::Variable(_) => Value { choices: vec![at], ..atom },
-                Instruction::Text(_) => Value { has_text: true, ..atom },
-                Instruction::Null => atom,
-                Instruction::Call(function, count) => {
-                    let arguments = stack.split_off(stack.len() - count as usize);
-                    self.call(function, &arguments)
-                }
-                Instruction::Link(function, count) => {
-                    let arguments = stack.split_off(stack.len() - 2);
-                    let holds = self.call(function, &arguments);
-                    stack.truncate(stack.len() + 2 - count as usize);
-                    stack.push(holds);
-                    arguments[1].clone()
-                }
-                Instruction::EndChain => {
-                    stack.pop();
-                    continue;
-                }
-                _ => Value { has_other: true, ..atom },
-            };
-            stack.push(value);
-        }
-        match stack.pop().unwrap_or_default() {
-            Value { atom: Some(at), .. } => self.uses[at] = bare,
-            result => self.settle(&result, open),
-        }
-    }
-}
-
 impl Formula {
     /// Parses an expression. `bare` is how it uses a column if it is no more than that column's name.
     pub fn parse(text: &[u16], bare: Use) -> Result<Self> {
@@ -196,11 +66,7 @@ impl Formula {
                 _ => code.push((instruction, span)),
             }
         }
-        let mut analysis = Analysis {
-            code: &code,
-            uses: vec![Use::Number; code.len()],
-            comparisons: vec![None; code.len()],
-        };
+        let mut analysis = Analysis::new(&code);
         analysis.run(bare, open);
         let Analysis { uses, comparisons, .. } = analysis;
         let (mut mentions, mut plain) = (Vec::<Mention>::new(), std::collections::HashMap::new());

@@ -26,6 +26,8 @@ pub struct Lexer<'a> {
     at: usize,
     /// Whether a name may go on past a dot, as the path to a field of a struct does.
     pub has_paths: bool,
+    /// Whether strings are regular expressions, in which `\d` and `\.` keep their backslash.
+    is_pattern: bool,
 }
 
 fn starts_name(char: char) -> bool {
@@ -60,7 +62,13 @@ pub fn split_list(text: &[u16]) -> Vec<&[u16]> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a [u16]) -> Self {
-        Self { text, at: 0, has_paths: false }
+        Self { text, at: 0, has_paths: false, is_pattern: false }
+    }
+
+    /// Reads a string again, as a regular expression.
+    pub fn pattern(&self, span: Span) -> Result<Vec<u16>> {
+        let mut lexer = Self { at: span.start as usize, is_pattern: true, ..*self };
+        lexer.quoted(lexer.peek().unwrap_or('"'))
     }
 
     pub fn error(&self, at: usize, message: &str) -> Error {
@@ -185,6 +193,10 @@ impl<'a> Lexer<'a> {
     fn escape(&mut self, units: &mut Vec<u16>) -> Result<()> {
         let (start, unit) = (self.at - 1, self.text[self.at]);
         self.at += 1;
+        if self.is_pattern && !u8::try_from(unit).is_ok_and(|byte| b"\\'\"0tnvfrxu".contains(&byte)) {
+            units.extend([u16::from(b'\\'), unit]);
+            return Ok(());
+        }
         let point = match u8::try_from(unit) {
             Ok(b'0') => Some(0),
             Ok(b'b') => Some(8),

@@ -83,6 +83,7 @@ pub fn parse_tree(text: &[u16], subject: Subject) -> Result<Tree> {
     if !matches!(parser.token, Token::End) {
         return Err(parser.unexpected("an operator"));
     }
+    parser.check_splits(&parser.code)?;
     let Parser { code, names, texts, reductions, .. } = parser;
     let mut names: Vec<_> = names.into_iter().collect();
     names.sort_unstable_by_key(|name| name.1);
@@ -130,7 +131,7 @@ pub fn strict_variables(code: &Instructions) -> BTreeSet<u32> {
                 let first = rest.next().unwrap_or_default();
                 match function {
                     Function::IsNull => Set::new(),
-                    Function::MaskEqual => first,
+                    Function::MaskEqual | Function::IsIn => first,
                     Function::FillNull | Function::And | Function::Or => rest.fold(first, both),
                     Function::Where | Function::Select | Function::Choose => {
                         either(first, rest.reduce(both).unwrap_or_default())
@@ -193,7 +194,7 @@ impl Parser<'_> {
         let hint = match found.as_str() {
             "and" => "; use && for and",
             "or" => "; use || for or",
-            "[" => "; lists are only for select and choose",
+            "[" => "; lists are only for select, choose and isIn",
             _ => "",
         };
         let found = if found.is_empty() { "the end".into() } else { format!("'{found}'") };
@@ -365,14 +366,30 @@ impl Parser<'_> {
         Ok(conditions.into_iter().zip(choices).flat_map(<[_; 2]>::from).chain([otherwise]).collect())
     }
 
-    fn choose_arguments(&mut self) -> Result<Vec<Instructions>> {
+    /// A value, and then the items of a list.
+    fn listed_arguments(&mut self, may_be_empty: bool) -> Result<Vec<Instructions>> {
         let start = self.code.len();
         self.nested(Self::conditional)?;
         let mut arguments = vec![self.code.split_off(start)];
         self.expect(",")?;
-        arguments.extend(self.list()?);
+        arguments.extend(if may_be_empty {
+            self.expect("[").and_then(|()| self.items("]"))
+        } else {
+            self.list()
+        }?);
         self.expect(")")?;
         Ok(arguments)
+    }
+
+    /// A list in each lane fits no register, so `split` is the last thing done.
+    fn check_splits(&self, code: &Instructions) -> Result<()> {
+        match code.iter().rev().skip(1).find(|it| matches!(it.0, Instruction::Call(Function::Split, _))) {
+            Some((_, span)) => {
+                let message = "split gives lists, so it must be the whole expression, or be inside length; compute it first, and use the result in a second expression";
+                Err(self.lexer.error(span.at as usize, message))
+            }
+            None => Ok(()),
+        }
     }
 
     fn variable(&mut self, name: Vec<u16>) -> Instruction {
@@ -399,6 +416,7 @@ impl Parser<'_> {
             let message = format!("{name} has the wrong arguments; write {name}({form})");
             return Err(self.lexer.error(start.at as usize, &message));
         };
+        arguments.iter().try_for_each(|code| self.check_splits(code))?;
         let span = Span { end: self.end, ..start };
         let variable = format!("{}{}", Tree::REDUCTION, self.reductions.len());
         let instruction = self.variable(variable.encode_utf16().collect());
@@ -430,21 +448,40 @@ impl Parser<'_> {
         self.advance()?;
         let arguments = match function {
             Function::Select => self.select_arguments(span)?,
-            Function::Choose => self.choose_arguments()?,
+            Function::Choose | Function::IsIn => self.listed_arguments(function == Function::IsIn)?,
             _ => self.items(")")?,
         };
         let (count, arity) = (arguments.len(), function.arity());
-        let is_open_ended = function == Function::Clip && count == 2;
-        if count != arity && !is_open_ended && !matches!(function, Function::Select | Function::Choose) {
-            let plural = if arity == 1 { "" } else { "s" };
-            let message = format!("{name} takes {arity} argument{plural}, but is given {count}");
-            return Err(self.lexer.error(span.at as usize, &message));
+        if !arity.contains(&count)
+            && !matches!(function, Function::Select | Function::Choose | Function::IsIn)
+        {
+            let wanted = match arity.into_inner() {
+                (1, 1) => "1 argument".into(),
+                (least, usize::MAX) => format!("{least} or more arguments"),
+                (least, most) if least == most => format!("{least} arguments"),
+                (least, most) => {
+                    format!("{least} {} {most} arguments", if most == least + 1 { "or" } else { "to" })
+                }
+            };
+            return Err(self
+                .lexer
+                .error(span.at as usize, &format!("{name} takes {wanted}, but is given {count}")));
+        }
+        if matches!(function, Function::Matches | Function::Extract)
+            && let [(Instruction::Text(index), quoted)] = arguments[1][..]
+        {
+            self.texts[index as usize] = self.lexer.pattern(quoted)?;
         }
         for (before, argument) in arguments.into_iter().enumerate() {
             self.branch(function, before, span);
             self.code.extend(argument);
         }
-        self.emit(function, count, span.start, span.at);
+        let is_split = |it: &mut (Instruction, Span)| matches!(it.0, Instruction::Call(Function::Split, _));
+        if function == Function::Length && self.code.pop_if(is_split).is_some() {
+            self.emit(Function::CountParts, 2, span.start, span.at);
+        } else {
+            self.emit(function, count, span.start, span.at);
+        }
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use deckle_runtime::{Code, Error};
 
-use super::functions::{Function, nearest};
+use super::functions::{Family, Function, nearest};
 
 /// A range of the text in UTF-16 units, and the place within it that an error points at.
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,6 +87,11 @@ impl<'a> Script<'a> {
         Self { code, text, variables: words[1] as usize, author }
     }
 
+    /// Whether the user wrote it.
+    pub(crate) fn is_written(self) -> bool {
+        self.author != Author::Library
+    }
+
     /// Where a value of the result is, for a message.
     pub(crate) fn place(self, position: Option<usize>) -> String {
         let shown = position.filter(|_| self.author != Author::Query);
@@ -143,8 +148,11 @@ impl<'a> Script<'a> {
         let hint = match nearest(
             name,
             given.iter().map(String::as_str).chain(["pi"].into_iter().filter(|_| name.len() > 1)),
+            name.chars().count().div_ceil(2),
         ) {
-            _ if Function::named(name).is_some() => format!("{name} is a function, called as {name}(…)"),
+            _ if Function::named(name).is_some_and(|it| it.family() == Family::Numbers) => {
+                format!("{name} is a function, called as {name}(…)")
+            }
             Some(nearest) => format!("did you mean '{nearest}'?"),
             None if given.is_empty() => "no variables were given".into(),
             None if given.len() > LISTED => format!("the variables are {}, …", given[..LISTED].join(", ")),

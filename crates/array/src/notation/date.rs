@@ -161,3 +161,8 @@ pub fn push_date(millis: i64, nanos: u32, with_time: bool, out: &mut Vec<u8>) ->
     }
     true
 }
+
+/// Adds a date, without its time if that is midnight and not asked for. Tells whether it could.
+pub fn push_millis(millis: f64, with_time: bool, out: &mut Vec<u8>) -> bool {
+    millis.is_finite() && push_date(millis as i64, 0, with_time || millis as i64 % DAY != 0, out)
+}
