@@ -28,7 +28,7 @@ test('bad usage exits with 2 and bad data with 1, each naming the cause', async 
   await fails('convert a.csv a.docx', 2, /--to/);
   await fails('join - - --on id', 2, /standard input/, 'id\n1\n');
   await fails('sort absent.csv', 1, /absent\.csv: there is no such file/);
-  await fails('sort .', 1, /is a folder/);
+  await fails('sort a.csv -o . --to csv', 1, /is a folder/);
   await fails('sort cut.csv', 1, /cut\.csv, line 3: expected 2 cells/);
 });
 

@@ -41,7 +41,10 @@ test('a column that is computed on may need int64 only in its last row', async (
 test('a key that turns to text in its last row orders as text, also before head', async (t) => {
   const cells = Array.from({ length: 200_000 }, (_, at) => `${(at * 7919) % 200_000}`);
   const text = `pad,v\n${[...cells, 'x'].map((cell) => `${'x'.repeat(30)},${cell}\n`).join('')}`;
-  const { v } = await query(folder(t, { 'in.csv': text })('in.csv')).sort('v').head(4).toColumns();
+  const { v } = await query(folder(t, { 'in.csv': text })('in.csv'))
+    .sort('v')
+    .head(4)
+    .toColumns();
   t.deepEqual(v.toArray(), ['0', '1', '10', '100']);
 });
 

@@ -18,4 +18,4 @@ mod words;
 pub use compare::{compare, holds_null, is_nullable};
 pub use group::{Distinct, Groups, distinct, group, relabel, slots};
 pub use lookup::{How, KeyIndex, find_all, indices, join};
-pub use order::{argsort, invert, searchsorted};
+pub use order::{argsort, invert, searchsorted, top_rows};

@@ -7,6 +7,7 @@ pub mod call;
 pub mod expression;
 pub mod files;
 pub mod grid;
+pub mod groups;
 pub mod keys;
 pub mod operators;
 pub mod query;

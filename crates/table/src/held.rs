@@ -116,13 +116,33 @@ impl Held {
     pub fn flow(self, positions: Vec<i32>, beside: Batch, live: &Live) -> Result<Flow> {
         let is_all =
             positions.len() == self.len && positions.iter().zip(0..).all(|(&position, at)| position == at);
-        if is_all && self.len > 0 && beside.columns().next().is_none() {
-            let live = live.clone();
-            return Ok(Flow::of(
-                self.chunks.into_iter().chain(self.pending).flat_map(move |batch| pieces(batch.only(&live))),
-            ));
+        if is_all && self.len > 0 {
+            return self.flow_beside(&beside, live);
         }
         Ok(self.into_rows(live)?.flow(Owned::from_vec(positions)?, beside))
+    }
+
+    /// A flow of all the rows. `beside` has more columns, with as many.
+    pub fn flow_beside(self, beside: &Batch, live: &Live) -> Result<Flow> {
+        let (mut batches, mut start) = (Vec::new(), 0);
+        for mut batch in self.chunks.into_iter().chain(self.pending) {
+            for (slot, column) in beside.columns() {
+                batch.set(slot, column.slice(start..start + batch.len)?);
+            }
+            start += batch.len;
+            batches.push(batch.only(live));
+        }
+        Ok(Flow::of(batches.into_iter().flat_map(pieces)))
+    }
+
+    /// As [`Self::of`], for rows that are only read whole or in order, and so need not be joined to chunks.
+    pub fn in_batches(flow: Flow, live: Live) -> Result<Self> {
+        let pending = flow.map(None, move |batch, _| Ok(batch.only(&live).detached())).gathered()?;
+        Ok(Self {
+            len: check_rows(pending.iter().map(|it| it.len as u64).sum(), "rows")?,
+            pending,
+            ..Self::default()
+        })
     }
 
     /// The rows, ready to be picked in any order.

@@ -10,6 +10,7 @@ mod expression;
 mod flow;
 mod held;
 mod keys;
+mod paths;
 mod plan;
 mod provenance;
 mod request;
@@ -21,7 +22,7 @@ mod steps;
 pub use aggregator::Aggregator;
 pub use batch::Place;
 pub use request::{
-    Assignment, Files, How, Join, Member, Memory, Operation, Progress, Query, Report, Session, Source, Step,
-    Table, Validation, Variable,
+    AsOf, Assignment, Direction, Distance, Files, Frame, How, Join, Member, Memory, Operation, Progress,
+    Query, Report, Session, Source, Step, Table, Validation, Variable, Window,
 };
 pub use results::{Answer, Outcome, Summary, WriteOptions, batches, collect, scan, write};

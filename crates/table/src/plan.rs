@@ -34,23 +34,40 @@ pub fn with<'a>(live: &Live, fields: impl IntoIterator<Item = &'a Field>) -> Liv
 
 impl Plan {
     pub fn new(query: Query, context: &Rc<Context>) -> Result<Self> {
-        let mut plan = sources::plan(query.source, context)?;
+        let mut plan = sources::plan(query.source, context)?.with_paths();
         // Unless some step names the columns that it keeps, all are passed on, and so must be known.
-        if !query.steps.iter().any(|step| matches!(step, Step::Select(_) | Step::Group { .. })) {
+        if !query
+            .steps
+            .iter()
+            .any(|step| matches!(step, Step::Select(_) | Step::Group { .. } | Step::Pivot { .. }))
+        {
             plan.schema.complete()?;
         }
         let mut steps = query.steps.into_iter().peekable();
         while let Some(step) = steps.next() {
             let name = step.name();
-            plan = steps::plan(plan, step, steps.peek()).map_err(|error| blame(error, Some(name)))?;
+            plan =
+                steps::plan(plan, step, steps.peek()).map_err(|error| blame(error, Some(name)))?.with_paths();
         }
         Ok(plan)
     }
 
     /// The plan with one more stage, which is given the start of those before.
     pub fn then(self, stage: impl FnOnce(Start, Live) -> Result<Flow> + 'static) -> Self {
-        let upstream = self.start;
-        Self { start: Box::new(move |live| stage(upstream, live)), ..self }
+        let plan = self.with_paths();
+        let upstream = plan.start;
+        Self { start: Box::new(move |live| stage(upstream, live)), ..plan }
+    }
+
+    /// The plan with a column for each field of a struct that has been named.
+    pub fn with_paths(mut self) -> Self {
+        for path in std::mem::take(&mut self.schema.paths) {
+            self = self.then(move |upstream, mut live| match live.remove(&path.slot) {
+                true => Ok(upstream(with(&live, [&path.root]))?.then(None, path)),
+                false => upstream(live),
+            });
+        }
+        self
     }
 
     /// As [`Self::then`], for a stage that reads all its input before it gives a row.

@@ -99,6 +99,47 @@ pub struct Join {
     pub how: How,
     pub nulls_equal: bool,
     pub validation: Option<Validation>,
+    pub asof: Option<AsOf>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Backward,
+    Forward,
+    Nearest,
+}
+
+/// How far apart two values may be. For dates it is in milliseconds.
+#[derive(Clone, Copy)]
+pub struct Distance {
+    pub size: f64,
+    /// Whether it was given with a unit of time.
+    pub is_duration: bool,
+}
+
+/// Matches each row with the one partner that is next to it by some column.
+#[derive(Clone)]
+pub struct AsOf {
+    pub on: (String, Option<String>),
+    pub direction: Direction,
+    pub tolerance: Option<Distance>,
+}
+
+/// The rows that an aggregate of a window covers.
+#[derive(Clone, Copy)]
+pub enum Frame {
+    Group,
+    /// So many rows, up to this one.
+    Rows(u64),
+    Range(Distance),
+}
+
+#[derive(Clone)]
+pub struct Window {
+    pub columns: Vec<Assignment>,
+    pub by: Vec<String>,
+    pub order: Vec<String>,
+    pub frame: Frame,
 }
 
 #[derive(Clone, Copy)]
@@ -136,6 +177,14 @@ pub enum Step {
         per: Vec<String>,
     },
     Join(Box<Join>),
+    Window(Window),
+    Pivot {
+        rows: Vec<String>,
+        columns: Vec<String>,
+        value: Vec<u16>,
+    },
+    Explode(Vec<String>),
+    Diff(Box<Query>, Vec<String>),
     /// Looks each row up in `keys`. `is_bare` gives only the positions, as for an array.
     Find {
         keys: Box<Query>,
@@ -151,7 +200,7 @@ impl Query {
     pub(crate) fn sources(&self) -> Vec<&Source> {
         let others = self.steps.iter().flat_map(|step| match step {
             Step::Join(join) => std::slice::from_ref(&join.other),
-            Step::Find { keys, .. } => std::slice::from_ref(&**keys),
+            Step::Find { keys: other, .. } | Step::Diff(other, _) => std::slice::from_ref(&**other),
             Step::Set(_, others) => others,
             _ => &[],
         });
@@ -179,6 +228,10 @@ impl Step {
             Self::Sort { .. } => "sort",
             Self::Head { .. } => "head",
             Self::Join(_) => "join",
+            Self::Window(_) => "window",
+            Self::Pivot { .. } => "pivot",
+            Self::Explode(_) => "explode",
+            Self::Diff(..) => "diff",
             Self::Find { .. } => "find",
             Self::Set(..) => "set",
         }

@@ -13,6 +13,7 @@ use deckle_runtime::{Code, Error, Result};
 
 use crate::batch::Slot;
 use crate::flow::Turn;
+use crate::paths::Path;
 use crate::provenance::Provenance;
 use crate::request::Session;
 use crate::sources::FileTable;
@@ -155,6 +156,8 @@ pub struct Schema {
     /// Whether a step has chosen the columns, so that they are no longer those of the file.
     is_closed: bool,
     pub lines: Option<Lines>,
+    /// The fields of structs that have been named, and are yet to be made columns.
+    pub paths: Vec<Path>,
 }
 
 impl Schema {
@@ -169,6 +172,7 @@ impl Schema {
             is_blank: false,
             is_array: false,
             is_closed: false,
+            paths: Vec::new(),
             lines,
         };
         schema.replace(fields);
@@ -200,6 +204,21 @@ impl Schema {
 
     pub fn has(&self, name: &str) -> bool {
         self.positions.contains_key(name)
+    }
+
+    /// The name of the column that a name means, or that name if it means none.
+    pub fn spelling(&self, name: String) -> String {
+        self.get(&name).ok().flatten().map_or(name, |it| it.name.clone())
+    }
+
+    /// The columns to order by, each with whether it descends. A minus says so, unless a column has that very name.
+    pub fn directed(&mut self, names: &[String]) -> Result<Vec<(Field, bool)>> {
+        let names: Vec<_> = names.iter().flat_map(|text| self.split(text, ',')).collect();
+        let named = |name: &str| match name.strip_prefix('-') {
+            Some(rest) if self.get(name)?.is_none() => Ok((self.find(rest)?, true)),
+            _ => Ok((self.find(name)?, false)),
+        };
+        names.into_iter().map(named).collect()
     }
 
     /// A name that no column has: `name`, or else `name` with a suffix.
@@ -245,11 +264,33 @@ impl Schema {
 
     /// As [`Self::find`], for a column that is only passed on or dropped.
     pub fn find_unread(&mut self, name: &str) -> Result<Field> {
-        if self.get(name)?.is_none() {
+        self.resolve(name, true)
+    }
+
+    /// As [`Self::find`], for a name in an expression, which reaches into no struct if it is in backticks.
+    pub fn find_mention(&mut self, name: &str, is_path: bool) -> Result<Field> {
+        self.resolve(name, is_path).and_then(Field::readable)
+    }
+
+    /// The column that a name starts with, and what follows its dot.
+    fn root<'n>(&self, name: &'n str) -> Option<(Field, &'n str)> {
+        name.rmatch_indices('.')
+            .find_map(|(at, _)| Some((self.get(&name[..at]).ok()??.clone(), &name[at + 1..])))
+    }
+
+    pub fn resolve(&mut self, name: &str, may_reach: bool) -> Result<Field> {
+        let root = |schema: &Self| schema.root(name).filter(|_| may_reach);
+        if self.get(name)?.is_none() && root(self).is_none() {
             self.complete()?;
         }
         if let Some(field) = self.get(name)? {
             return Ok(field.clone());
+        }
+        if let Some((root, rest)) = root(self) {
+            let (path, field) =
+                Path::new(root, rest, self.context.field("")).map_err(|error| self.about_file(error))?;
+            self.paths.push(path);
+            return Ok(field);
         }
         if self.is_blank {
             let field = self.context.field(name);

@@ -34,7 +34,7 @@ export function lengthOfStep(
     if (word === 'then' && lacking <= 0 && isStep(words[at + 1])) return at;
     if (word === 'then' && lacking <= 0 && !existsSync(word))
       throw new UsageError(
-        `'then' must be followed by a step, from filter to join, but is by '${words[at + 1] ?? ''}'`,
+        `'then' must be followed by a step, from filter to diff, but is by '${words[at + 1] ?? ''}'`,
       );
     const option = command.options.find(({ long, short }) => word === long || word === short);
     if (option?.required) at++;

@@ -42,7 +42,7 @@ const DELIMITERS: Record<string, string> = {
   space: ' ',
 };
 
-function wholeNumber(least: number): (text: string) => number {
+export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
     if (!/^\d{1,9}$/.test(text) || Number(text) < least)
       throw new InvalidArgumentError(`It must be a whole number from ${least}.`);
@@ -90,6 +90,11 @@ function columnTypes(text: string, earlier: Flags['type'] = []): Flags['type'] {
     return [name, type as ColumnType] as const;
   });
   return [...earlier, ...entries];
+}
+
+/** A plain number, or else text for the library to read as a duration. */
+export function duration(text: string): number | string {
+  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : text;
 }
 
 /** Gathers a flag that may be given several times. */

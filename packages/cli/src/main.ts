@@ -4,25 +4,29 @@ import { type Link, lengthOfStep, runChain } from './chain.js';
 import { describeCommand, register, type StepDefinition } from './command.js';
 import { apply } from './commands/apply.js';
 import { convert } from './commands/convert.js';
+import { diff } from './commands/diff.js';
 import { drop } from './commands/drop.js';
+import { explode } from './commands/explode.js';
 import { filter } from './commands/filter.js';
 import { find } from './commands/find.js';
 import { group } from './commands/group.js';
 import { head } from './commands/head.js';
 import { info } from './commands/info.js';
 import { join } from './commands/join.js';
+import { pivot } from './commands/pivot.js';
 import { sample } from './commands/sample.js';
 import { select } from './commands/select.js';
 import { set } from './commands/set.js';
 import { sort } from './commands/sort.js';
 import { unique } from './commands/unique.js';
+import { window } from './commands/window.js';
 import { codeOf, describe } from './errors.js';
 import { print } from './print.js';
 
 const AFTERWORD = `
 Files may be CSV, TSV, JSON, NDJSON, Parquet, Arrow, NPY, NPZ, PNG or xlsx, and
 compressed with gzip or zstd. '-' is standard input. Several files, a folder
-or a glob are one table. 'then' chains the commands from filter to join.
+or a glob are one table. 'then' chains the commands from filter to diff.
 Run 'deckle <command> --help' for more.
 
 Examples:
@@ -58,6 +62,10 @@ const STEPS: readonly StepDefinition<never>[] = [
   sort,
   head,
   join,
+  window,
+  pivot,
+  explode,
+  diff,
 ];
 
 /** The program that parses one step or command. A step that it meets is added to `links`. */
@@ -90,7 +98,7 @@ async function main(words: string[]): Promise<void> {
   for (let start = 0; start <= words.length; ) {
     const [program, rest] = [programOf(links), words.slice(start)];
     // An expression may start with a minus sign, and is then no flag.
-    if (/^(apply|filter|sample)$/.test(rest[0]) && /^-(?![-ohq]$|-|$)/.test(rest[1] ?? ''))
+    if (/^(apply|filter|sample|window)$/.test(rest[0]) && /^-(?![-ohq]$|-|$)/.test(rest[1] ?? ''))
       rest[1] = ` ${rest[1]}`;
     const command = isStep(rest[0]) && program.commands.find((it) => it.name() === rest[0]);
     const length = command ? lengthOfStep(rest, command, isStep) : rest.length;

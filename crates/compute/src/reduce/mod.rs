@@ -8,6 +8,7 @@ pub(crate) mod by_run;
 mod complex;
 pub(crate) mod fold;
 mod moments;
+pub mod paired;
 mod pick;
 mod product;
 mod quantile;

@@ -55,7 +55,8 @@ impl Stated {
         self.0.data_type().equals_datatype(other.0.data_type())
     }
 
-    pub(crate) fn empty(&self) -> Result<Column> {
+    /// A column of this type with no rows.
+    pub fn empty(&self) -> Result<Column> {
         guarded(|| stored::column_of(new_empty_array(self.0.data_type()), false))
     }
 

@@ -4,6 +4,7 @@ pub mod radix;
 mod search;
 mod search_numbers;
 mod thresholds;
+mod top;
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -14,6 +15,7 @@ use deckle_runtime::{Result, Scratch};
 use crate::compare::compare;
 use crate::words::{BLOCK, Plan, Purpose, Word, Words, with_word};
 pub use search::searchsorted;
+pub use top::top_rows;
 
 /// The positions that would sort the keys, stably.
 ///

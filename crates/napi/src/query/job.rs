@@ -359,3 +359,10 @@ pub fn collect_now(
 pub fn split_list(text: napi::bindgen_prelude::Utf16String) -> Vec<String> {
     deckle_compute::expression::split_list(&text).into_iter().map(String::from_utf16_lossy).collect()
 }
+
+/// Refuses an expression over the columns of a table that is malformed.
+#[napi]
+pub fn check_formula(env: &Env, text: napi::bindgen_prelude::Utf16String) -> Result<()> {
+    use deckle_compute::expression::{Formula, Use};
+    call(env, |_| Formula::parse(&text, Use::Pick).map(drop))
+}

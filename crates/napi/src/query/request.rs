@@ -8,7 +8,8 @@ use deckle_io::arrow::Stated;
 use deckle_io::cells::Type;
 use deckle_runtime::{Result, error, fail};
 use deckle_table::{
-    Assignment, Files, How, Join, Member, Memory, Operation, Query, Source, Step, Validation, Variable,
+    AsOf, Assignment, Direction, Distance, Files, Frame, How, Join, Member, Memory, Operation, Query, Source,
+    Step, Validation, Variable, Window,
 };
 use napi::bindgen_prelude::{External, FromNapiValue, Utf16String};
 use napi::sys;
@@ -111,6 +112,13 @@ pub struct StepRequest {
     pub pairs: Option<Vec<Pair>>,
     pub others: Option<Vec<QueryRequest>>,
     pub count: Option<f64>,
+    /// What a window is ordered by, or the columns of a pivot.
+    pub more_names: Option<Vec<String>>,
+    /// The range of a window, or the tolerance of an as-of join.
+    pub distance: Option<f64>,
+    pub is_duration: Option<bool>,
+    pub asof: Option<Pair>,
+    pub direction: Option<String>,
     /// The kind of a join, or the operation on sets.
     pub how: Option<String>,
     pub validate: Option<String>,
@@ -179,7 +187,30 @@ impl StepRequest {
             self.others.into_iter().flatten().map(|it| it.build(line, feed)).collect::<Result<Vec<_>>>()?;
         let (names, is, how) =
             (self.names, |flag: Option<bool>| flag == Some(true), self.how.unwrap_or_default());
+        let distance = self.distance.map(|size| Distance { size, is_duration: is(self.is_duration) });
+        let direction = match self.direction.as_deref() {
+            Some("forward") => Direction::Forward,
+            Some("nearest") => Direction::Nearest,
+            _ => Direction::Backward,
+        };
         Ok(match &*self.kind {
+            "window" => Step::Window(Window {
+                columns: assignments.unwrap_or_default(),
+                by: names.unwrap_or_default(),
+                order: self.more_names.unwrap_or_default(),
+                frame: self
+                    .count
+                    .map(|rows| Frame::Rows(rows as u64))
+                    .or(distance.map(Frame::Range))
+                    .unwrap_or(Frame::Group),
+            }),
+            "pivot" => Step::Pivot {
+                rows: names.unwrap_or_default(),
+                columns: self.more_names.unwrap_or_default(),
+                value: assignments.unwrap_or_default().remove(0).text,
+            },
+            "explode" => Step::Explode(names.unwrap_or_default()),
+            "diff" => Step::Diff(others.remove(0).into(), names.unwrap_or_default()),
             "filter" => Step::Filter(assignments.unwrap_or_default().remove(0).text, variables),
             "apply" => Step::Apply(assignments.unwrap_or_default(), variables),
             "select" => Step::Select(assignments.unwrap_or_default()),
@@ -210,6 +241,11 @@ impl StepRequest {
                     _ => How::Inner,
                 },
                 nulls_equal: is(self.nulls_equal),
+                asof: self.asof.map(|it| AsOf {
+                    on: (it.name.unwrap_or_default(), it.value),
+                    direction,
+                    tolerance: distance,
+                }),
                 validation: self
                     .validate
                     .map(|it| if it == "1:1" { Validation::OneToOne } else { Validation::ManyToOne }),

@@ -3,6 +3,7 @@
 use deckle_array::{Data, Family, Layout, Owned};
 use deckle_compute::expression::{Call, Use};
 use deckle_compute::reduce::Reducer;
+use deckle_compute::reduce::paired::{Association, Paired};
 use deckle_compute::reduce::running::{Regrouping, Running};
 use deckle_io::Column;
 use deckle_io::arrow::DecimalSum;
@@ -15,11 +16,11 @@ use crate::schema::{Field, Schema};
 pub struct Reduction {
     /// The call as it was written.
     pub text: String,
-    pub argument: Option<Expression>,
+    pub arguments: Vec<Expression>,
     /// Whether it is a column of the result by itself, and so keeps a type that only Arrow has.
     pub is_result: bool,
     pub result: Field,
-    keeping: Keeping,
+    pub keeping: Keeping,
 }
 
 /// What a reduction takes from a batch.
@@ -28,6 +29,20 @@ pub enum Input {
     Decimals(Column),
     /// What is reduced or ordered, and what a row that is picked then gives.
     Values(Owned, Option<Column>),
+    Pairs(Owned, Owned),
+}
+
+impl Input {
+    pub fn take(&self, rows: &[i32]) -> Result<Self> {
+        Ok(match self {
+            Self::Rows => Self::Rows,
+            Self::Decimals(column) => Self::Decimals(column.take(rows)?),
+            Self::Values(values, picked) => {
+                Self::Values(values.take(rows)?, picked.as_ref().map(|it| it.take(rows)).transpose()?)
+            }
+            Self::Pairs(x, y) => Self::Pairs(x.take(rows)?, y.take(rows)?),
+        })
+    }
 }
 
 impl Reduction {
@@ -38,25 +53,34 @@ impl Reduction {
     ) -> Result<Self> {
         let keeping = match name {
             "mode" => Keeping::Mode,
+            "topK" => Keeping::Top(parameter as usize),
+            "list" => Keeping::List,
+            "correlation" => Keeping::Paired(Association::Correlation),
+            "covariance" => Keeping::Paired(Association::Covariance { ddof: parameter }),
             "countDistinct" => Keeping::Distinct,
             _ => Keeping::Reducer(Reducer::named(
                 if name == "count" { "countValid" } else { name },
                 parameter,
             )?),
         };
-        let argument =
-            arguments.into_iter().next().map(|formula| Expression::bind(formula, schema, &[])).transpose()?;
+        let arguments = arguments
+            .into_iter()
+            .map(|formula| Expression::bind(formula, schema, &[]))
+            .collect::<Result<Vec<_>>>()?;
         let mut result = schema.context.field("");
-        if let Some(reader) = argument.as_ref().and_then(Expression::bare).filter(|it| it.usage == Use::Pick)
+        if let Some(reader) = arguments.first().and_then(Expression::bare).filter(|it| it.usage == Use::Pick)
         {
             result = Field { slot: result.slot, ..reader.field.nullable().detached() };
         }
-        Ok(Self { text, argument, is_result, result, keeping })
+        Ok(Self { text, arguments, is_result, result, keeping })
     }
 
     pub fn input(&self, scope: &mut Scope<'_>) -> Result<Input> {
         use Reducer::{All, Any, ArgMax, ArgMin, CountValid, First, Last, Max, Min, Sum};
-        let Some(argument) = &self.argument else { return Ok(Input::Rows) };
+        let Some(argument) = self.arguments.first() else { return Ok(Input::Rows) };
+        if let [x, y] = &self.arguments[..] {
+            return Ok(Input::Pairs(self.real(x.evaluate(scope)?)?, self.real(y.evaluate(scope)?)?));
+        }
         let Some(reader) = argument.bare() else { return self.checked(argument.evaluate(scope)?) };
         let column = scope.batch.get(reader.field.slot)?;
         let is_stored = matches!(column, Column::Stored(_));
@@ -71,7 +95,10 @@ impl Reduction {
                 return Ok(Input::Decimals(column));
             }
             (
-                Keeping::Reducer(Min | Max | ArgMin | ArgMax) | Keeping::Mode | Keeping::Distinct,
+                Keeping::Reducer(Min | Max | ArgMin | ArgMax)
+                | Keeping::Mode
+                | Keeping::Distinct
+                | Keeping::Top(_),
                 Some(exact),
             ) => {
                 return Ok(Input::Values(exact, Some(column)));
@@ -88,18 +115,29 @@ impl Reduction {
         }
     }
 
+    fn real(&self, values: Owned) -> Result<Owned> {
+        match values.get().family() {
+            Family::Number | Family::Bool => Ok(values),
+            _ if values.get().is_blank() => Owned::nulls(values.get().len),
+            _ => fail!(Type, "{} needs real numbers, but meets {}", self.text, values.get().show_first()),
+        }
+    }
+
     /// Refuses values that the reducer is not for.
     fn checked(&self, values: Owned) -> Result<Input> {
         use Reducer::{ArgMax, ArgMin, CountValid, First, Last, Max, Min, Quantile};
         let (text, is_mixed) = (&self.text, values.get().family() == Family::Mixed);
-        if matches!(self.keeping, Keeping::Reducer(First | Last | CountValid)) {
+        if matches!(self.keeping, Keeping::Reducer(First | Last | CountValid) | Keeping::List) {
             return Ok(Input::Values(values, None));
         }
         let values = if is_mixed { values.derive(|values, heap| values.unmixed(heap))? } else { values };
         let array = values.get();
         let is_single = matches!(
             self.keeping,
-            Keeping::Reducer(Min | Max | ArgMin | ArgMax) | Keeping::Mode | Keeping::Distinct
+            Keeping::Reducer(Min | Max | ArgMin | ArgMax)
+                | Keeping::Mode
+                | Keeping::Distinct
+                | Keeping::Top(_)
         );
         match (array.family(), &array.layout) {
             (Family::Number | Family::Bool, _) => {}
@@ -108,7 +146,10 @@ impl Reduction {
                 if matches!(self.keeping, Keeping::Mode | Keeping::Distinct) => {}
             _ if array.is_blank() => return Ok(Input::Values(Owned::nulls(array.len)?, None)),
             (Family::Complex, _)
-                if matches!(self.keeping, Keeping::Reducer(Min | Max | ArgMin | ArgMax | Quantile(_))) =>
+                if matches!(
+                    self.keeping,
+                    Keeping::Reducer(Min | Max | ArgMin | ArgMax | Quantile(_)) | Keeping::Top(_)
+                ) =>
             {
                 fail!(Type, "{text} needs an order, which complex numbers do not have")
             }
@@ -131,6 +172,7 @@ impl Reduction {
 pub struct Accumulator {
     running: Option<Running>,
     decimals: Option<DecimalSum>,
+    paired: Paired,
     kept: Kept,
     /// The kind of the values so far, and the first of them.
     sample: Option<(Family, String)>,
@@ -140,14 +182,20 @@ impl Accumulator {
     pub fn new(reduction: &Reduction) -> Self {
         let running =
             if let Keeping::Reducer(reducer) = reduction.keeping { Running::new(reducer) } else { None };
-        Self { running, decimals: None, kept: Kept::new(reduction.keeping), sample: None }
+        Self {
+            running,
+            decimals: None,
+            paired: Paired::default(),
+            kept: Kept::new(reduction.keeping),
+            sample: None,
+        }
     }
 
     /// The kind that all the values must share, where it matters.
     fn kind_of(&self, reduction: &Reduction, values: &Owned) -> Option<Family> {
         let is_free = matches!(
             reduction.keeping,
-            Keeping::Reducer(Reducer::First | Reducer::Last | Reducer::CountValid)
+            Keeping::Reducer(Reducer::First | Reducer::Last | Reducer::CountValid) | Keeping::List
         );
         let is_computed =
             self.running.is_some() || matches!(reduction.keeping, Keeping::Reducer(Reducer::Quantile(_)));
@@ -180,6 +228,7 @@ impl Accumulator {
                 self.decimals = self.decimals.take().or_else(|| DecimalSum::new(&column));
                 return self.decimals.iter_mut().try_for_each(|sums| sums.add(&column, ids, groups));
             }
+            Input::Pairs(x, y) => return self.paired.add(Data::I32(ids), groups, [x.get(), y.get()]),
             Input::Values(values, picked) => (values, picked),
         };
         if self.sample.is_none() {
@@ -201,6 +250,9 @@ impl Accumulator {
     }
 
     pub fn finish(&self, reduction: &Reduction, to: Regrouping<'_>) -> Result<Column> {
+        if let Keeping::Paired(association) = reduction.keeping {
+            return Owned::build(|heap| self.paired.finish(association, to, heap)).map(Into::into);
+        }
         let result = match (&self.decimals, &self.running) {
             (Some(sums), _) => sums.finish(to.targets, to.count),
             (_, Some(running)) if self.kept.is_empty() => {

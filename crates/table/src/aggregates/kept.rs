@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use deckle_array::{Arena, Array, Bounds, Data, Element, Family, Layout, Logical, Owned, with_data};
+use deckle_array::{Arena, Array, Bounds, Buckets, Data, Element, Family, Layout, Logical, Owned, with_data};
+use deckle_compute::reduce::paired::Association;
 use deckle_compute::reduce::running::{Regrouping, narrowest};
 use deckle_compute::reduce::{Groups, Reducer, Values, reduce};
 use deckle_io::Column;
@@ -18,6 +19,9 @@ pub enum Keeping {
     Reducer(Reducer),
     Mode,
     Distinct,
+    Top(usize),
+    List,
+    Paired(Association),
 }
 
 /// Rows in the order that they came.
@@ -64,7 +68,7 @@ impl Keeping {
         }
     }
 
-    fn is_position(self) -> bool {
+    pub fn is_position(self) -> bool {
         matches!(self, Self::Reducer(Reducer::ArgMin | Reducer::ArgMax))
     }
 }
@@ -207,14 +211,23 @@ impl Kept {
 
     /// Keeps fewer rows that give the same results, even if groups are later merged.
     fn thin(&mut self, groups: usize) -> Result<()> {
-        if self.keeping.decider().is_none() && !matches!(self.keeping, Keeping::Distinct) {
+        if self.keeping.decider().is_none() && !matches!(self.keeping, Keeping::Distinct | Keeping::Top(_)) {
             self.limit = self.len + (4 << 20);
             return deckle_runtime::check_headroom();
         }
         let rows = self.joined()?;
-        let mut kept = match self.keeping.decider() {
-            Some(decider) => deciding(decider, int32s(&rows.ids), groups, rows.values.get())?,
-            None => group(&rows.pairs())?.1,
+        let mut kept = match (self.keeping, self.keeping.decider()) {
+            (_, Some(decider)) => deciding(decider, int32s(&rows.ids), groups, rows.values.get())?,
+            (Keeping::Top(most), _) => deckle_keys::top_rows(
+                Data::I32(int32s(&rows.ids)),
+                groups,
+                rows.values.get(),
+                most,
+                &Arena::default(),
+            )?
+            .rows
+            .to_vec(),
+            _ => group(&rows.pairs())?.1,
         };
         kept.retain(|&row| row >= 0);
         kept.sort_unstable();
@@ -243,6 +256,19 @@ impl Kept {
                         .map_or(-1, |it| it[at])
                 };
                 Owned::build(|heap| narrowest(count, heap, position)).map(Into::into)
+            }
+            (Keeping::Top(_) | Keeping::List, None) => {
+                let arena = Arena::default();
+                let Buckets { offsets, rows: picked } = match self.keeping {
+                    Keeping::Top(most) => deckle_keys::top_rows(Data::I32(ids), count, array, most, &arena)?,
+                    _ => Buckets::new(Data::I32(ids), count, &arena)?,
+                };
+                let items = rows.pick(picked)?.values()?;
+                items
+                    .derive(|items, heap| {
+                        Ok(Array::lists(count, Bounds::Offsets(heap.copy(offsets)?), items.clone()))
+                    })
+                    .map(Into::into)
             }
             (Keeping::Reducer(reducer), None) => Owned::build(|heap| {
                 let values = as_values(array)

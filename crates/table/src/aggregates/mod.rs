@@ -12,7 +12,8 @@ use deckle_compute::reduce::running::Regrouping;
 use deckle_io::Column;
 use deckle_runtime::{Error, Result};
 
-use self::accumulator::{Accumulator, Input, Reduction};
+pub use self::accumulator::{Accumulator, Input, Reduction};
+pub use self::kept::Keeping;
 use crate::batch::Batch;
 use crate::expression::{Expression, Scope};
 use crate::flow::Turn;
@@ -62,11 +63,10 @@ impl Grouping {
                 outputs.push((Field { name, ..results.remove(0) }, None));
                 continue;
             };
-            let numbered = results.into_iter().enumerate().map(|(at, it)| Field {
-                name: Aggregate::result_name(at),
-                provenance: None,
-                ..it
-            });
+            let numbered = results
+                .into_iter()
+                .enumerate()
+                .map(|(at, it)| Field { name: Aggregate::result_name(at), ..it });
             let outer = Expression::bind(
                 outer,
                 &mut Schema::new(schema.context.clone(), numbered.collect(), None),
@@ -81,7 +81,7 @@ impl Grouping {
     pub fn inputs(&self) -> impl Iterator<Item = &Field> {
         self.keys
             .iter()
-            .chain(self.reductions.iter().flat_map(|it| &it.argument).flat_map(Expression::fields))
+            .chain(self.reductions.iter().flat_map(|it| &it.arguments).flat_map(Expression::fields))
     }
 
     /// The columns of the aggregates.

@@ -57,7 +57,10 @@ impl Expression {
                 (Some(Given::Column(field)), _) => Binding::Column(Reader::new(field.clone(), usage)),
                 (None, "pi") if !schema.has(name) => number(std::f64::consts::PI),
                 (None, "e") if !schema.has(name) => number(std::f64::consts::E),
-                (None, _) => Binding::Column(Reader::new(schema.find(name)?, usage)),
+                (None, _) => Binding::Column(Reader::new(
+                    schema.find_mention(name, matches!(atom, Atom::Column { is_path: true, .. }))?,
+                    usage,
+                )),
             })
         };
         let bindings = formula.mentions.iter().map(|it| bind(&it.atom)).collect::<Result<_>>()?;

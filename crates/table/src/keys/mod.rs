@@ -1,5 +1,6 @@
 //! Key columns: what they stand for, how they are numbered from batch to batch, and how two tables are matched.
 
+mod axis;
 mod matcher;
 mod meaning;
 mod numbering;
@@ -7,6 +8,7 @@ mod numbering;
 use deckle_array::{Arena, Array, Data, Element, Owned};
 use deckle_runtime::Result;
 
+pub use self::axis::{Axis, Point};
 pub use self::matcher::{Index, Matcher, Matches, pairs};
 pub use self::meaning::{Classes, Doubt, classes, meaning, meaning_of_parts};
 pub use self::numbering::{Numbering, Probe, Prober, stored_key};

@@ -124,7 +124,10 @@ impl FileTable {
         let finder = Finder::new(&names);
         let is_new = |name: &&String| matches!(finder.get(name), Ok(None));
         if self.is_batched && self.may_grow.replace(false) {
-            let late: Vec<_> = wanted.iter().filter(is_new).cloned().collect();
+            let is_path = |name: &&String| {
+                name.match_indices('.').any(|(at, _)| matches!(finder.get(&name[..at]), Ok(Some(_))))
+            };
+            let late: Vec<_> = wanted.iter().filter(|name| is_new(name) && !is_path(name)).cloned().collect();
             (0..self.members.len()).try_for_each(|at| self.matching.borrow_mut().add(at, &late))?;
         } else if types.iter().flat_map(|it| &it.0).any(|name| is_new(&name)) {
             self.find_later_keys()?;

@@ -18,8 +18,13 @@ pub fn compute(
     given: &[(String, Given)],
 ) -> Result<(Plan, Field)> {
     let expression = Expression::new(text, Use::Pick, &mut plan.schema, given)?;
+    Ok(compute_bound(plan, step, name, expression))
+}
+
+/// As [`compute`], for an expression that is already bound.
+pub fn compute_bound(plan: Plan, step: &'static str, name: String, expression: Expression) -> (Plan, Field) {
     if let Some(reader) = expression.bare() {
-        return Ok((plan, Field { name, ..reader.field.clone() }));
+        return (plan, Field { name, ..reader.field.clone() });
     }
     if plan.is_streaming && plan.schema.context.is_scanned {
         expression.watch();
@@ -37,16 +42,13 @@ pub fn compute(
             Ok(batch.only(&live))
         }))
     });
-    Ok((plan, field))
+    (plan, field)
 }
 
 pub fn plan(plan: Plan, assignments: Vec<Assignment>, variables: Vec<(String, Variable)>) -> Result<Plan> {
     let (mut plan, given) = variables::plan(plan, variables)?;
     for Assignment { name, text } in assignments {
-        let name = match name {
-            Some(name) => plan.schema.get(&name).ok().flatten().map_or(name.clone(), |it| it.name.clone()),
-            None => plan.schema.fresh("value", "_new"),
-        };
+        let name = name.map_or_else(|| plan.schema.fresh("value", "_new"), |name| plan.schema.spelling(name));
         let field;
         (plan, field) = compute(plan, "apply", name, &text, &given)?;
         plan.schema.put(field);

@@ -104,7 +104,7 @@ pub fn plan(mut plan: Plan, keys: Query, on: Option<&[String]>, is_all: bool, is
     }
     (plan.positions, plan.is_entire) = (None, false);
 
-    let start_keys = other.start;
+    let start_keys = other.with_paths().start;
     Ok(plan.then_held(move |upstream, live| {
         let read = with(&live, keys.iter().map(|it| &it.1));
         let held = Held::of(upstream(read.clone())?, &read, STEP)?;

@@ -11,14 +11,12 @@ use deckle_runtime::Result;
 use super::select::repeated_name;
 use crate::aggregates::{Grouping, Totals};
 use crate::batch::{Batch, Live};
-use crate::flow::{Flow, Sink, Turn, blame};
+use crate::flow::{Blame, Flow, Sink, Turn, blame};
 use crate::held::{Held, pieces};
 use crate::keys::{Classes, classes};
 use crate::plan::{Plan, with};
 use crate::request::Assignment;
 use crate::schema::Field;
-
-const STEP: Option<&str> = Some("group");
 
 fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<Classes> {
     if grouping.keys.is_empty() {
@@ -43,6 +41,16 @@ pub fn plan(
     is_sorted: bool,
 ) -> Result<Plan> {
     let keys = plan.schema.list(by)?;
+    plan_on(plan, keys, aggregates, is_sorted, Some("group"))
+}
+
+pub fn plan_on(
+    mut plan: Plan,
+    keys: Vec<Field>,
+    aggregates: Option<Vec<Assignment>>,
+    is_sorted: bool,
+    step: Blame,
+) -> Result<Plan> {
     let mut names: HashSet<_> = keys.iter().map(|key| key.name.clone()).collect();
     let count = || Assignment {
         name: Some(deckle_io::names::fresh("count", "_rows", |it| names.contains(it))),
@@ -77,7 +85,7 @@ pub fn plan(
         let mut totals = grouping.totals();
         let prober = totals.prober();
         upstream(with(&Live::new(), grouping.inputs()))?.drain(Sink {
-            step: STEP,
+            step,
             prepare: &|batch, turn| grouping.prepare(&batch, &prober, turn),
             take: &mut |part| {
                 totals.check(&grouping, &part).and_then(|()| totals.add(&grouping, part)).map(|()| true)
@@ -90,6 +98,6 @@ pub fn plan(
             held.push(batch.clone()).and_then(|()| held.survey(&fields[..resurveyed]))?;
             Ok(Flow::of(pieces(batch)))
         };
-        finish().map_err(|error| blame(error, STEP))
+        finish().map_err(|error| blame(error, step))
     }))
 }

@@ -1,16 +1,21 @@
 //! A file for each step. Each resolves its names now, and says how to start it once its uses are known.
 
 mod apply;
+mod diff;
+mod explode;
 mod filter;
 mod find;
 mod group;
 mod head;
 mod join;
+mod pivot;
 mod select;
 mod set;
 mod sort;
+mod stacking;
 mod unique;
 mod variables;
+mod window;
 
 use deckle_runtime::Result;
 
@@ -32,6 +37,10 @@ pub fn plan(plan: Plan, step: Step, next: Option<&Step>) -> Result<Plan> {
         Step::Head { count, per } if per.is_empty() => Ok(head::plan(plan, count)),
         Step::Head { count, per } => unique::plan_head(plan, count, &per),
         Step::Join(join) => join::plan(plan, *join),
+        Step::Window(window) => window::plan(plan, window),
+        Step::Pivot { rows, columns, value } => pivot::plan(plan, &rows, &columns, value),
+        Step::Explode(names) => explode::plan(plan, &names),
+        Step::Diff(other, on) => diff::plan(plan, *other, &on),
         Step::Find { keys, on, is_all, is_bare } => find::plan(plan, *keys, on.as_deref(), is_all, is_bare),
         Step::Set(operation, others) => set::plan(plan, operation, others),
     }

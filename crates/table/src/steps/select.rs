@@ -34,7 +34,7 @@ pub fn plan_drop(mut plan: Plan, names: &[String]) -> Result<Plan> {
     let names: Vec<_> = names.iter().flat_map(|text| plan.schema.split(text, ',')).collect();
     let dropped = names
         .into_iter()
-        .map(|name| Ok(plan.schema.find_unread(name)?.name))
+        .map(|name| Ok(plan.schema.resolve(name, false)?.name))
         .collect::<Result<HashSet<_>>>()?;
     plan.schema
         .replace(plan.schema.fields().iter().filter(|it| !dropped.contains(&it.name)).cloned().collect());

@@ -1,14 +1,12 @@
 //! Treats tables as sets of rows, and gives their union, intersection, difference or exclusive rows, sorted.
 
-use deckle_array::{Family, Owned};
-use deckle_io::Column;
-use deckle_io::cells::Type;
 use deckle_runtime::{Result, fail};
 
+use super::stacking::stacked;
 use crate::batch::{Batch, Live};
-use crate::flow::{Blame, Flow, Turn, blame};
+use crate::flow::{Blame, Flow, blame};
 use crate::held::{Held, pieces};
-use crate::keys::{Classes, Doubt, meaning};
+use crate::keys::{Classes, Doubt};
 use crate::plan::{Plan, with};
 use crate::request::{Operation, Query};
 use crate::schema::{Field, Schema};
@@ -32,50 +30,6 @@ fn counterparts(model: &Schema, own: &mut Schema) -> Result<Vec<Field>> {
         return Ok(own.fields().to_vec());
     }
     model.fields().iter().map(|field| own.find(&field.name)).collect()
-}
-
-fn are_alike(columns: &[Owned]) -> bool {
-    let kind = |it: &Owned| (it.get().family(), it.get().innermost().family());
-    columns.iter().all(|it| kind(it) == kind(&columns[0]))
-}
-
-/// One column of all the tables: what is written, and the keys by which it is compared.
-fn stacked(mut parts: Vec<(&Field, Column)>, is_typed: bool) -> Result<(Column, Vec<Owned>)> {
-    let turn = Turn::default();
-    let filled = parts.iter().filter(|it| it.1.rows() > 0).cloned().collect::<Vec<_>>();
-    parts = if filled.is_empty() { parts[..1].to_vec() } else { filled };
-    let values = parts.iter().map(|it| it.1.values()).collect::<Result<Vec<_>>>()?;
-    let as_text = |((field, _), values): (&(&Field, Column), &Owned)| {
-        field.convert(values, &Type::Text, &turn).map(Column::Values)
-    };
-    let cells = Column::concatenate(&match are_alike(&values) {
-        true => parts.iter().map(|it| it.1.clone()).collect(),
-        false => parts.iter().zip(&values).map(as_text).collect::<Result<Vec<_>>>()?,
-    })?;
-
-    // Each file may have its own decimal mark or order of dates, so each is read alone if they agree in kind.
-    let own = |((field, _), values): (&(&Field, Column), &Owned)| {
-        meaning(field, &values.clone().into(), Doubt::Ignore, &turn)
-    };
-    let own = parts.iter().zip(&values).map(own).collect::<Result<Vec<_>>>()?;
-    let firsts: Vec<_> = own.iter().map(|it| it.keys[0].clone()).collect();
-    let agree = own.iter().all(|it| it.keys.len() == 1) && are_alike(&firsts) && !firsts[0].get().is_text();
-    let model = parts.iter().map(|it| it.0).find(|it| it.provenance.is_some()).unwrap_or(parts[0].0);
-    let mut keys = if agree {
-        vec![Owned::concatenate(&firsts)?]
-    } else {
-        meaning(model, &cells, Doubt::Warn("rows"), &turn)?.keys
-    };
-    let is_spelled = matches!(&keys[..], [only] if only.get().family() == Family::Number)
-        && parts.iter().any(|it| it.0.is_text());
-    if !matches!(cells, Column::Stored(_))
-        && !keys[0].get().is_text()
-        && values.iter().all(|it| it.get().is_text())
-        && !parts.iter().any(|it| it.0.is_text())
-    {
-        keys.push(cells.values()?);
-    }
-    Ok((if is_typed && is_spelled { keys[0].clone().into() } else { cells }, keys))
 }
 
 pub fn plan(first: Plan, operation: Operation, others: Vec<Query>) -> Result<Plan> {
@@ -108,7 +62,7 @@ pub fn plan(first: Plan, operation: Operation, others: Vec<Query>) -> Result<Pla
                     .iter()
                     .map(|(held, fields)| Ok((&fields[at], held.column(fields[at].slot)?)))
                     .collect::<Result<_>>()?;
-                let (column, own) = stacked(parts, context.is_typed)?;
+                let (column, own) = stacked(parts, context.is_typed, Doubt::Warn("rows"))?;
                 all.set(field.slot, column);
                 keys.extend(own);
             }

@@ -100,12 +100,7 @@ fn keys_of(schema: &mut Schema, by: Option<&[String]>, is_descending: bool) -> R
     let Some(by) = by else {
         return Ok(schema.list_or_all(None)?.into_iter().map(|field| key(field, false)).collect());
     };
-    let names: Vec<_> = by.iter().flat_map(|text| schema.split(text, ',')).collect();
-    let named = |name: &str| match name.strip_prefix('-') {
-        Some(rest) if schema.get(name)?.is_none() => Ok(key(schema.find(rest)?, true)),
-        _ => Ok(key(schema.find(name)?, false)),
-    };
-    names.into_iter().map(named).collect()
+    Ok(schema.directed(by)?.into_iter().map(|(field, is_reversed)| key(field, is_reversed)).collect())
 }
 
 pub fn plan(mut plan: Plan, by: Option<&[String]>, is_descending: bool, next: Option<&Step>) -> Result<Plan> {

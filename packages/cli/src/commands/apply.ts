@@ -1,4 +1,5 @@
 import { compile } from '@deckle/core';
+import { checkFormula } from '@deckle/core/for-commands';
 import { assignmentOf } from '../assignment.js';
 import type { StepDefinition } from '../command.js';
 import { asUsage } from '../errors.js';
@@ -19,7 +20,7 @@ export const apply: StepDefinition<{ var?: string[] }> = {
   ],
   flags: (command) =>
     command.option('--var <name=file>', 'another variable: a file or a number; may be repeated', repeated),
-  check: ({ operand }) => void asUsage(() => compile(assignmentOf(operand).text)),
+  check: ({ operand }) => void asUsage(() => checkFormula(assignmentOf(operand).text)),
   step: async (given) => ({
     kind: 'apply',
     assignments: [assignmentOf(given.operand)],

@@ -1,4 +1,4 @@
-import { compile } from '@deckle/core';
+import { checkFormula } from '@deckle/core/for-commands';
 import type { StepDefinition } from '../command.js';
 import { asUsage } from '../errors.js';
 import { repeated } from '../flags.js';
@@ -17,7 +17,7 @@ export const filter: StepDefinition<{ var?: string[] }> = {
   ],
   flags: (command) =>
     command.option('--var <name=file>', 'another variable: a file or a number; may be repeated', repeated),
-  check: ({ operand }) => void asUsage(() => compile(operand)),
+  check: ({ operand }) => void asUsage(() => checkFormula(operand)),
   step: async (given) => ({
     kind: 'filter',
     assignments: [{ text: given.operand }],

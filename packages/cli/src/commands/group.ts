@@ -15,9 +15,9 @@ export const group: StepDefinition<GroupFlags> = {
   laterUsage: 'group',
   summary: 'a row of totals for each key',
   details:
-    'Write a row for each key, with its aggregates. The reducers are count, sum, prod, mean, variance, std, min, max, argmin, argmax, median, quantile(x, q), mode, first, last, any, all, countValid and countDistinct. Backticks quote the name of a column.',
+    'Write a row for each key, with its aggregates. The reducers are count, sum, prod, mean, variance, std, min, max, argmin, argmax, median, quantile(x, q), mode, first, last, any, all, countValid, countDistinct, correlation(x, y), covariance(x, y), topK(x, k) and list. Backticks quote the name of a column.',
   memory:
-    'follows the distinct keys. median, quantile and mode also keep\nevery value, and countDistinct every distinct one.',
+    'follows the distinct keys. median, quantile, mode and list also\nkeep every value, and countDistinct every distinct one.',
   examples: [
     'deckle group sales.csv --by city',
     "deckle group sales.csv --by city,item --agg 'total=sum(price*qty)'",

@@ -3,6 +3,7 @@ import { columnsFrom } from '../arrays/column-order.js';
 import { display, INSPECT } from '../arrays/display.js';
 import { type Form, type Input, isPlain, readArray } from '../arrays/read.js';
 import type { Data, ItemOf, PositionLists, Positions, Same } from '../arrays/types.js';
+import { wire } from '../arrays/wire.js';
 import { write, writeAnswers } from '../arrays/write.js';
 import { fail } from '../errors.js';
 import { checkInside, INSIDE } from '../inside.js';
@@ -13,10 +14,12 @@ import { type Keys, keyReader, writeInts, writeKeys } from '../keys/read.js';
 import { type Layout, lists } from '../layouts/layout.js';
 import { slice } from '../layouts/slice.js';
 import { clone, take } from '../layouts/take.js';
+import { unify } from '../layouts/unify.js';
 import { copyOf } from '../memory.js';
 import { native } from '../native.js';
-import { checkFunction, noOptions } from '../options.js';
-import { reduceByIds } from '../reductions/by-ids.js';
+import { checkFunction, finite, integer, noOptions, readOptions } from '../options.js';
+import { associateByIds, cumsumByIds, reduceByIds } from '../reductions/by-ids.js';
+import { settleEmpty } from '../reductions/empty.js';
 import {
   type EmptyOptions,
   type ReducerName,
@@ -25,7 +28,7 @@ import {
   type SpreadOptions,
   type WeightedOptions,
 } from '../reductions/reducers.js';
-import type { PerGroup, Split } from './types.js';
+import type { CovarianceOptions, Paired, PerGroup, Running, Split } from './types.js';
 
 type Source = Pick<Keys, 'form' | 'axis'>;
 
@@ -234,6 +237,35 @@ export class GroupBy<K extends Data = Data> {
     return this.#reduce('quantile', values, options, q);
   }
 
+  /** Pearson's correlation of two columns in each group, over the rows where neither is null. */
+  correlation<X extends Data>(x: X, y: Data, ...surplus: []): Paired<X> {
+    noOptions(surplus);
+    return this.#associate(x, y, undefined);
+  }
+
+  /** The covariance of two columns in each group, over the rows where neither is null. */
+  covariance<X extends Data>(x: X, y: Data, options?: CovarianceOptions): Paired<X> {
+    const { ddof = 0 } = readOptions(options, ['ddof']);
+    return this.#associate(x, y, finite(ddof, 'ddof'));
+  }
+
+  /** The `k` largest values of each group, largest first. Nulls are left out, and NaN comes last. */
+  topK<V extends Data>(values: V, k: number, ...surplus: []): Split<V> {
+    noOptions(surplus);
+    const [{ layout, form }, most] = [this.#values(values), integer(k, 'k', 0)];
+    const items = layout.kind === 'mixed' ? unify(layout, 'values') : layout;
+    if (items.kind === 'numbers' && items.dtype === 'complex128')
+      fail('TYPE', 'topK needs an order, which complex numbers do not have');
+    const [offsets, rows] = native.topRows(this.#grouping.ids, this.size, wire(items), most);
+    return listed(offsets, take(layout, rows), form) as never;
+  }
+
+  /** For each row, the sum of its group up to it. A null stays null, and adds nothing. */
+  cumsum<V extends Data>(values: V, options?: SkipOption): Running<V> {
+    const [{ skipNaN }, input] = [readReduction('sum', options), this.#values(values)];
+    return write(cumsumByIds(this.#grouping, input, skipNaN), input.form) as never;
+  }
+
   /** @internal */
   [INSPECT](depth: number, options: InspectOptions): string {
     const title = `GroupBy(${this.#grouping.ids.length} rows in ${this.size} groups)`;
@@ -249,10 +281,17 @@ export class GroupBy<K extends Data = Data> {
     return native.groupRows(this.#grouping.ids, this.size);
   }
 
-  #values(values: unknown): Input {
-    const [input, { length }] = [readArray(values, 'values'), this.#grouping.ids];
+  #associate(x: unknown, y: unknown, ddof: number | undefined): never {
+    const first = this.#values(x, 'x');
+    const result = associateByIds(this.#grouping, first, this.#values(y, 'y'), ddof);
+    const isNullable = first.form !== 'typed' && first.form !== 'ndarray';
+    return write(settleEmpty(result, readReduction('variance', undefined), isNullable), first.form) as never;
+  }
+
+  #values(values: unknown, name = 'values'): Input {
+    const [input, { length }] = [readArray(values, name), this.#grouping.ids];
     if (input.layout.length !== length)
-      fail('SHAPE', `values has ${input.layout.length} items, but there are ${length} keys`);
+      fail('SHAPE', `${name} has ${input.layout.length} items, but there are ${length} keys`);
     return input;
   }
 

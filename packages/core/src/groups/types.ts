@@ -38,6 +38,26 @@ export type PerGroup<R extends ReducerName, V> = V extends TypedArray
           ? PlainResult<R, Item>[]
           : { -readonly [K in keyof V]: PerGroup<R, V[K]> };
 
+/** A float64 for each group, in the form of the first of two columns. */
+export type Paired<X> = X extends TypedArray
+  ? Float64Array
+  : X extends NDArray
+    ? NDArray<'float64', 1>
+    : X extends Column
+      ? Column<'float64'>
+      : (number | null)[];
+
+/** The running sums of some values. Plain ones keep their nulls. */
+export type Running<V> = V extends readonly (infer Item)[]
+  ? (PlainResult<'sum', Item> | (Item extends null | undefined ? null : never))[]
+  : PerGroup<'sum', V>;
+
+/** The options of `GroupBy.covariance`. */
+export interface CovarianceOptions {
+  /** Taken from the divisor: 0, the default, for a population, and 1 for a sample. */
+  ddof?: number;
+}
+
 /** The values of each group. */
 export type Split<V> =
   V extends NDArray<infer D, infer N>

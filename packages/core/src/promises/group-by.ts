@@ -2,7 +2,7 @@ import type { Form } from '../arrays/read.js';
 import type { Data, ItemOf, PositionLists, Positions, Same } from '../arrays/types.js';
 import { write } from '../arrays/write.js';
 import { GroupBy as Groups } from '../groups/group-by.js';
-import type { PerGroup, Split } from '../groups/types.js';
+import type { CovarianceOptions, Paired, PerGroup, Running, Split } from '../groups/types.js';
 import { checkInside, INSIDE } from '../inside.js';
 import type { OrderOptions } from '../keys/distinct.js';
 import { slice } from '../layouts/slice.js';
@@ -204,6 +204,26 @@ export class GroupBy<K extends Data = Data> {
     options?: EmptyOptions & SignalOption,
   ): Promise<PerGroup<'quantile', V>> {
     return this.#ask('quantile', { values, q }, options);
+  }
+
+  /** Pearson's correlation of two columns in each group, over the rows where neither is null. */
+  correlation<X extends Data>(x: X, y: Data, options?: SignalOption): Promise<Paired<X>> {
+    return this.#ask('correlation', { x, y }, options, callWithSignal);
+  }
+
+  /** The covariance of two columns in each group, over the rows where neither is null. */
+  covariance<X extends Data>(x: X, y: Data, options?: CovarianceOptions & SignalOption): Promise<Paired<X>> {
+    return this.#ask('covariance', { x, y }, options);
+  }
+
+  /** The `k` largest values of each group, largest first. */
+  topK<V extends Data>(values: V, k: number, options?: SignalOption): Promise<Split<V>> {
+    return this.#ask('topK', { values, k }, options, callWithSignal);
+  }
+
+  /** For each row, the sum of its group up to it. */
+  cumsum<V extends Data>(values: V, options?: SkipOption & SignalOption): Promise<Running<V>> {
+    return this.#ask('cumsum', { values }, options);
   }
 
   #ask(

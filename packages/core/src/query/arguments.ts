@@ -23,15 +23,21 @@ export function assignmentsOf(value: unknown, name: string): native.AssignmentRe
 }
 
 /** The keys of a join: names that both sides have, or `{ left: 'right' }`. */
-export function pairsOf(on: unknown): native.Pair[] {
+export function pairsOf(on: unknown, option: string): native.Pair[] {
   const pairs = [on ?? []]
     .flat()
     .flatMap((item) =>
       isRecord(item)
-        ? Object.entries(item).map(([name, value]) => ({ name, value: textOf(value, `on.${name}`) }))
-        : namesOf(item, 'on').map((name) => ({ name })),
+        ? Object.entries(item).map(([name, value]) => ({ name, value: textOf(value, `${option}.${name}`) }))
+        : namesOf(item, option).map((name) => ({ name })),
     );
-  return pairs.length > 0 ? pairs : fail('TYPE', `on must name the key columns, but is ${show(on)}`);
+  return pairs.length > 0 ? pairs : fail('TYPE', `${option} must name the key columns, but is ${show(on)}`);
+}
+
+/** Names of which there must be at least one. */
+export function someNamesOf(value: unknown, name: string): string[] {
+  const names = namesOf(value, name);
+  return names.length > 0 ? names : fail('TYPE', `${name} must name at least one column`);
 }
 
 /** Refuses names given as several arguments, of which all but the first would be ignored, and an empty list. */

@@ -19,10 +19,14 @@ import { writeResult } from './results.js';
 export type { Step } from '../engine/run.js';
 export { isUsageError } from '../errors.js';
 export { spelledWithFlags } from './flag-spelling.js';
+export { joinStep, windowStep } from './steps.js';
 export type { Hooks, Reading, Recipe };
 
 /** The items of a list such as `a,b=max(c, d)`. */
 export const splitList: (text: string) => string[] = native.splitList;
+
+/** Refuses an expression over columns that is malformed. */
+export const checkFormula: (text: string) => void = native.checkFormula;
 
 export interface Opened {
   readonly files: readonly DataFile[];

@@ -6,14 +6,19 @@ import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
 import type { Files } from '../io/read.js';
 import { type Destination, Target } from '../io/target.js';
 import type { Numbers } from '../layouts/layout.js';
-import { flag, integer, isRecord, oneOf, readOptions } from '../options.js';
-import { assignmentsOf, checkList, namesOf, pairsOf, textOf } from './arguments.js';
+import { integer, isRecord, oneOf, readOptions } from '../options.js';
+import { assignmentsOf, checkList, namesOf, someNamesOf, textOf } from './arguments.js';
 import { writeResult } from './results.js';
 import { type QuerySource, sourceOf } from './sources.js';
+import { joinStep, windowStep } from './steps.js';
 import type {
   AnyRow,
+  AsOfOptions,
+  Change,
   ColumnsOf,
   Computed,
+  DiffOptions,
+  Exploded,
   Flat,
   GroupOptions,
   HeadOptions,
@@ -24,11 +29,14 @@ import type {
   NameOf,
   Names,
   On,
+  OneKey,
+  PivotOptions,
   QueryWriteOptions,
   ResultOptions,
   RowOf,
   Selected,
   Source,
+  WindowOptions,
   Without,
 } from './types.js';
 
@@ -148,21 +156,69 @@ export class Query<Row = AnyRow> {
   join<Other extends Source, const Keys extends On<Row, RowOf<Other>>, H extends How = 'inner'>(
     other: Other,
     options: JoinOptions<Keys, H> & KnownKeys<Keys, Row>,
-  ): Query<Joined<Row, RowOf<Other>, Keys, H>> {
-    const { on, how, nullsEqual, validate } = readOptions<JoinOptions<Keys, H>>(options, [
-      'on',
-      'how',
-      'nullsEqual',
-      'validate',
-    ]);
+  ): Query<Joined<Row, RowOf<Other>, Keys, H>>;
+  /**
+   * Each row beside the row of `other`, among those of its key, whose `asof` value is the latest at or before its own.
+   * Neither table need be sorted.
+   * @example query(flights).join(weather, { on: 'origin', asof: { departure: 'time' }, tolerance: '3h' })
+   */
+  join<
+    Other extends Source,
+    const Keys extends On<Row, RowOf<Other>> = never,
+    H extends 'left' | 'inner' = 'left',
+  >(
+    other: Other,
+    options: AsOfOptions<Keys, OneKey<Row, RowOf<Other>>, H>,
+  ): Query<Joined<Row, RowOf<Other>, Keys, H>>;
+  join(other: Source, options: unknown): unknown {
+    return this.#then({ ...joinStep(options), others: [query(other).#recipe] });
+  }
+
+  /**
+   * Adds columns that depend on other rows, and keeps the order of the rows. An aggregate covers the row's whole group,
+   * or the frame that `rows` or `range` gives. There are also `lag`, `lead`, `rowNumber` and `rank`.
+   * @example query(daily).window({ week: 'mean(delay)' }, { by: 'city', order: 'day', range: '7d' })
+   */
+  window<const Name extends string>(
+    columns: Readonly<Record<Name, string>>,
+    options?: WindowOptions<NameOf<Row>>,
+  ): Query<Flat<Without<Row, Name> & Record<Name, unknown>>> {
+    return this.#then({ ...windowStep(options), assignments: assignmentsOf(columns, 'columns') });
+  }
+
+  /**
+   * A row for each key of `rows` and a column for each value of `columns`, both sorted, holding the aggregate `value`.
+   * @example query(sales).pivot({ rows: 'city', columns: 'month', value: 'sum(price)' })
+   */
+  pivot<const Key extends NameOf<Row> = never>(
+    options: PivotOptions<Key, NameOf<Row>>,
+  ): Query<Pick<Row, Key> & AnyRow> {
+    const { rows = [], columns, value } = readOptions(options, ['rows', 'columns', 'value']);
     return this.#then({
-      kind: 'join',
-      others: [query(other).#recipe],
-      pairs: pairsOf(on),
-      how: oneOf(how, 'how', ['inner', 'left', 'outer', 'semi', 'anti']),
-      nullsEqual: flag(nullsEqual, 'nullsEqual'),
-      validate: validate === undefined ? validate : oneOf(validate, 'validate', ['m:1', '1:1']),
+      kind: 'pivot',
+      names: namesOf(rows, 'rows'),
+      moreNames: someNamesOf(columns, 'columns'),
+      assignments: [{ text: textOf(value, 'value') }],
     });
+  }
+
+  /**
+   * A row for each item of some columns of lists, whose lengths must agree. An empty or null list gives none.
+   * @example query(posts).explode('tags')
+   */
+  explode<const Name extends NameOf<Row>>(names: Names<Name>, ...surplus: []): Query<Exploded<Row, Name>> {
+    checkList(names, surplus, 'explode');
+    return this.#then({ kind: 'explode', names: namesOf(names, 'names') });
+  }
+
+  /**
+   * The rows that differ in `other`, sorted by key, with the kind of `change` and the `columns` that changed. A
+   * repeated key is a `KEY` error.
+   * @example query('old.csv').diff('new.csv', { on: 'id' })
+   */
+  diff(other: Source, options: DiffOptions<NameOf<Row>>): Query<Flat<Row & Change>> {
+    const names = someNamesOf(readOptions(options, ['on']).on, 'on');
+    return this.#then({ kind: 'diff', others: [query(other).#recipe], names });
   }
 
   #run(options: ResultOptions | undefined, onWarning?: (message: string) => void): Run {

@@ -75,9 +75,11 @@ export type Selected<Row, Item> = Flat<
 
 export type How = 'inner' | 'left' | 'outer' | 'semi' | 'anti';
 
-export type On<Left, Right> = Names<
-  (NameOf<Left> & NameOf<Right>) | { readonly [Name in NameOf<Left>]?: NameOf<Right> }
->;
+/** A name that both tables have, or `{ left: 'right' }`. */
+export type OneKey<Left, Right> =
+  (NameOf<Left> & NameOf<Right>) | { readonly [Name in NameOf<Left>]?: NameOf<Right> };
+
+export type On<Left, Right> = Names<OneKey<Left, Right>>;
 
 /** Refuses a key in `{ left: 'right' }` that the left table lacks. */
 export type KnownKeys<Given, Left> = Given extends string | readonly unknown[]
@@ -112,6 +114,19 @@ export type Joined<Left, Right, Keys, H extends How> = H extends 'semi' | 'anti'
           >
       >;
 
+export type Exploded<Row, Name> = {
+  [Own in keyof Row]: Own extends Name ? ItemOf<NonNullable<Row[Own]>> : Row[Own];
+};
+
+/** The columns that `diff` adds. */
+export interface Change {
+  change: 'added' | 'removed' | 'changed';
+  columns: string[];
+}
+
+/** A number, which for dates is milliseconds, or text such as `'90s'`, `'3h'` or `'7d'`. */
+export type Duration = number | string;
+
 /** The options of `group` and `unique`. */
 export interface GroupOptions {
   /** `'sorted'` by key, the default, or in the order `'first'` seen. */
@@ -134,6 +149,50 @@ export interface JoinOptions<Keys = On<AnyRow, AnyRow>, H extends How = How> {
   nullsEqual?: boolean;
   /** Makes a repeated key a `KEY` error: on the right for `'m:1'`, and on either side for `'1:1'`. */
   validate?: 'm:1' | '1:1';
+}
+
+/** The options of an as-of `join`. */
+export interface AsOfOptions<Keys = On<AnyRow, AnyRow>, Along = OneKey<AnyRow, AnyRow>, H extends How = How> {
+  /** The column of numbers or dates to match along. The right one is kept as a column. */
+  asof: Along;
+  /** The key columns. With none, any right row may match. */
+  on?: Keys;
+  /** Where the match is looked for: at or before the left value, the default; at or after it; or either way. */
+  direction?: 'backward' | 'forward' | 'nearest';
+  /** The furthest that a match may be. */
+  tolerance?: Duration;
+  /** `'left'`, the default, keeps every left row, and `'inner'` those with a match. */
+  how?: H;
+  /** Whether a null key matches a null key. By default it matches nothing. */
+  nullsEqual?: boolean;
+}
+
+/** The options of `window`. */
+export interface WindowOptions<Name extends string = string> {
+  /** The key columns. With none, all rows are one group. */
+  by?: Names<Name>;
+  /** The order within a group, as in `sort`. That of the input by default. */
+  order?: Names<Name | `-${Name}`>;
+  /** The frame is so many rows, up to and with this one. `Infinity` gives a running total. */
+  rows?: number;
+  /** The frame is the rows whose `order` value is in `(t - range, t]`. */
+  range?: Duration;
+}
+
+/** The options of `pivot`. */
+export interface PivotOptions<Key = string, Name = string> {
+  /** The key columns of the result. With none, it has one row. */
+  rows?: Names<Key>;
+  /** The column whose values name the new columns. The values of several are joined by `_`. */
+  columns: Names<Name>;
+  /** The aggregate in each cell, such as `'sum(price)'`. */
+  value: string;
+}
+
+/** The options of `diff`. */
+export interface DiffOptions<Name = string> {
+  /** The key columns, which tell the rows apart in both tables. */
+  on: Names<Name>;
 }
 
 /** What every result that works off the event loop takes. */

@@ -4,7 +4,7 @@ import { type FixedDType, typedDType } from '../dtypes.js';
 import { fail, show } from '../errors.js';
 import { lane } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
-import { type Numbers, numbers, rows } from '../layouts/layout.js';
+import { type Leaves, type Numbers, numbers, rows } from '../layouts/layout.js';
 import { allocate } from '../memory.js';
 import { native } from '../native.js';
 import { flag, readOptions } from '../options.js';
@@ -12,17 +12,15 @@ import { nest, writeRoot } from '../shaping/levels.js';
 import { cutAt, type Grouping, groupingOf } from './axes.js';
 import type { Accumulated, None, Only, ReduceOptions, Reducible } from './types.js';
 
-function runningSums(
-  { groups, ids, width }: Grouping,
-  { data, validity }: Numbers,
-  skipNaN: boolean,
-): Numbers {
+type Runs = Omit<Grouping, 'arrange'>;
+
+function runningSums({ groups, ids, width }: Runs, { data, validity }: Numbers, skipNaN: boolean): Numbers {
   const sums = native.runningSums(wire(groups), ids, data, validity, width, skipNaN);
   return numbers(typedDType(sums) as FixedDType, sums);
 }
 
 /** The parts are summed apart. A value is skipped whole if either part is NaN. */
-function complexSums(grouping: Grouping, values: Numbers, skipNaN: boolean): Numbers {
+function complexSums(grouping: Runs, values: Numbers, skipNaN: boolean): Numbers {
   const { length } = values;
   const pairs = values.data as Float64Array;
   const isNumber = (_: number, at: number): number =>
@@ -34,6 +32,14 @@ function complexSums(grouping: Grouping, values: Numbers, skipNaN: boolean): Num
     runningSums(grouping, { ...lane(values, which), validity }, false),
   );
   return numbers('complex128', native.interleaveLists(parts.map((part) => wire(rows(length, 1, part)))));
+}
+
+/** The running sums of the leaves of each group. */
+export function sumsOf(grouping: Runs, leaves: Leaves, skipNaN: boolean, name: string): Numbers {
+  if (leaves.kind === 'strings' || leaves.dtype === 'date')
+    fail('TYPE', `cumsum needs numbers, but ${name} holds ${show(firstValue(leaves) ?? leaves.kind)}`);
+  const sums = (leaves.dtype === 'complex128' ? complexSums : runningSums)(grouping, leaves, skipNaN);
+  return { ...sums, validity: leaves.validity };
 }
 
 /**
@@ -48,11 +54,6 @@ export function cumsum<T extends Reducible, O extends ReduceOptions = None>(
   const given = readOptions<ReduceOptions>(options, ['axis', 'skipNaN']);
   const [input, skipNaN] = [read(x, 'x'), flag(given.skipNaN, 'skipNaN')];
   const cut = cutAt(input, given.axis);
-  const { leaves } = cut;
-  if (leaves.kind === 'strings' || leaves.dtype === 'date')
-    fail('TYPE', `cumsum needs numbers, but x holds ${show(firstValue(leaves) ?? leaves.kind)}`);
-  const grouping = groupingOf(cut, isPlain(input.form));
-  const sums = (leaves.dtype === 'complex128' ? complexSums : runningSums)(grouping, leaves, skipNaN);
-  const root = nest(cut.levels, { ...sums, validity: leaves.validity });
-  return writeRoot(root, input.form) as never;
+  const sums = sumsOf(groupingOf(cut, isPlain(input.form)), cut.leaves, skipNaN, 'x');
+  return writeRoot(nest(cut.levels, sums), input.form) as never;
 }

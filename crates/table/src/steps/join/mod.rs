@@ -1,13 +1,15 @@
 //! Sets each row beside the rows of another table that share its key. That table is held, and this one streams.
 
+mod asof;
 mod outer;
 mod probe;
 
 use std::collections::HashSet;
 
 use deckle_io::names;
-use deckle_runtime::Result;
+use deckle_runtime::{Result, error};
 
+use self::asof::Neighbours;
 use self::outer::Outer;
 use self::probe::Probe;
 use crate::batch::Live;
@@ -15,7 +17,7 @@ use crate::flow::{Blame, blame};
 use crate::held::Held;
 use crate::keys::{Matcher, pairs};
 use crate::plan::{Plan, with};
-use crate::request::{How, Join};
+use crate::request::{AsOf, How, Join};
 use crate::schema::{Field, Schema};
 
 const STEP: Blame = Some("join");
@@ -37,10 +39,23 @@ fn other_fields(left: &Schema, right: &Schema, keys: &[(Field, Field)], how: How
     others.into_iter().map(rename).collect()
 }
 
-pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation }: Join) -> Result<Plan> {
+pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof }: Join) -> Result<Plan> {
     let context = plan.schema.context.clone();
     let mut right = Plan::new(other, &context)?;
     let keys = pairs(&mut plan.schema, &mut right.schema, &on)?;
+    let pair = |asof: &AsOf| match &pairs(
+        &mut plan.schema,
+        &mut right.schema,
+        std::slice::from_ref(&asof.on),
+    )?[..]
+    {
+        [only] => Ok(only.clone()),
+        _ => {
+            Err(error!(Parse, "an as-of join takes one pair of columns, but is given '{}'", asof.on.0)
+                .as_usage())
+        }
+    };
+    let along = asof.as_ref().map(pair).transpose()?;
     let others = other_fields(&plan.schema, &right.schema, &keys, how);
 
     let marks = [&plan, &right].map(|it| it.files.as_ref().and_then(|files| files.decimal_mark()));
@@ -54,10 +69,10 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation }: Jo
     plan.is_entire = false;
     plan.positions.take_if(|_| !matches!(how, How::Semi | How::Anti));
 
-    let start_right = right.start;
+    let start_right = right.with_paths().start;
     Ok(plan.then(move |upstream, live| {
         let extras: Live = others.iter().map(|it| it.slot).filter(|slot| live.contains(slot)).collect();
-        let read = with(&extras, keys.iter().map(|it| &it.1));
+        let read = with(&extras, keys.iter().chain(&along).map(|it| &it.1));
         let held = Held::of(start_right(read.clone())?, &read, STEP)?;
         let left: Live = live.iter().copied().filter(|slot| !extras.contains(slot)).collect();
         let build = || {
@@ -65,9 +80,23 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation }: Jo
                 |(left, right): &(Field, Field)| Ok((right.clone(), held.column(right.slot)?, left.clone()));
             let matcher = Matcher::new(keys.iter().map(key).collect::<Result<_>>()?, held.len, nulls_equal)?;
             let outer = outer.map(|outer| outer.start(&held, &live)).transpose()?;
-            Probe::new(matcher, held.into_rows(&extras)?, how, left.clone(), outer, validation, nulls_equal)
+            let neighbours = along
+                .clone()
+                .zip(asof)
+                .map(|(along, asof)| Neighbours::new(along, &held, asof))
+                .transpose()?;
+            Ok(Probe::new(
+                matcher,
+                held.into_rows(&extras)?,
+                how,
+                left.clone(),
+                outer,
+                validation,
+                nulls_equal,
+            )
+            .along(neighbours))
         };
         let probe = build().map_err(|error| blame(error, STEP))?;
-        Ok(upstream(with(&left, keys.iter().map(|it| &it.0)))?.then(STEP, probe))
+        Ok(upstream(with(&left, keys.iter().chain(&along).map(|it| &it.0)))?.then(STEP, probe))
     }))
 }

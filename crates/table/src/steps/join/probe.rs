@@ -7,6 +7,7 @@ use deckle_array::Owned;
 use deckle_keys::interner::{Encoded, Interner};
 use deckle_runtime::{Error, Result, error, lock};
 
+use super::asof::Neighbours;
 use super::outer::Tail;
 use crate::batch::{Batch, Live};
 use crate::flow::{Operator, Parts, Turn};
@@ -32,6 +33,7 @@ pub struct Probe {
     is_validated: OnceLock<()>,
     left_keys: Arc<Mutex<Interner>>,
     nulls_equal: bool,
+    neighbours: Option<Neighbours>,
 }
 
 fn repeated(side: &str, key: String) -> Error {
@@ -93,11 +95,11 @@ impl Probe {
         outer: Option<Tail>,
         validation: Option<Validation>,
         nulls_equal: bool,
-    ) -> Result<Self> {
+    ) -> Self {
         let (weights, (is_validated, left_keys)) = (right.row_weights(), Default::default());
         let outer = outer.map(|tail| (tail, (0..right.len).map(|_| AtomicBool::new(false)).collect()));
         let heaviest = weights.iter().copied().max().unwrap_or(0);
-        Ok(Self {
+        Self {
             matcher,
             right,
             weights,
@@ -109,12 +111,34 @@ impl Probe {
             is_validated,
             left_keys,
             nulls_equal,
-        })
+            neighbours: None,
+        }
+    }
+
+    /// Makes it an as-of join.
+    pub fn along(self, neighbours: Option<Neighbours>) -> Self {
+        Self { neighbours, ..self }
     }
 
     fn beside(&self, mut batch: Batch, partners: &[i32]) -> Result<Batch> {
         self.right.take(partners)?.columns().for_each(|(slot, column)| batch.set(slot, column.clone()));
         Ok(batch)
+    }
+
+    /// Each row beside its one partner, or none.
+    fn parts_beside(&self, batch: Batch, partners: Vec<i32>) -> Parts<'_> {
+        let (len, size) = (batch.len, (PART_BYTES / self.heaviest.max(1)).max(1));
+        Box::new(deckle_runtime::parallel::ranges(len.max(1), size).map(move |rows| {
+            if len <= size && self.how == How::Left {
+                return self.beside(batch.clone(), &partners);
+            }
+            let is_kept = |&row: &i32| self.how == How::Left || partners[row as usize] >= 0;
+            let kept: Vec<_> = (rows.start as i32..rows.end.min(len) as i32).filter(is_kept).collect();
+            self.beside(
+                batch.take(&kept)?,
+                &kept.iter().map(|&row| partners[row as usize]).collect::<Vec<_>>(),
+            )
+        }))
     }
 
     fn validate(&self, batch: &Batch, index: &Index, turn: &Turn) -> Result<()> {
@@ -147,6 +171,10 @@ impl Probe {
 impl Operator for Probe {
     fn run(&self, mut batch: Batch, turn: &Turn) -> Result<Parts<'_>> {
         let keys::Matches { index, ids } = self.matcher.find(&batch, turn)?;
+        if let Some(neighbours) = &self.neighbours {
+            let partners = neighbours.partners(&batch, &index, &ids, turn)?;
+            return Ok(self.parts_beside(batch.only(&self.left), partners));
+        }
         if self.validation.is_some() {
             self.validate(&batch, &index, turn)?;
         }
