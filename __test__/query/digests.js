@@ -10,11 +10,16 @@ const AGGREGATES = {
   sum: 'sum(x)',
   mean: 'mean(x)',
   variance: 'variance(x)',
+  r: 'correlation(x, id)',
   at: 'argmax(x)',
   last: 'last(s)',
 };
 const chains = [
   ...LARGE_CHAINS.map(({ calls }) => calls),
+  ...[{ rows: 500 }, { by: 'k', order: 'id', range: 300 }, { by: 'w' }].map((frame) => [
+    ['window', { mean: 'mean(x)', variance: 'variance(x)' }, frame],
+    ['select', ['mean', 'variance']],
+  ]),
   ...[[], ['k'], ['w', 'k']].map((by) => [['group', by, AGGREGATES, { order: 'first' }]]),
 ];
 

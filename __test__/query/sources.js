@@ -43,10 +43,11 @@ export async function* cut(columns, sizes) {
   }
 }
 
-/** A query from calls such as `['sort', ['a']]`. Every join is with `right`. */
+/** A query from calls such as `['sort', ['a']]`. Every join and diff is with `right`. */
 export const queryOf = (source, calls, right, options) =>
   calls.reduce(
-    (it, [step, ...args]) => (step === 'join' ? it.join(right, args[1]) : it[step](...args)),
+    (it, [step, ...args]) =>
+      step === 'join' || step === 'diff' ? it[step](right, args[1]) : it[step](...args),
     query(source, options),
   );
 

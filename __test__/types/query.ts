@@ -35,6 +35,33 @@ typeOf({} as RowOf<typeof sales>).is<Order>();
 // @ts-expect-error a number is no table
 query(1);
 
+// Windows, as-of joins, pivots, explode and diff.
+typeOf(rowOf(sales.select('price').window({ n: 'rank()' }, { order: '-price' }))).is<{
+  price: number;
+  n: unknown;
+}>();
+// @ts-expect-error there is no such column
+sales.window({ n: 'count()' }, { by: 'town' });
+const rates = [{ price: 1, rate: 'a' }];
+typeOf(rowOf(sales.select('price').join(rates, { asof: 'price' }))).is<{
+  price: number;
+  price_right: number | null;
+  rate: string | null;
+}>();
+typeOf(rowOf(sales.join(rates, { asof: { user: 'price' }, on: 'price', how: 'inner' })).rate).is<string>();
+// @ts-expect-error an as-of join keeps no rows of the right table alone
+sales.join(rates, { asof: 'price', how: 'outer' });
+typeOf(rowOf(sales.pivot({ rows: 'user', columns: 'city', value: 'count()' })).user).is<number>();
+typeOf(rowOf(query([{ id: 1, tags: ['a'] }]).explode('tags'))).is<{ id: number; tags: string }>();
+typeOf(rowOf(sales.diff('new.csv', { on: 'user' })).change).is<'added' | 'removed' | 'changed'>();
+typeOf(rowOf(query([{ user: { name: 'a' } }]).select(['user.name']))).is<{ 'user.name': string }>();
+query([{ jets: [{ pt: 1 }] }])
+  .explode('jets')
+  .sort('-jets.pt')
+  .group('jets.pt', { n: 'count()' });
+// @ts-expect-error the struct has no such field
+query([{ user: { name: 'a' } }]).sort('user.age');
+
 // Nothing is known of a file, so any name will do.
 for (const file of [query('a.csv'), query(['a.csv', new URL('file:///b.csv')]), query(bytes)]) {
   typeOf(rowOf(file)).is<AnyRow>();

@@ -1,7 +1,5 @@
 //! Gives a column for each value of some others. Their names come from the data, so it runs while it is planned.
 
-use std::collections::HashSet;
-
 use deckle_io::cells::Type;
 use deckle_io::{MAX_COLUMNS, names};
 use deckle_runtime::{MAX_ROWS, Result, fail, parallel};
@@ -62,13 +60,10 @@ pub fn plan(mut plan: Plan, rows: &[String], columns: &[String], value: Vec<u16>
         );
     }
 
-    let mut taken: HashSet<_> = rows.iter().map(|it| it.name.clone()).collect();
-    let field = |name: String| {
-        let name = names::fresh(&name, "_", |name| taken.contains(name));
-        taken.insert(name.clone());
-        Field { name, slot: context.slot(), ..value.nullable() }
-    };
-    let made: Vec<_> = names_of(&held, columns, &across.first)?.into_iter().map(field).collect();
+    let given =
+        [rows.iter().map(|it| it.name.clone()).collect(), names_of(&held, columns, &across.first)?].concat();
+    let field = |name: String| Field { name, slot: context.slot(), ..value.nullable() };
+    let made: Vec<_> = names::distinct(&given).into_iter().skip(rows.len()).map(field).collect();
     let mut schema = Schema::new(context.clone(), Vec::new(), plan.schema.file);
     schema.close([rows, &made].concat());
 

@@ -25,11 +25,13 @@ import type {
   How,
   Joined,
   JoinOptions,
+  KeyOf,
   KnownKeys,
   NameOf,
   Names,
   On,
   OneKey,
+  Picked,
   PivotOptions,
   QueryWriteOptions,
   ResultOptions,
@@ -88,7 +90,7 @@ export class Query<Row = AnyRow> {
    * Chooses, renames and orders columns.
    * @example query(sales).select(['city', { total: 'price * qty' }])
    */
-  select<const List extends Names<NameOf<Row> | Expressions>>(
+  select<const List extends Names<KeyOf<Row> | Expressions>>(
     columns: List,
     ...surplus: []
   ): Query<Selected<Row, List extends readonly (infer Item)[] ? Item : List>> {
@@ -114,17 +116,17 @@ export class Query<Row = AnyRow> {
    * A row for each key, with its aggregates, as `Aggregator` gives them. With no keys, one row for the whole table.
    * @example query(sales).group('city', { n: 'count()', total: 'sum(price * qty)' })
    */
-  group<const Key extends NameOf<Row>, const Name extends string>(
+  group<const Key extends KeyOf<Row>, const Name extends string>(
     by: Names<Key>,
     aggregates: Readonly<Record<Name, string>>,
     options?: GroupOptions,
-  ): Query<Flat<Pick<Row, Key> & Record<Name, unknown>>> {
+  ): Query<Flat<Picked<Row, Key> & Record<Name, unknown>>> {
     const assignments = assignmentsOf(aggregates, 'aggregates');
     return this.#then({ kind: 'group', names: namesOf(by, 'by'), assignments, isSorted: isSorted(options) });
   }
 
   /** The distinct rows, or with `on` the first whole row of each key. */
-  unique(on?: Names<NameOf<Row>>, options?: GroupOptions): Query<Row> {
+  unique(on?: Names<KeyOf<Row>>, options?: GroupOptions): Query<Row> {
     checkList(on, [], 'unique');
     return this.#then({
       kind: 'unique',
@@ -137,13 +139,13 @@ export class Query<Row = AnyRow> {
    * The rows in a stable order, with nulls last. A minus makes a key descend, unless a column has that very name.
    * @example query(sales).sort(['city', '-price'])
    */
-  sort(by: Names<NameOf<Row> | `-${NameOf<Row>}`>, ...surplus: []): Query<Row> {
+  sort(by: Names<KeyOf<Row> | `-${KeyOf<Row>}`>, ...surplus: []): Query<Row> {
     checkList(by, surplus, 'sort');
     return this.#then({ kind: 'sort', names: namesOf(by, 'by') });
   }
 
   /** The first rows, or the first of each key. It stops reading when it can, and after `sort` keeps only the candidates. */
-  head(count: number, options?: HeadOptions<NameOf<Row>>): Query<Row> {
+  head(count: number, options?: HeadOptions<KeyOf<Row>>): Query<Row> {
     const { per = [] } = readOptions(options, ['per']);
     return this.#then({ kind: 'head', count: integer(count, 'count', 0), names: namesOf(per, 'per') });
   }
@@ -181,7 +183,7 @@ export class Query<Row = AnyRow> {
    */
   window<const Name extends string>(
     columns: Readonly<Record<Name, string>>,
-    options?: WindowOptions<NameOf<Row>>,
+    options?: WindowOptions<KeyOf<Row>>,
   ): Query<Flat<Without<Row, Name> & Record<Name, unknown>>> {
     return this.#then({ ...windowStep(options), assignments: assignmentsOf(columns, 'columns') });
   }
@@ -191,7 +193,7 @@ export class Query<Row = AnyRow> {
    * @example query(sales).pivot({ rows: 'city', columns: 'month', value: 'sum(price)' })
    */
   pivot<const Key extends NameOf<Row> = never>(
-    options: PivotOptions<Key, NameOf<Row>>,
+    options: PivotOptions<Key, KeyOf<Row>>,
   ): Query<Pick<Row, Key> & AnyRow> {
     const { rows = [], columns, value } = readOptions(options, ['rows', 'columns', 'value']);
     return this.#then({

@@ -45,6 +45,39 @@ export type ColumnsOf<Row> = { [Name in keyof Row]-?: ColumnOf<Row[Name]> };
 
 export type NameOf<Row> = keyof Row & string;
 
+/** The paths into the structs of a row, to three levels. */
+type PathOf<Row, Depth extends unknown[] = []> = Depth['length'] extends 3
+  ? never
+  : { [Name in NameOf<Row>]-?: PathsBelow<Name, NonNullable<Row[Name]>, [...Depth, 0]> }[NameOf<Row>];
+
+type PathsBelow<Name extends string, V, Depth extends unknown[]> = V extends readonly (infer Item)[]
+  ? NonNullable<Item> extends readonly unknown[]
+    ? `${Name}.${string}`
+    : PathsBelow<Name, NonNullable<Item>, Depth>
+  : V extends Date | Iterable<unknown>
+    ? never
+    : V extends object
+      ? `${Name}.${NameOf<V> | PathOf<V, Depth>}`
+      : never;
+
+/** The name of a column, or a path into one. */
+export type KeyOf<Row> = NameOf<Row> | PathOf<Row>;
+
+type At<V, Path> = unknown extends V
+  ? unknown
+  : V extends readonly (infer Item)[]
+    ? At<Item, Path>[]
+    : Path extends keyof V
+      ? V[Path]
+      : Path extends `${infer Name extends NameOf<V>}.${infer Rest}`
+        ? At<V[Name], Rest>
+        : null;
+
+/** The columns that some names or paths give. */
+export type Picked<Row, Name> = Pick<Row, Extract<Name, keyof Row>> & {
+  [Path in Exclude<Extract<Name, string>, keyof Row>]: At<Row, Path>;
+};
+
 /** One name, or several. */
 export type Names<Name> = Name | readonly Name[];
 
@@ -70,7 +103,7 @@ type Intersection<U> = (U extends unknown ? (each: U) => void : never) extends (
   : never;
 
 export type Selected<Row, Item> = Flat<
-  Pick<Row, Extract<Item, keyof Row>> & Intersection<Item extends string ? never : Computed<Row, Item>>
+  Picked<Row, Item> & Intersection<Item extends string ? never : Computed<Row, Item>>
 >;
 
 export type How = 'inner' | 'left' | 'outer' | 'semi' | 'anti';

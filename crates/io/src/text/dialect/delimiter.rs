@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use deckle_runtime::{Result, fail};
 
-use super::sample::facts_of;
+use super::sample::holds_numbers;
 use super::{Candidate, Hints, header};
 use crate::text::{DELIMITERS, Window};
 
@@ -39,7 +39,7 @@ impl Candidate {
 
     fn has_numbers(&self, header: bool) -> bool {
         let data = &self.table()[usize::from(header)..];
-        (0..self.first().cells.len()).any(|at| facts_of(data.iter(), at).is_number())
+        (0..self.first().cells.len()).any(|at| holds_numbers(data.iter(), at))
     }
 
     /// Whether the rows that it leaves out are surely notes, and not the first cells of a lone column.

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use deckle_runtime::{Result, fail};
 
-use super::sample::{Cell, Record, facts_of};
+use super::sample::{Cell, Record, holds_numbers};
 use crate::text::Window;
 
 /// The header is among the first so many records that hold anything. Longer runs of comments take an option.
@@ -47,9 +47,8 @@ fn is_year(cell: &Cell) -> bool {
 
 /// How many cells of a record are text above a column of numbers.
 pub fn contrasts(names: &Record, data: &[Record]) -> usize {
-    let rows: Vec<_> = data.iter().filter(|row| row.fits(names)).collect();
     let stands_out = |(at, name): &(usize, &Cell)| {
-        name.facts().is_text() && facts_of(rows.iter().copied(), *at).is_number()
+        name.facts().is_text() && holds_numbers(data.iter().filter(|row| row.fits(names)), *at)
     };
     names.cells.iter().enumerate().filter(stands_out).count()
 }
@@ -88,9 +87,8 @@ enum Verdict {
 impl Trial<'_> {
     fn is_set_apart(&self) -> bool {
         // Some files have a gap after every row.
-        let gaps = self.data.iter().filter(|row| row.follows_gap).count();
         (self.names.follows_gap || self.notes[1..].iter().any(|note| note.follows_gap))
-            && 2 * gaps <= self.data.len()
+            && 2 * self.data.iter().filter(|row| row.follows_gap).count() <= self.data.len()
     }
 
     /// Whether the record is as wide as most rows below it, mostly filled, and not itself a row of values.
@@ -107,6 +105,15 @@ impl Trial<'_> {
     }
 
     fn verdict(&self) -> Verdict {
+        // The test that reads every row comes last, since few records get that far.
+        match self.verdict_on_notes() {
+            Verdict::NotHeader => Verdict::NotHeader,
+            verdict if self.heads_table() => verdict,
+            _ => Verdict::NotHeader,
+        }
+    }
+
+    fn verdict_on_notes(&self) -> Verdict {
         let (first, at) = (&self.notes[0], self.notes.len());
         let is_prose = |note: &Record| note.is_prose() && !self.names.is_prose();
         let is_narrow = |note: &Record| note.reach() < self.names.reach() || note.filled() == 1;
@@ -115,7 +122,7 @@ impl Trial<'_> {
             note.is_comment() || is_prose(note) || (is_narrow(note) && is_labelled)
         });
         let is_comment = self.names.is_comment() && self.data.first().is_some_and(Record::is_comment);
-        if (at > 1 && !are_notes) || is_comment || !self.heads_table() {
+        if (at > 1 && !are_notes) || is_comment {
             return Verdict::NotHeader;
         }
         let contrasts = contrasts(self.names, self.data);

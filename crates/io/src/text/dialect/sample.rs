@@ -1,5 +1,7 @@
 //! The first records of a file, under one syntax.
 
+use std::cell::OnceCell;
+
 use crate::MAX_COLUMNS;
 use crate::cells::Facts;
 use crate::text::quoting::{looks_like_comment, may_need_quotes};
@@ -16,6 +18,7 @@ pub struct Cell {
     pub is_filled: bool,
     /// Whether a space stands between it and the delimiter before it, as in a sentence.
     follows_space: bool,
+    facts: OnceCell<Facts>,
 }
 
 pub struct Record {
@@ -36,7 +39,7 @@ pub struct Sample {
 
 impl Cell {
     pub fn facts(&self) -> Facts {
-        Facts::of(&self.text)
+        *self.facts.get_or_init(|| Facts::of(&self.text))
     }
 }
 
@@ -76,6 +79,14 @@ pub fn facts_of<'a>(records: impl Iterator<Item = &'a Record>, column: usize) ->
         .fold(Facts::default(), |all, cell| all | cell.facts())
 }
 
+/// Whether a column holds numbers. It looks no further than the first text.
+pub fn holds_numbers<'a>(records: impl Iterator<Item = &'a Record>, column: usize) -> bool {
+    let mut cells = records.filter_map(|record| record.cells.get(column));
+    cells
+        .try_fold(Facts::default(), |all, cell| Some(all | cell.facts()).filter(|it| !it.is_text()))
+        .is_some_and(Facts::is_number)
+}
+
 /// Whether every cell is quoted, some of them for no reason but that.
 pub fn quotes_all<'a>(records: impl Iterator<Item = &'a Record> + Clone, syntax: &Syntax) -> bool {
     let mut cells = records.flat_map(|record| &record.cells);
@@ -92,7 +103,13 @@ fn read_cells(scanner: &mut Scanner<'_>, text: &[u8], syntax: &Syntax) -> Result
         if let Some(rest) = cells.get_mut(MAX_COLUMNS) {
             rest.is_filled |= is_filled;
         } else {
-            let mut cell = Cell { text: Vec::new(), quoted: found.quoted, is_filled, follows_space };
+            let mut cell = Cell {
+                text: Vec::new(),
+                quoted: found.quoted,
+                is_filled,
+                follows_space,
+                facts: OnceCell::new(),
+            };
             found.copy(text, syntax, &mut cell.text);
             cells.push(cell);
         }
