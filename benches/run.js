@@ -2,7 +2,7 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import * as deckle from 'deckle';
 import { fileJobs } from './workloads/files.js';
-import { workloads } from './workloads/index.js';
+import { suites, workloads } from './workloads/index.js';
 
 /** @typedef {{ label: string, name: string, shape?: string, scale: number }} Job One row of a report. */
 /**
@@ -29,15 +29,17 @@ const OPTIONS = {
   data: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 };
-const USAGE = `Usage: npm run bench -- [report…] [workload[:shape]…] [options]
+const USAGE = `Usage: npm run bench -- [report…] [suite…] [job[:shape]…] [options]
 
 Reports (speed by default): ${REPORTS.join(', ')}
-Workloads (all by default): ${[...workloads.keys()].join(', ')}
+Suites (the first by default), and their jobs:
+${[...suites].map(([name, { jobs }]) => `  ${name}: ${jobs.map((job) => job.name).join(', ')}`).join('\n')}
 Jobs of the files report, in place of workloads: ${[...fileJobs.keys()].join(', ')}
 
   --no-peers  time deckle alone, and check no answers
   --shapes    run the other shapes of each workload
-  --shape S   run the shape S of each; for files it is quoted, nulls or zstd
+  --shape S   run the shape S of each; for files it is quoted, nulls or zstd,
+              and for tables, arrays and records any of seed1, seed2, …
   --idioms    list the time of every idiom of every peer
   --scale N   multiply the size of every input by N
   --chart F   draw the ratios of the speed report in the SVG file F
@@ -61,7 +63,10 @@ const names = positionals.filter((word) => !REPORTS.includes(word));
 if (reports.includes('files') && reports.length > 1)
   refuse('The files report has its own jobs, so it runs alone');
 const available = reports.includes('files') ? fileJobs : workloads;
-const jobs = (names.length > 0 ? names : [...available.keys()]).flatMap(jobsOf);
+const everything = reports.includes('files') ? [...fileJobs.keys()] : ['workloads'];
+const jobs = (names.length > 0 ? names : everything)
+  .flatMap((word) => suites.get(word)?.jobs.map(({ name }) => name) ?? word)
+  .flatMap(jobsOf);
 
 console.log(
   `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB,`,
@@ -92,7 +97,8 @@ function readArguments() {
 function jobsOf(word) {
   const [name, shape = flags.shape] = word.split(':');
   const { shapes = [], missing } = available.get(name) ?? refuse(`No workload or report is named ${name}`);
-  if (shape && !shapes.includes(shape)) refuse(`The shapes of ${name} are: ${shapes.join(', ') || 'none'}`);
+  if (shape && !shapes.includes(shape.replace(/^seed\d+$/, 'seed1')))
+    refuse(`The shapes of ${name} are: ${shapes.join(', ') || 'none'}`);
   if (missing?.()) {
     console.log(`Left out: ${name}. Missing: ${missing()}.\n`);
     return [];

@@ -2,6 +2,8 @@
  * @typedef {object} Answer Flat arrays that every contender must agree on.
  * @property {ArrayLike<unknown>[]} [exact] Keys, positions and counts; 1 equals 1n.
  * @property {ArrayLike<number>[]} [close] Floats, whose last bits depend on the order of the arithmetic.
+ * @property {number} [tolerance] How close, where the default is too strict, as for float32.
+ * @property {boolean} [isNormwise] Whether the tolerance is a share of the largest value, and not of each.
  */
 
 /** Ten million positive terms, summed in any order, are this close in the worst case. */
@@ -10,7 +12,8 @@ const TOLERANCE = 1e-9;
 const AGREE = {
   // biome-ignore lint/suspicious/noDoubleEquals: only == compares a number with a bigint exactly
   exact: (a, b) => a === b || ((typeof a === 'bigint') !== (typeof b === 'bigint') && a == b),
-  close: (a, b) => typeof a === typeof b && Math.abs(a - b) <= TOLERANCE * Math.abs(a),
+  close: (a, b, tolerance, scale = Math.abs(a)) =>
+    typeof a === typeof b && Math.abs(a - b) <= tolerance * scale,
 };
 
 /**
@@ -26,8 +29,10 @@ export function checkAnswer(ours, theirs) {
     left.forEach((a, c) => {
       const b = right[c];
       if (a.length !== b.length) throw differ(`${kind}[${c}].length`, a.length, b.length);
+      const scale = ours.isNormwise ? a.reduce((most, it) => Math.max(most, Math.abs(it)), 0) : undefined;
       for (let i = 0; i < a.length; i++) {
-        if (!agree(a[i], b[i])) throw differ(`${kind}[${c}][${i}]`, a[i], b[i]);
+        if (!agree(a[i], b[i], ours.tolerance ?? TOLERANCE, scale))
+          throw differ(`${kind}[${c}][${i}]`, a[i], b[i]);
       }
     });
   }

@@ -9,6 +9,7 @@ const SCRIPT = fileURLToPath(new URL('digest.py', import.meta.url));
  * @typedef {object} Rule How two results must agree. Their names, and their rows in any order, always must.
  * @property {string[]} [orderedBy] Columns that must also be equal at each position.
  * @property {string[]} [close] Aggregates, which are compared for each key within rounding.
+ * @property {boolean} [isNormwise] As in an `Answer`, for aggregates that may cancel to nearly nothing.
  */
 
 /**

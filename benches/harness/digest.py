@@ -1,4 +1,4 @@
-"""Prints the answer that a CSV or Parquet file holds, as JSON. The far end of digest.js."""
+"""Prints the answer that a CSV, Parquet or Arrow file holds, as JSON. The far end of digest.js."""
 
 import json
 import sys
@@ -8,7 +8,8 @@ import polars as pl
 path, rule = sys.argv[1], json.loads(sys.argv[2])
 ordered_by, close = rule.get("orderedBy", []), rule.get("close", [])
 
-table = pl.scan_parquet(path) if path.endswith(".parquet") else pl.scan_csv(path, infer_schema_length=10_000)
+scan = {"parquet": pl.scan_parquet, "arrow": pl.scan_ipc}.get(path.rsplit(".")[-1])
+table = scan(path) if scan else pl.scan_csv(path, infer_schema_length=10_000)
 # One contender writes 5 where another writes 5.0, and adding zero turns -0 into 0.
 table = table.with_columns(pl.selectors.numeric().cast(pl.Float64) + 0.0)
 names = table.collect_schema().names()
@@ -16,10 +17,11 @@ exact = [name for name in names if name not in close]
 
 floats = []
 if close:
-    whole = table.sort(exact).collect()
-    # A sum of nothing is 0 for some contenders and null for others.
-    floats = [whole[name].fill_null(0).to_list() for name in close]
-    table = whole.lazy()
+    # A sum of nothing is 0 for some contenders and null for others, and they differ on NaN in the same way.
+    values = pl.col(close).fill_nan(0).fill_null(0)
+    # Rows are pooled by a hash of their key, which keeps the answer small however large the result.
+    pools = table.group_by(pool=pl.struct(exact).hash() % 2**18).agg(values.sum()).sort("pool").collect()
+    floats = [pools[name].to_list() for name in close]
 
 
 def hashed(columns):

@@ -25,6 +25,11 @@ export function figure(value) {
   return Math.abs(value) >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(3);
 }
 
+/** @param {number[]} values */
+export function geometricMean(values) {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
 /** @param {boolean} met */
 export function verdict(met) {
   return met ? 'yes' : '**no**';

@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 
 /** Repeats fill this time, within the bounds below. */
-const BUDGET_MS = 1500;
+const BUDGET_MS = 1000;
 const FEWEST_REPEATS = 3;
 const MOST_REPEATS = 15;
 /** Warming up is lost in a call this long, so the first is the only one. */
 const SLOW_MS = 3000;
 /** Turns fill this time, within the same most, and these at least. */
-const TURNS_BUDGET_MS = 8000;
+const TURNS_BUDGET_MS = 3000;
 const FEWEST_TURNS = 5;
 /** A first call may pay for loading code, so it rules an idiom out only if it is this long and this far behind. */
 const HOPELESS_MS = 1000;

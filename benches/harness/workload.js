@@ -4,6 +4,8 @@
  * @typedef {object} Workload
  * @property {string} name
  * @property {number} target How many times faster than the fastest peer deckle must be.
+ * @property {number} [limitMs] In place of a target, the most time that it may take.
+ * @property {boolean} [isOutsideMean] Whether it is left out of its suite's mean.
  * @property {string[]} [shapes] The other shapes of input that `input` can make.
  * @property {(scale: number, shape?: string) => any} input Seeded, and the same for every contender.
  * @property {() => string | undefined} [missing] Names any data that `input` needs and cannot find.

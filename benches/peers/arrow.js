@@ -2,7 +2,7 @@
 
 /** @typedef {{ bytes: Uint8Array, width: number }} Blobs Binary values of one size. */
 /** @typedef {ArrayBufferView | import('../data/lists.js').Lists | Blobs} Column */
-/** @typedef {Record<string, Record<string, Column>>} Tables */
+/** @typedef {Record<string, Record<string, Column> | string>} Tables Each is columns, or the path of an Arrow file. */
 
 const DEFINITIONS = `import pyarrow as pa
 def binary_column(data, width):
@@ -37,6 +37,8 @@ export function arrowTables(tables) {
     return `pa.ListArray.from_arrays(${send(column.offsets)}, ${send(column.values)})`;
   };
   const statements = Object.entries(tables).map(([table, columns]) => {
+    if (typeof columns === 'string')
+      return `tables['${table}'] = pa.ipc.open_file(pa.OSFile(${JSON.stringify(columns)})).read_all().combine_chunks()`;
     const fields = Object.entries(columns).map(([name, column]) => `'${name}': ${source(column)}`);
     return `tables['${table}'] = pa.table({${fields.join(', ')}})`;
   });

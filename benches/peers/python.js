@@ -22,10 +22,12 @@ import { PEER_ENV, PYTHON } from './install.js';
 const SERVER = fileURLToPath(new URL('serve.py', import.meta.url));
 const TYPES = {
   uint8: Uint8Array,
+  int16: Int16Array,
   int32: Int32Array,
   uint32: Uint32Array,
   int64: BigInt64Array,
   uint64: BigUint64Array,
+  float32: Float32Array,
   float64: Float64Array,
 };
 

@@ -7,7 +7,7 @@ import { checkAnswer } from '../harness/answers.js';
 import { digest } from '../harness/digest.js';
 import { commandTrial } from '../harness/file-job.js';
 import { temporaryFolder } from '../harness/folder.js';
-import { figure, printTable, verdict } from '../harness/table.js';
+import { figure, geometricMean, printTable, verdict } from '../harness/table.js';
 import { median } from '../harness/timing.js';
 import { duckdbFileTrials } from '../peers/duckdb.js';
 import { ensurePeer } from '../peers/install.js';
@@ -131,7 +131,6 @@ function cellsOf({ ms, peakMB, oneThreadMs, gain, theirs, ratio }) {
 /** A row for each target that was measured. */
 function summarize(results) {
   const valuesOf = (field, among = results) => among.flatMap((result) => result[field] ?? []);
-  const mean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
   const atLeast = (label, value, target) => ({
     label,
     cells: [`${figure(value)}×`, `${target}×`, verdict(value >= target)],
@@ -142,10 +141,10 @@ function summarize(results) {
   const peak = Math.max(0, ...valuesOf('peakMB', streaming));
   const rows = [];
   if (ratios.length > 0) {
-    rows.push(atLeast(`Geometric mean of ${ratios.length} ratios`, mean(ratios), MEAN_TARGET));
+    rows.push(atLeast(`Geometric mean of ${ratios.length} ratios`, geometricMean(ratios), MEAN_TARGET));
     rows.push(atLeast('Lowest ratio', Math.min(...ratios), FLOOR));
   }
-  if (gains.length > 0) rows.push(atLeast('Geometric mean of the gains', mean(gains), GAIN_TARGET));
+  if (gains.length > 0) rows.push(atLeast('Geometric mean of the gains', geometricMean(gains), GAIN_TARGET));
   if (peak > 0) {
     const cells = [`${figure(peak)} MB`, `${STREAMING_LIMIT_MB} MB`, verdict(peak < STREAMING_LIMIT_MB)];
     rows.push({ label: 'Highest peak of a streaming job', cells });

@@ -3,10 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { checkAnswer } from '../harness/answers.js';
 import { chart } from '../harness/chart.js';
 import { isolate } from '../harness/isolate.js';
-import { figure, printTable, verdict } from '../harness/table.js';
+import { figure, geometricMean, printTable, verdict } from '../harness/table.js';
 import { time, timeIdioms, timeInTurns, turnsFor } from '../harness/timing.js';
 import { ensurePeer } from '../peers/install.js';
-import { workloads } from '../workloads/index.js';
+import { suites, workloads } from '../workloads/index.js';
 
 /** @typedef {import('../run.js').Job} Job */
 
@@ -43,18 +43,21 @@ export async function report(jobs, { withPeers, showIdioms, chartPath }) {
     tried.push(...theirs.map(({ peer, idioms }) => ({ label: job.label, peer, idioms })));
     const [fastest, ...others] = theirs.map(({ peer, ms }) => `${peer} ${figure(ms)}`);
     const ratio = theirs[0].ms / ours;
-    const target = job.shape ? SHAPE_TARGET : workloads.get(job.name).target;
-    charted.push({ label: job.label, peer: theirs[0].peer, ratio, target });
-    const met = ratio >= target && missing.length > 0 ? 'unknown' : verdict(ratio >= target);
+    const { suite, limitMs, isOutsideMean, target: own } = workloads.get(job.name);
+    const target = job.shape && suite === 'workloads' ? SHAPE_TARGET : own;
+    charted.push({ ...job, peer: theirs[0].peer, ratio, target, suite, isOutsideMean });
+    const isMet = limitMs ? ours <= limitMs : ratio >= target;
+    const met = isMet && missing.length > 0 ? 'unknown' : verdict(isMet);
     return [
       figure(ours),
       fastest,
       [...others, ...missing].join(', '),
       `${figure(ratio)}×`,
-      `${target}×`,
+      limitMs ? `${limitMs} ms` : `${target}×`,
       met,
     ];
   });
+  await printMeans(charted);
   if (showIdioms) {
     await printTable(['Workload', 'Peer', 'Idioms, ms'], tried, async ({ peer, idioms }) => [
       peer,
@@ -63,6 +66,29 @@ export async function report(jobs, { withPeers, showIdioms, chartPath }) {
   }
   if (chartPath) writeFileSync(chartPath, chart(charted));
   console.log(`\nPeers: ${[...versions].map(([peer, v]) => `${peer} ${v ?? 'missing'}`).join(', ')}.`);
+}
+
+/** The mean and the worst job of each suite that has a mean to reach, for each shape. */
+async function printMeans(results) {
+  const counted = results.filter(({ suite, isOutsideMean }) => suites.get(suite).mean && !isOutsideMean);
+  const labelOf = ({ suite, shape }) => (shape ? `${suite}:${shape}` : suite);
+  const rows = [...new Set(counted.map(labelOf))].map((label) => ({ label }));
+  if (rows.length === 0) return;
+  await printTable(
+    ['Suite', 'Jobs', 'Geometric mean', 'Target', 'Met', 'Worst job'],
+    rows,
+    async ({ label }) => {
+      const own = counted.filter((it) => labelOf(it) === label).sort((a, b) => a.ratio - b.ratio);
+      const [mean, target] = [geometricMean(own.map(({ ratio }) => ratio)), suites.get(own[0].suite).mean];
+      return [
+        `${own.length}`,
+        `${figure(mean)}×`,
+        `${target}×`,
+        verdict(mean >= target),
+        `${own[0].name} ${figure(own[0].ratio)}×`,
+      ];
+    },
+  );
 }
 
 /**

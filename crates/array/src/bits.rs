@@ -1,8 +1,8 @@
 //! Arrow's validity bitmaps: bit `i`, least significant first, is set where item `i` is not null.
 
 use crate::Heap;
-use deckle_runtime::Result;
 use deckle_runtime::parallel::{self, CHUNK};
+use deckle_runtime::{Result, check_rows, simd};
 
 #[inline(always)]
 pub fn get(bitmap: &[u8], at: usize) -> bool {
@@ -17,14 +17,55 @@ pub fn is_valid(validity: Option<&[u8]>, at: usize) -> bool {
 
 /// Makes a bitmap of `len` bits from a predicate.
 pub fn collect(len: usize, heap: &dyn Heap, is_set: impl Fn(usize) -> bool + Sync) -> Result<&mut [u8]> {
+    from_blocks(len, heap, |start, flags| {
+        flags.iter_mut().zip(start..).for_each(|(flag, at)| *flag = u8::from(is_set(at)))
+    })
+}
+
+/// Makes a bitmap of `len` bits, a block at a time. `fill` writes 0 or 1 for each item from a start on.
+pub fn from_blocks(len: usize, heap: &dyn Heap, fill: impl Fn(usize, &mut [u8]) + Sync) -> Result<&mut [u8]> {
     let bitmap = heap.zeroed::<u8>(len.div_ceil(8))?;
     parallel::each(parallel::chunks(bitmap, CHUNK / 8), |(start, chunk)| {
-        for (at, byte) in (start..).zip(chunk) {
-            *byte =
-                (at * 8..len.min(at * 8 + 8)).fold(0, |byte, bit| byte | u8::from(is_set(bit)) << (bit % 8));
+        for (at, bytes) in parallel::chunks(chunk, 64) {
+            let (first, mut flags) = (8 * (start + at), [[0; 8]; 64]);
+            fill(first, &mut flags.as_flattened_mut()[..(len - first).min(512)]);
+            bytes.iter_mut().zip(flags).for_each(|(byte, flags)| *byte = simd::packed(flags));
         }
     })?;
     Ok(bitmap)
+}
+
+/// Writes something of each bit that is set among the first `len`. `write` is given the start of a block, the places
+/// of its set bits, and room for as many results.
+pub fn compress<'h, T: crate::Element>(
+    bitmap: &[u8],
+    len: usize,
+    heap: &'h dyn Heap,
+    write: impl Fn(usize, &[u16], &mut [T]) + Sync,
+) -> Result<&'h mut [T]> {
+    const BLOCK: usize = 1024;
+    let tasks = parallel::ranges(len, 2 * CHUNK);
+    let counts = parallel::map(tasks.clone(), |range| count(&bitmap[range.start / 8..], range.len()))?;
+    let out = heap.zeroed::<T>(counts.iter().sum())?;
+    parallel::each(tasks.zip(parallel::split(out, counts.into_iter())), |(range, mut rest)| {
+        let mut places = [0; BLOCK + 8];
+        for block in parallel::blocks(range, BLOCK) {
+            let found =
+                simd::set_bits(bitmap[block.start / 8..block.end.div_ceil(8)].iter().copied(), &mut places);
+            let found = &found[..found.partition_point(|&place| usize::from(place) < block.len())];
+            let Some(out) = rest.split_off_mut(..found.len()) else { return };
+            write(block.start, found, out);
+        }
+    })?;
+    Ok(out)
+}
+
+/// The positions of the bits that are set, among the first `len`.
+pub fn positions<'h>(bitmap: &[u8], len: usize, heap: &'h dyn Heap) -> Result<&'h mut [i32]> {
+    check_rows(len as u64, "positions")?;
+    compress(bitmap, len, heap, |start, places, out| {
+        simd::map(places, out, move |place| start as i32 + i32::from(place))
+    })
 }
 
 /// Joins ranges of bitmaps, each given with its first bit and its length. A missing bitmap is all set.
@@ -53,8 +94,12 @@ pub fn unless_full(bitmap: &[u8], len: usize) -> Option<&[u8]> {
 
 /// How many of the first `len` bits are set.
 pub fn count(bitmap: &[u8], len: usize) -> usize {
-    let whole: usize = bitmap[..len / 8].iter().map(|byte| byte.count_ones() as usize).sum();
-    whole + (len / 8 * 8..len).filter(|&at| get(bitmap, at)).count()
+    let (words, _) = bitmap[..len / 8].as_chunks::<8>();
+    let whole: usize = simd::widest(
+        #[inline(always)]
+        || words.iter().map(|&word| u64::from_le_bytes(word).count_ones() as usize).sum(),
+    );
+    whole + (64 * words.len()..len).filter(|&at| get(bitmap, at)).count()
 }
 
 #[cfg(test)]

@@ -169,25 +169,33 @@ fn chain<'h>(parts: &[(Bounds<'_>, usize)], unit: &str, heap: &'h dyn Heap) -> R
     let size = |&(bounds, len): &(Bounds<'_>, usize)| bounds.start(len) - bounds.start(0);
     check_rows(parts.iter().map(|part| size(part) as u64).sum(), unit)?;
     let offsets = heap.zeroed::<i32>(parts.iter().map(|part| part.1).sum::<usize>() + 1)?;
-    let mut base = 0;
-    for (part, out) in parts.iter().zip(parallel::split(&mut offsets[1..], parts.iter().map(|part| part.1))) {
-        match part.0 {
-            Bounds::Offsets(own) => {
-                let shift = base as i32 - own[0];
-                out.iter_mut().zip(&own[1..]).for_each(|(out, end)| *out = end + shift);
-            }
-            Bounds::Fixed(size) => {
-                out.iter_mut().zip(1..).for_each(|(out, at)| *out = (base + at * size) as i32)
-            }
+    let bases: Vec<_> =
+        parts.iter().scan(0, |sum, part| Some(std::mem::replace(sum, *sum + size(part)))).collect();
+    let is_large = offsets.len() > 1 << 18;
+    let tasks =
+        parts.iter().zip(bases).zip(parallel::split(&mut offsets[1..], parts.iter().map(|part| part.1)));
+    let write = |((part, base), out): ((&(Bounds<'_>, usize), usize), &mut [i32])| match part.0 {
+        Bounds::Offsets(own) => {
+            let shift = base as i32 - own[0];
+            out.iter_mut().zip(&own[1..]).for_each(|(out, end)| *out = end + shift);
         }
-        base += size(part);
+        Bounds::Fixed(size) => out.iter_mut().zip(1..).for_each(|(out, at)| *out = (base + at * size) as i32),
+    };
+    if is_large {
+        parallel::each(tasks, write)?
+    } else {
+        tasks.for_each(write)
     }
     Ok(offsets)
 }
 
-fn chain_values<'h, T: Element>(parts: &[Data<'_>], heap: &'h dyn Heap) -> Result<&'h [T]> {
+fn chain_values<'a, 'h, T: Element>(parts: &[Data<'a>], heap: &'h dyn Heap) -> Result<&'h [T]> {
     let out = heap.zeroed::<T>(parts.iter().map(|part| part.len()).sum())?;
     let is_large = size_of_val(out) > 1 << 20;
+    let pieces = |part: &Data<'a>| {
+        parallel::ranges(part.len(), 1 << 18).map(|range| part.slice(range)).collect::<Vec<_>>()
+    };
+    let parts: Vec<_> = parts.iter().flat_map(pieces).collect();
     let tasks = parts.iter().zip(parallel::split(out, parts.iter().map(|part| part.len())));
     let copy = |(part, out): (&Data<'_>, &mut [T])| match T::slice(*part) {
         Some(values) => out.copy_from_slice(values),

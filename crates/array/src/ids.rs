@@ -65,31 +65,13 @@ impl<'a> Buckets<'a> {
     }
 
     fn sort<I: Id>(ids: &[I], groups: usize, heap: &'a dyn Heap) -> Result<Self> {
-        let (part, mut cursors) = histograms(ids, groups)?;
-        let offsets = heap.zeroed::<i32>(groups + 1)?;
-        let mut total = 0;
-        let mut tables: Vec<&mut [u32]> = cursors.iter_mut().map(|table| &mut table[..]).collect();
-        for group in 0..groups {
-            for table in &mut tables {
-                total += std::mem::replace(&mut table[group], total);
-            }
-            offsets[group + 1] = total as i32;
-        }
-        let rows = heap.zeroed::<i32>(total as usize)?;
+        let dealer = Dealer::new(ids, groups, heap)?;
+        let (offsets, rows) = (dealer.offsets, heap.zeroed::<i32>(dealer.offsets[groups] as usize)?);
         // Ids that another thread changes between the two passes could send two parts to one place.
         let out = parallel::atomic(rows);
-        parallel::each(ids.chunks(part).zip(tables).enumerate(), |(at, (ids, cursors))| {
-            let (out, origin, is_far) = (out, at * part, groups > CHUNK);
-            for (row, id) in ids.iter().enumerate() {
-                if is_far && let Some(later) = ids.get(row + AHEAD) {
-                    simd::prefetch(cursors, later.index());
-                }
-                if let Some(cursor) = cursors.get_mut(id.index()) {
-                    out[*cursor as usize].store((origin + row) as i32, Relaxed);
-                    simd::prefetch(out, *cursor as usize + 16);
-                    *cursor += 1;
-                }
-            }
+        dealer.deal(|place, row| {
+            out[place].store(row as i32, Relaxed);
+            simd::prefetch(out, place + 16);
         })?;
         Ok(Self { offsets, rows })
     }
@@ -100,6 +82,47 @@ impl<'a> Buckets<'a> {
         let sizes = heap.zeroed::<i32>(groups)?;
         parallel::fill(sizes, |group| tables.iter().map(|table| table[group] as i32).sum())?;
         Ok(sizes)
+    }
+}
+
+/// A counting sort by id, once the rows have been counted.
+pub struct Dealer<'a, 'h, I> {
+    ids: &'a [I],
+    part: usize,
+    cursors: Vec<Scratch<u32>>,
+    /// Where each group starts.
+    pub offsets: &'h [i32],
+}
+
+impl<'a, 'h, I: Id> Dealer<'a, 'h, I> {
+    pub fn new(ids: &'a [I], groups: usize, heap: &'h dyn Heap) -> Result<Self> {
+        let (part, mut cursors) = histograms(ids, groups)?;
+        let (offsets, mut total) = (heap.zeroed::<i32>(groups + 1)?, 0);
+        let mut tables: Vec<&mut [u32]> = cursors.iter_mut().map(|table| &mut table[..]).collect();
+        for group in 0..groups {
+            for table in &mut tables {
+                total += std::mem::replace(&mut table[group], total);
+            }
+            offsets[group + 1] = total as i32;
+        }
+        Ok(Self { ids, part, cursors, offsets })
+    }
+
+    /// Calls `put` with the place of each row, and the row.
+    #[inline]
+    pub fn deal(mut self, put: impl Fn(usize, usize) + Sync) -> Result<()> {
+        let (part, is_far) = (self.part, self.offsets.len() > CHUNK);
+        parallel::each(self.ids.chunks(part).zip(&mut self.cursors).enumerate(), |(at, (ids, cursors))| {
+            let cursors = &mut cursors[..];
+            for (row, id) in ids.iter().enumerate() {
+                if is_far && let Some(later) = ids.get(row + AHEAD) {
+                    simd::prefetch(cursors, later.index());
+                }
+                if let Some(cursor) = cursors.get_mut(id.index()) {
+                    put(std::mem::replace(cursor, *cursor + 1) as usize, at * part + row);
+                }
+            }
+        })
     }
 }
 

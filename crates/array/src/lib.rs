@@ -24,7 +24,7 @@ pub use array::{Array, Bounds, Item, Layout, Logical, Sequence, Strings};
 pub use concatenate::{Family, concatenate};
 pub use data::{DType, Data, DataMut, Element};
 pub use heap::{Arena, Heap};
-pub use ids::{Buckets, Id};
+pub use ids::{Buckets, Dealer, Id};
 pub use number::Number;
 pub use owned::Owned;
 pub use show::show_text;

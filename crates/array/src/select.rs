@@ -67,9 +67,9 @@ impl<'a> Array<'a> {
         let layout = match &self.layout {
             Layout::Numbers(data) => Layout::Numbers(take::rows(*data, 1, positions, heap)?),
             &Layout::Strings { bytes, offsets } => {
-                let strings = Strings { bytes, offsets };
-                let text = |at: usize| usize::try_from(positions[at]).map_or(&[][..], |at| strings.get(at));
-                Array::gather_strings(len, heap, text)?.layout
+                let taken = spans::taken_ends(offsets, positions, "bytes of text", heap)?;
+                let bytes = spans::take_values(Data::U8(bytes), offsets, positions, taken, heap)?.bytes();
+                Layout::Strings { bytes, offsets: taken }
             }
             Layout::Lists { bounds, items } => {
                 let offsets = spans::take_offsets(*bounds, positions, heap)?;

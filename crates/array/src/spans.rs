@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{Bounds, Data, Element, Heap, with_data};
+use crate::take::{AHEAD, is_scattered};
+use crate::{Bounds, Data, Heap};
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, check_rows, simd};
 
@@ -30,14 +31,25 @@ pub fn from_lengths<'h>(
     heap: &'h dyn Heap,
     length: impl Fn(usize) -> usize + Sync,
 ) -> Result<&'h [i32]> {
-    let offsets = heap.zeroed::<i32>(count + 1)?;
-    let totals = parallel::map(parallel::chunks(&mut offsets[1..], CHUNK), |(start, chunk)| {
-        (start..).zip(chunk).fold(0u64, |total, (at, end)| {
+    from_chunks(count, unit, heap, |start, ends| {
+        (start..).zip(ends).fold(0u64, |total, (at, end)| {
             let total = total + length(at) as u64;
             *end = total as i32;
             total
         })
-    })?;
+    })
+}
+
+/// `fill` writes the ends of the lists from a start on, as if that were the first, and gives their total length.
+fn from_chunks<'h>(
+    count: usize,
+    unit: &str,
+    heap: &'h dyn Heap,
+    fill: impl Fn(usize, &mut [i32]) -> u64 + Sync,
+) -> Result<&'h [i32]> {
+    let offsets = heap.zeroed::<i32>(count + 1)?;
+    let totals =
+        parallel::map(parallel::chunks(&mut offsets[1..], CHUNK), |(start, ends)| fill(start, ends))?;
     check_rows(totals.iter().sum(), unit)?;
     let bases = totals.iter().scan(0, |sum, &total| Some(std::mem::replace(sum, *sum + total as i32)));
     let tasks = offsets[1..].chunks_mut(CHUNK).zip(bases.collect::<Vec<_>>());
@@ -69,11 +81,66 @@ pub fn fill<T: Send>(
 
 /// The offsets of the lists at the given positions. A position of -1 gives an empty list.
 pub fn take_offsets<'h>(bounds: Bounds<'_>, positions: &[i32], heap: &'h dyn Heap) -> Result<&'h [i32]> {
-    from_lengths(positions.len(), "items", heap, |at| match (usize::try_from(positions[at]), bounds) {
-        (Ok(list), _) => bounds.range(list).len(),
-        (Err(_), Bounds::Fixed(size)) => size,
-        (Err(_), Bounds::Offsets(_)) => 0,
+    match bounds {
+        Bounds::Fixed(size) => from_lengths(positions.len(), "items", heap, |_| size),
+        Bounds::Offsets(offsets) => taken_ends(offsets, positions, "items", heap),
+    }
+}
+
+/// Where the list at a position starts and ends, or nothing for -1.
+#[inline(always)]
+fn span(offsets: &[i32], position: i32) -> (usize, usize) {
+    let from = std::hint::select_unpredictable(position < 0, &[0, 0][..], offsets);
+    let ends = &from[position.max(0) as usize..][..2];
+    (ends[0] as usize, ends[1] as usize)
+}
+
+pub(crate) fn taken_ends<'h>(
+    offsets: &[i32],
+    positions: &[i32],
+    unit: &str,
+    heap: &'h dyn Heap,
+) -> Result<&'h [i32]> {
+    from_chunks(positions.len(), unit, heap, |start, ends| {
+        let (own, mut total) = (&positions[start..][..ends.len()], 0u64);
+        let is_far = is_scattered(own, 4);
+        for (at, (end, &position)) in ends.iter_mut().zip(own).enumerate() {
+            if is_far {
+                simd::prefetch(offsets, own[(at + AHEAD).min(own.len() - 1)] as usize);
+            }
+            let (from, to) = span(offsets, position);
+            total += to.saturating_sub(from) as u64;
+            *end = total as i32;
+        }
+        total
     })
+}
+
+/// Copies some lists of values of `size` bytes. A short one is copied as `WIDE` bytes, which the next overwrites.
+#[inline(always)]
+fn copy_lists<const WIDE: usize>(
+    bytes: &[u8],
+    size: usize,
+    offsets: &[i32],
+    positions: &[i32],
+    out: &mut [u8],
+) {
+    let (is_far, last, mut end) = (is_scattered(positions, 16), positions.len() - 1, 0);
+    for (at, &position) in positions.iter().enumerate() {
+        if is_far {
+            simd::prefetch(offsets, positions[(at + AHEAD).min(last)] as usize);
+            let (from, to) = span(offsets, positions[(at + AHEAD / 2).min(last)]);
+            simd::prefetch(bytes, from * size);
+            simd::prefetch(bytes, to * size);
+        }
+        let (from, to) = span(offsets, position);
+        let (from, len) = (from * size, to.saturating_sub(from) * size);
+        match (bytes.get(from..from + WIDE), out.get_mut(end..end + WIDE)) {
+            (Some(wide), Some(out)) if len <= WIDE => out.copy_from_slice(wide),
+            _ => out[end..end + len].copy_from_slice(&bytes[from..from + len]),
+        }
+        end += len;
+    }
 }
 
 /// The values of the lists at the given positions, whose offsets are `taken`.
@@ -84,15 +151,22 @@ pub fn take_values<'h>(
     taken: &[i32],
     heap: &'h dyn Heap,
 ) -> Result<Data<'h>> {
-    with_data!(Data, data, values => {
-        let out = heap.zeroed(taken[positions.len()] as usize)?;
-        fill(taken, out, |list, within, piece| {
-            if !piece.is_empty() {
-                piece.copy_from_slice(&values[offsets[positions[list] as usize] as usize..][within]);
-            }
-        })?;
-        Ok(Element::data(out))
-    })
+    let (mut result, size) = (heap.data(data.dtype(), taken[positions.len()] as usize)?, data.dtype().size());
+    let (bytes, out) = (data.bytes(), result.reborrow().into_bytes());
+    let tasks = parallel::ranges(
+        positions.len(),
+        (4 * CHUNK * positions.len() / out.len().max(1)).clamp(1, CHUNK / 2),
+    );
+    let sizes = tasks.clone().map(|rows| (taken[rows.end] - taken[rows.start]) as usize * size);
+    parallel::each(tasks.zip(parallel::split(out, sizes)), |(rows, out)| {
+        let own = &positions[rows];
+        match out.len() / own.len() {
+            0..8 => copy_lists::<16>(bytes, size, offsets, own, out),
+            8..20 => copy_lists::<32>(bytes, size, offsets, own, out),
+            _ => copy_lists::<64>(bytes, size, offsets, own, out),
+        }
+    })?;
+    Ok(result.freeze())
 }
 
 /// The positions of the items of the lists at the given positions, whose offsets are `taken`.

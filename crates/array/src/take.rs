@@ -5,7 +5,8 @@ use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, simd};
 
 /// How far ahead of a scattered read its cache line is asked for.
-const AHEAD: usize = 16;
+pub(crate) const AHEAD: usize = 32;
+static NOTHING: [u8; 16] = [0; 16];
 
 /// Runs a body with `$size` a constant where it is a common one, which turns a copy of that size into a move.
 macro_rules! with_size {
@@ -39,13 +40,35 @@ pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn H
 
 #[inline(always)]
 fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
-    for (at, &position) in positions.iter().enumerate() {
-        let later = positions[(at + AHEAD).min(positions.len() - 1)];
-        simd::prefetch(source, (later as usize).wrapping_mul(size));
-        if let Ok(position) = usize::try_from(position) {
-            out[at * size..][..size].copy_from_slice(&source[position * size..][..size]);
+    let pairs = out.chunks_exact_mut(size).zip(positions);
+    let put = |(out, &position): (&mut [u8], &i32)| {
+        if size > NOTHING.len() {
+            return usize::try_from(position)
+                .iter()
+                .for_each(|at| out.copy_from_slice(&source[at * size..][..size]));
         }
+        // Misses in no order would defeat a branch.
+        let from = std::hint::select_unpredictable(position < 0, &NOTHING[..], source);
+        out.copy_from_slice(&from[position.max(0) as usize * size..][..size]);
+    };
+    if !is_scattered(positions, size) {
+        return pairs.for_each(put);
     }
+    for (at, pair) in pairs.enumerate() {
+        simd::prefetch(
+            source,
+            (positions[(at + AHEAD).min(positions.len() - 1)] as usize).wrapping_mul(size),
+        );
+        put(pair);
+    }
+}
+
+/// Whether the first of some positions, among items of `size` bytes, lie too far apart for the cache.
+pub(crate) fn is_scattered(positions: &[i32], size: usize) -> bool {
+    positions
+        .windows(2)
+        .take(16)
+        .any(|pair| pair[0].min(pair[1]) >= 0 && pair[0].abs_diff(pair[1]) as usize * size > 1 << 17)
 }
 
 /// From each of `lists` equal parts of the data, the rows of `width` values at the same positions. None is -1.
@@ -84,27 +107,31 @@ pub fn validity<'h>(
     positions: &[i32],
     heap: &'h dyn Heap,
 ) -> Result<Option<&'h [u8]>> {
-    if source.is_none() && positions.iter().fold(0, |signs, position| signs | position) >= 0 {
+    let signs = |part: &[i32]| part.iter().fold(0, |signs, position| signs | position);
+    if source.is_none() && signs(&parallel::map(positions.chunks(4 * CHUNK), signs)?) >= 0 {
         return Ok(None);
     }
-    let is_valid = |at: usize| positions[at] >= 0 && bits::is_valid(source, positions[at] as usize);
-    let bitmap = bits::collect(positions.len(), heap, is_valid)?;
-    Ok((bits::count(bitmap, positions.len()) < positions.len()).then_some(bitmap))
+    let bitmap = bits::from_blocks(positions.len(), heap, |start, flags| match source {
+        None => simd::map(&positions[start..], flags, |position| u8::from(position >= 0)),
+        Some(source) => flags.iter_mut().zip(&positions[start..]).for_each(|(flag, &position)| {
+            *flag = source.get(position as usize / 8).map_or(0, |byte| byte >> (position & 7) & 1);
+        }),
+    })?;
+    Ok(bits::unless_full(bitmap, positions.len()))
 }
 
 /// The positions in `0..len` that pass a test, ascending.
 pub fn positions(len: usize, heap: &dyn Heap, keep: impl Fn(usize) -> bool + Sync) -> Result<&mut [i32]> {
-    let counts = parallel::map(parallel::ranges(len, CHUNK), |range| range.filter(|&at| keep(at)).count())?;
-    let kept = heap.zeroed::<i32>(counts.iter().sum())?;
-    let pieces = parallel::split(kept, counts.into_iter());
-    parallel::each(parallel::ranges(len, CHUNK).zip(pieces), |(range, out)| {
-        // Writing every position and advancing only past the kept ones needs no branch on the data.
-        let mut count = 0;
-        for at in range {
-            let Some(slot) = out.get_mut(count) else { break };
-            *slot = at as i32;
-            count += usize::from(keep(at));
-        }
-    })?;
-    Ok(kept)
+    bits::positions(bits::collect(len, &crate::Arena::default(), keep)?, len, heap)
+}
+
+/// The values whose bit is set.
+pub fn kept<'h>(data: Data<'_>, bitmap: &[u8], heap: &'h dyn Heap) -> Result<Data<'h>> {
+    with_data!(Data, data, values => {
+        let out = bits::compress(bitmap, values.len(), heap, |start, places, out| {
+            let block = &values[start..];
+            out.iter_mut().zip(places).for_each(|(out, &place)| *out = block[usize::from(place)]);
+        })?;
+        Ok(crate::Element::data(out))
+    })
 }

@@ -116,7 +116,7 @@ impl Column {
     }
 
     pub fn slice(&self, rows: Range<usize>) -> Result<Self> {
-        let cut = |values: &Owned| values.derive(|values, heap| values.slice(rows.clone(), heap));
+        let cut = |values: &Owned| values.slice(rows.clone());
         Ok(match self {
             _ if rows.len() == self.rows() => self.clone(),
             Self::Values(values) => cut(values)?.into(),

@@ -17,5 +17,5 @@ mod words;
 
 pub use compare::{compare, holds_null, is_nullable};
 pub use group::{Distinct, Groups, distinct, group, relabel, slots};
-pub use lookup::{How, KeyIndex, find_all, indices, join};
-pub use order::{argsort, invert, searchsorted, top_rows};
+pub use lookup::{How, KeyIndex, find_all, indices, join, leaders};
+pub use order::{argsort, invert, searchsorted, sort_values, top_rows};

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use deckle_array::{DType, Data, DataMut, Element, Heap, with_data};
-use deckle_runtime::{Code, Details, Error, Result, advise_huge_pages, fail};
+use deckle_runtime::{Code, Details, Error, Result, advise_huge_pages, fail, parallel};
 use napi::bindgen_prelude::{FnArgs, FromNapiValue, FunctionRef, Unknown};
 use napi::{Env, JsValue, Status};
 use napi_derive::napi;
@@ -88,6 +88,11 @@ impl Heap for JsHeap<'_> {
 }
 
 impl<'env> JsHeap<'env> {
+    /// Lets [`Self::typed`] give an array that JavaScript lent, in place of a copy.
+    pub fn adopt(&self, typed: Typed<'_>) {
+        self.arrays.borrow_mut().push((typed.data.bytes().as_ptr(), typed.handle));
+    }
+
     /// The typed array that holds `data`: the one it was allocated as, or else a copy.
     pub fn typed(&self, data: Data<'_>) -> Result<Typed<'env>> {
         let found = self.arrays.borrow().iter().rev().find(|array| array.0 == data.bytes().as_ptr()).copied();
@@ -99,7 +104,9 @@ impl<'env> JsHeap<'env> {
             }
         }
         let copy = self.data(data.dtype(), data.len())?.into_bytes();
-        copy.copy_from_slice(data.bytes());
+        parallel::each(copy.chunks_mut(1 << 20).zip(data.bytes().chunks(1 << 20)), |(out, part)| {
+            out.copy_from_slice(part)
+        })?;
         let (_, handle) = *self.arrays.borrow().last().expect("just allocated");
         // SAFETY: the handle was made during this call.
         unsafe { Typed::from_napi_value(self.env.raw(), handle) }.map_err(internal)

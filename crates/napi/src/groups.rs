@@ -22,7 +22,7 @@ pub fn associate<'env>(
     call(env, |heap| {
         let (of, count) =
             (ddof.map_or(Association::Correlation, |ddof| Association::Covariance { ddof }), groups as usize);
-        let to = Regrouping { targets: &(0..groups as i32).collect::<Vec<_>>(), count };
+        let to = Regrouping::unchanged(count);
         send(&Paired::of(ids.data, count, [&x.0, &y.0])?.finish(of, to, heap)?, heap, true)
     })
 }

@@ -123,6 +123,11 @@ pub fn argsort<'env>(env: &'env Env, keys: Wire<'_>, descending: bool) -> Result
     call(env, |heap| heap.slice(keys::argsort(&keys.0, descending, heap)?))
 }
 
+#[napi]
+pub fn sort_values<'env>(env: &'env Env, values: Typed<'_>, descending: bool) -> Result<Typed<'env>> {
+    call(env, |heap| heap.typed(keys::sort_values(values.data, descending, heap)?))
+}
+
 /// The inverse of a permutation that `argsort` made, and that is still private.
 #[napi]
 pub fn invert<'env>(env: &'env Env, order: Int32s<'_>) -> Result<Int32s<'env>> {

@@ -1,11 +1,11 @@
 //! Layouts across the boundary, each flattened into one JavaScript array as in `packages/core/src/arrays/wire.ts`.
 
-use deckle_array::{Array, Bounds, Data, Heap, Layout, Logical, bits};
+use deckle_array::{Array, Bounds, Data, Element, Heap, Layout, Logical, bits};
 use napi::bindgen_prelude::{Either3, FromNapiValue};
 use napi::{Error, Result, check_status, sys};
 
 use crate::call::JsHeap;
-use crate::typed::{Bytes, Int32s, Typed};
+use crate::typed::Typed;
 
 pub struct Wire<'env>(pub Array<'env>);
 
@@ -15,13 +15,15 @@ const NULLABLE: u32 = 8;
 /// A node's kind also has this times the number of its logical type. The names of records follow their fields.
 const LOGICAL: u32 = 16;
 
-struct Reader {
+struct Reader<'a, 'env> {
+    /// Is told of each buffer.
+    buffers: Option<&'a mut Vec<Typed<'env>>>,
     env: sys::napi_env,
     array: sys::napi_value,
     at: u32,
 }
 
-impl Reader {
+impl<'env> Reader<'_, 'env> {
     fn next<T: FromNapiValue>(&mut self) -> Result<T> {
         let mut value = std::ptr::null_mut();
         // SAFETY: the array is a handle of this call, and has no getters, since we built it.
@@ -31,35 +33,36 @@ impl Reader {
         unsafe { T::from_napi_value(self.env, value) }
     }
 
+    fn data(&mut self) -> Result<Data<'env>> {
+        let typed = self.next::<Typed<'env>>()?;
+        self.buffers.iter_mut().for_each(|buffers| buffers.push(typed));
+        Ok(typed.data)
+    }
+
+    fn slice<T: Element>(&mut self) -> Result<&'env [T]> {
+        T::slice(self.data()?)
+            .ok_or_else(|| Error::from_reason(format!("expected {} values", T::DTYPE.name())))
+    }
+
     fn count(&mut self) -> Result<usize> {
         Ok(self.next::<i64>()? as usize)
     }
 
-    fn children<'env>(&mut self) -> Result<Vec<Array<'env>>> {
+    fn children(&mut self) -> Result<Vec<Array<'env>>> {
         (0..self.count()?).map(|_| self.node()).collect()
     }
 
     /// Buffers are not checked against the length here: kernels check each access.
-    fn node<'env>(&mut self) -> Result<Array<'env>> {
+    fn node(&mut self) -> Result<Array<'env>> {
         let (kind, len) = (self.next::<u32>()?, self.count()?);
-        let validity = if kind & NULLABLE == 0 { None } else { Some(self.next::<Bytes>()?.values()) };
+        let validity = if kind & NULLABLE == 0 { None } else { Some(self.slice()?) };
         let layout = match kind % NULLABLE {
-            0 => Layout::Numbers(self.next::<Typed>()?.data),
-            1 => Layout::Strings {
-                bytes: self.next::<Bytes>()?.values(),
-                offsets: self.next::<Int32s>()?.values(),
-            },
+            0 => Layout::Numbers(self.data()?),
+            1 => Layout::Strings { bytes: self.slice()?, offsets: self.slice()? },
             2 => Layout::Lists { bounds: Bounds::Fixed(self.count()?), items: self.node()?.into() },
-            3 => Layout::Lists {
-                bounds: Bounds::Offsets(self.next::<Int32s>()?.values()),
-                items: self.node()?.into(),
-            },
+            3 => Layout::Lists { bounds: Bounds::Offsets(self.slice()?), items: self.node()?.into() },
             4 => Layout::Fields(self.children()?),
-            5 => Layout::Mixed {
-                tags: self.next::<Bytes>()?.values(),
-                positions: self.next::<Int32s>()?.values(),
-                variants: self.children()?,
-            },
+            5 => Layout::Mixed { tags: self.slice()?, positions: self.slice()?, variants: self.children()? },
             _ => return Err(Error::from_reason("unknown kind of layout")),
         };
         let logical = match (kind / LOGICAL, &layout) {
@@ -75,9 +78,20 @@ impl Reader {
     }
 }
 
+/// # Safety
+/// `array` is a handle of the current call, which lasts for `'env`.
+pub unsafe fn read_wire<'env>(
+    env: sys::napi_env,
+    array: sys::napi_value,
+    buffers: Option<&mut Vec<Typed<'env>>>,
+) -> Result<Array<'env>> {
+    Reader { buffers, env, array, at: 0 }.node()
+}
+
 impl FromNapiValue for Wire<'_> {
     unsafe fn from_napi_value(env: sys::napi_env, array: sys::napi_value) -> Result<Self> {
-        Reader { env, array, at: 0 }.node().map(Self)
+        // SAFETY: napi-rs passes a handle of the current call.
+        unsafe { read_wire(env, array, None) }.map(Self)
     }
 }
 

@@ -62,15 +62,24 @@ static SET_BITS: ([[u16; 8]; 256], [u8; 256]) = {
     (positions, counts)
 };
 
-/// The positions of the flags that are 1, with no branch on any. `out` has room for them all and 8 more.
-pub fn positions<'o>(flags: &[[u8; 8]], out: &'o mut [u16]) -> &'o [u16] {
+/// Eight flags, each 0 or 1, as bits. The product gathers the low bit of each byte in its top byte.
+#[inline(always)]
+pub fn packed(flags: [u8; 8]) -> u8 {
+    (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
+/// The positions of the bits that are set, with no branch on any. `out` has room for them all and 8 more.
+pub fn set_bits(bytes: impl Iterator<Item = u8>, out: &mut [u16]) -> &[u16] {
     let (mut count, mut base) = (0, [0u16; 8]);
-    for &flags in flags {
-        // The product gathers the low bit of each byte in its top byte.
-        let byte = (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as usize;
+    for byte in bytes.map(usize::from) {
         let found: [u16; 8] = std::array::from_fn(|at| SET_BITS.0[byte][at] + base[at]);
         out[count..count + 8].copy_from_slice(&found);
         (count, base) = (count + usize::from(SET_BITS.1[byte]), base.map(|at| at.wrapping_add(8)));
     }
     &out[..count]
+}
+
+/// As [`set_bits`], for flags that are 0 or 1.
+pub fn positions<'o>(flags: &[[u8; 8]], out: &'o mut [u16]) -> &'o [u16] {
+    set_bits(flags.iter().copied().map(packed), out)
 }

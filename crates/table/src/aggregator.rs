@@ -112,7 +112,7 @@ impl Aggregator {
     /// The keys and then the aggregates. Key `i` is part of row `targets[i]`, whose first key is `first[row]`.
     pub fn finish(&self, targets: Vec<i32>, first: Vec<i32>) -> Result<Vec<Owned>> {
         self.with_bound(|Bound { grouping, totals, .. }| {
-            let batch = grouping.finish(totals, &Classes { ids: targets, first })?;
+            let batch = grouping.finish(totals, Some(&Classes { ids: targets, first }))?;
             grouping
                 .keys
                 .iter()

@@ -68,10 +68,6 @@ impl Batch {
         self.columns[slot] = Some(column);
     }
 
-    pub fn remove(&mut self, slot: Slot) {
-        self.columns.get_mut(slot).map(Option::take);
-    }
-
     pub fn columns(&self) -> impl Iterator<Item = (Slot, &Column)> {
         self.columns.iter().enumerate().filter_map(|(slot, column)| Some((slot, column.as_ref()?)))
     }

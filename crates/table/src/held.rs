@@ -21,7 +21,8 @@ pub struct Held {
     pending_bytes: usize,
 }
 
-fn joined(batches: &[Batch]) -> Result<Batch> {
+/// Some batches as one.
+pub fn joined(batches: &[Batch]) -> Result<Batch> {
     let slots: Vec<Slot> =
         batches.iter().max_by_key(|it| it.len).iter().flat_map(|it| it.columns()).map(|it| it.0).collect();
     let column = |&slot: &Slot| Ok((slot, column_of(batches, slot)?));

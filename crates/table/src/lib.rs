@@ -25,4 +25,4 @@ pub use request::{
     AsOf, Assignment, Direction, Distance, Files, Frame, How, Join, Member, Memory, Operation, Progress,
     Query, Report, Session, Source, Step, Table, Validation, Variable, Window,
 };
-pub use results::{Answer, Outcome, Summary, WriteOptions, batches, collect, scan, write};
+pub use results::{Answer, Outcome, Summary, Values, WriteOptions, batches, collect, scan, write};

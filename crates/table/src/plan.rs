@@ -8,7 +8,7 @@ use crate::batch::{Live, Slot};
 use crate::flow::{Flow, blame};
 use crate::request::{Query, Step};
 use crate::schema::{Context, Field, Schema};
-use crate::sources::{self, FileTable};
+use crate::sources::{self, FileTable, Resident};
 use crate::steps;
 
 /// Starts the rows flowing, with at least the given columns. A step that holds its input reads it here.
@@ -25,6 +25,11 @@ pub struct Plan {
     pub is_entire: bool,
     /// The number of each row in the source, where that is in memory.
     pub positions: Option<Slot>,
+    /// The tables whose columns can still be picked by the positions that flow.
+    pub residents: Vec<Resident>,
+    /// Whether the rows take no more room than a table that is in memory anyway. A step may then gather them all, and
+    /// run a kernel that knows its whole input.
+    pub is_at_hand: bool,
 }
 
 /// Some columns that are used later, and some that are used now.
@@ -50,6 +55,12 @@ impl Plan {
                 steps::plan(plan, step, steps.peek()).map_err(|error| blame(error, Some(name)))?.with_paths();
         }
         Ok(plan)
+    }
+
+    /// Notes that the rows are now new ones, and no longer those of a source.
+    pub fn renew_rows(&mut self) {
+        (self.positions, self.is_entire) = (None, false);
+        self.residents.clear();
     }
 
     /// The plan with one more stage, which is given the start of those before.

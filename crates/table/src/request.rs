@@ -54,6 +54,8 @@ pub struct Memory {
     pub next: Table,
     /// Whether asking for a batch may have to wait for the result of the one before.
     pub is_live: bool,
+    /// Whether `next` gives all the rows, each time that it is called, and copies nothing.
+    pub is_whole: bool,
     /// The name of the file that they were read from, if any, and whether it held an array with no names.
     pub file: Option<String>,
     pub is_array: bool,

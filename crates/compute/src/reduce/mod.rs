@@ -3,6 +3,7 @@
 //! A reducer is a [`fold::Fold`]. The drivers in `by_id` and `by_run` cut the work at places that depend only
 //! on the input, so a result has the same bits on any number of threads.
 
+mod bracket;
 mod by_id;
 pub(crate) mod by_run;
 mod complex;
@@ -129,7 +130,13 @@ pub fn reduce<'h>(
     let input = values.data.dtype();
     let values = Values { skip_nan: values.skip_nan && input.is_float(), ..values };
     let job = Job { groups, values, dtype: reducer.dtype(input), heap };
+    let is_narrow = matches!(groups, Groups::Ids { .. })
+        && !input.is_float()
+        && !input.is_wide()
+        && values.weights.is_none();
     match (reducer, input) {
+        (Reducer::Sum, _) if is_narrow => sum::narrow_sums(job),
+        (Reducer::Mean, _) if is_narrow => sum::narrow_means(job),
         (Reducer::Sum, DType::I64) => sum::integers::<i64>(job),
         (Reducer::Sum, DType::U64) => sum::integers::<u64>(job),
         (Reducer::Sum, _) => sum::floats(job),

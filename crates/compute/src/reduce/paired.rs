@@ -118,9 +118,8 @@ impl Paired {
 
     /// The result of each row, which is null where it had no pair.
     pub fn finish<'h>(&self, of: Association, to: Regrouping<'_>, heap: &'h dyn Heap) -> Result<Array<'h>> {
-        let mut merged = Scratch::<State>::zeroed(to.count)?;
-        let states = &mut merged[..];
-        self.0.iter().zip(to.targets).for_each(|(state, &target)| states[target as usize].merge(state));
+        let merged = to.merged(&self.0, State::merge)?;
+        let states = &merged[..];
         let values =
             heap.collect(to.count, |at| if states[at].count > 0.0 { states[at].result(of) } else { 0.0 })?;
         let validity = bits::collect(to.count, heap, |at| states[at].count > 0.0)?;

@@ -1,11 +1,11 @@
 //! Quantiles, by selection in a copy of each group's values.
 
-use deckle_array::{Arena, Bounds, Buckets, Element, with_data};
-use deckle_runtime::parallel::{self, CHUNK};
+use deckle_array::{Arena, Bounds, Buckets, Data, Dealer, Element, Id, with_data, with_ids};
+use deckle_runtime::parallel::{self, CHUNK, Scatter};
 use deckle_runtime::{Result, Scratch, fail, simd};
 
 use super::fold::Job;
-use super::{Groups, Reduced, Values, by_run};
+use super::{Groups, Reduced, Values, bracket, by_run};
 
 /// How far ahead of a scattered read its cache line is asked for.
 const AHEAD: usize = 16;
@@ -18,6 +18,7 @@ pub fn quantile<'h>(job: Job<'_, 'h>, q: f64) -> Result<Reduced<'h>> {
     let (arena, values, width) = (Arena::default(), job.values, job.values.width);
     let (bounds, order) = match job.groups {
         Groups::Runs { bounds, .. } => (bounds, None),
+        Groups::Ids { ids, .. } if width == 1 => return with_ids!(ids, ids => by_id(job, ids, q)),
         Groups::Ids { ids, count } => {
             let buckets = Buckets::new(ids, count, &arena)?;
             (Bounds::Offsets(buckets.offsets), Some(buckets.rows))
@@ -32,6 +33,13 @@ pub fn quantile<'h>(job: Job<'_, 'h>, q: f64) -> Result<Reduced<'h>> {
         let done = parallel::try_map_with(0..batches.len() * tiles, |kept: &mut Scratch<i64>, task| {
             for group in batches[task / tiles].clone() {
                 let rows = bounds.range(group);
+                if let Some(result) =
+                    (width == 1).then(|| bracket::quantile(&values, rows.clone(), q)).transpose()?.flatten()
+                {
+                    // SAFETY: each group belongs to one task.
+                    unsafe { results.set(group, Some(result)) };
+                    continue;
+                }
                 kept.reserve(rows.len())?;
                 for column in (task % tiles * tile..width).take(tile) {
                     let kept = &mut kept[..rows.len()];
@@ -40,7 +48,7 @@ pub fn quantile<'h>(job: Job<'_, 'h>, q: f64) -> Result<Reduced<'h>> {
                     }) {
                         None => Some(f64::NAN),
                         Some(0) => None,
-                        Some(len) => Some(select(&mut kept[..len], q)),
+                        Some(len) => Some(select(&mut kept[..len], len, q)),
                     };
                     // SAFETY: each column of each group belongs to one task.
                     unsafe { results.set(group * width + column, result) };
@@ -52,9 +60,51 @@ pub fn quantile<'h>(job: Job<'_, 'h>, q: f64) -> Result<Reduced<'h>> {
     })
 }
 
+/// Single values are dealt to their groups as they are read, which spares a scattered read of each.
+fn by_id<'h, I: Id>(job: Job<'_, 'h>, ids: &[I], q: f64) -> Result<Reduced<'h>> {
+    // No number has either of these as its key.
+    const SKIPPED: i64 = i64::MAX;
+    const NAN: i64 = i64::MIN;
+    let (arena, values, count) = (Arena::default(), job.values, job.groups.count());
+    let floats = match values.data {
+        Data::F64(floats) => floats,
+        data => f64::slice(data.cast(deckle_array::DType::F64, &arena)?).unwrap_or_default(),
+    };
+    let dealer = Dealer::new(ids, count, &arena)?;
+    let bounds = Bounds::Offsets(dealer.offsets);
+    let mut keys = Scratch::<i64>::reused(bounds.start(count))?;
+    let out = Scatter::new(&mut keys);
+    dealer.deal(|place, row| {
+        let value = floats[row];
+        let key = if value.is_nan() { NAN } else { ordered(value.to_bits() as i64) };
+        // SAFETY: group ids are the library's own and do not change, so each place is dealt once.
+        unsafe { out.set(place, if values.keeps(value, row) { key } else { SKIPPED }) };
+        out.prefetch(place + 8);
+    })?;
+    let batches = by_run::batches(bounds, count, CHUNK / 4);
+    let sizes = batches.iter().map(|groups| bounds.start(groups.end) - bounds.start(groups.start));
+    job.collect(|results| {
+        parallel::each(
+            batches.iter().cloned().zip(parallel::split(&mut keys, sizes)),
+            |(groups, mut rest)| {
+                for group in groups {
+                    let own = rest.split_off_mut(..bounds.range(group).len()).unwrap_or_default();
+                    let (len, has_nan) = own.iter().fold((0, false), |(len, any), &key| {
+                        (len + usize::from(key != SKIPPED), any | (key == NAN))
+                    });
+                    let result =
+                        if has_nan { Some(f64::NAN) } else { (len > 0).then(|| select(own, len, q)) };
+                    // SAFETY: each group belongs to one task.
+                    unsafe { results.set(group, result) };
+                }
+            },
+        )
+    })
+}
+
 /// Maps the bits of floats to integers in the same order, and back.
 #[inline(always)]
-fn ordered(bits: i64) -> i64 {
+pub(super) fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) as u64 >> 1) as i64
 }
 
@@ -82,15 +132,24 @@ fn gather<T: Element>(
     (!any_nan).then_some(len)
 }
 
-fn select(keys: &mut [i64], q: f64) -> f64 {
-    let value = |key: i64| f64::from_bits(ordered(key) as u64);
-    let place = q * (keys.len() - 1) as f64;
-    let fraction = place - (place as usize) as f64;
-    let (_, &mut low, above) = keys.select_nth_unstable(place as usize);
-    let (low, high) = match above.iter().min() {
-        Some(&high) if fraction > 0.0 => (value(low), value(high)),
-        _ => return value(low),
-    };
+/// The rank that a quantile of `len` values starts at, and how far it lies towards the next.
+pub(super) fn rank_of(len: usize, q: f64) -> (usize, f64) {
+    let place = q * (len - 1) as f64;
+    (place as usize, place - (place as usize) as f64)
+}
+
+/// The quantile of the least `len` keys.
+fn select(keys: &mut [i64], len: usize, q: f64) -> f64 {
+    let (rank, fraction) = rank_of(len, q);
+    let (_, &mut low, above) = keys.select_nth_unstable(rank);
+    between(low, above.iter().filter(|_| fraction > 0.0).copied().min().unwrap_or(low), fraction)
+}
+
+pub(super) fn between(low: i64, high: i64, fraction: f64) -> f64 {
+    let [low, high] = [low, high].map(|key| f64::from_bits(ordered(key) as u64));
+    if fraction == 0.0 {
+        return low;
+    }
     let gap = high - low;
     if !gap.is_finite() || fraction == 0.5 && (low + high).is_infinite() {
         low * (1.0 - fraction) + high * fraction

@@ -110,7 +110,7 @@ struct States(Scratch<u128>);
 
 /// With more groups the states leave the cache, and are asked for ahead of their use.
 const CACHED_GROUPS: usize = 1 << 13;
-const AHEAD: usize = 16;
+const AHEAD: usize = 32;
 
 impl States {
     fn view<S: Pod>(&self) -> &[S] {
@@ -121,7 +121,7 @@ impl States {
     fn add<F: Fold>(
         &mut self,
         fold: F,
-        ids: &[i32],
+        ids: Data<'_>,
         groups: usize,
         data: Data<'_>,
         validity: Option<&[u8]>,
@@ -131,15 +131,17 @@ impl States {
         let states: &mut [F::State] =
             bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(&mut self.0)[..size]);
         let (mut buffer, at) = ([F::In::default(); BLOCK], At { row: 0, index: 0, slot: 0 });
+        let mut numbers = [0i32; BLOCK];
         for rows in parallel::ranges(ids.len(), BLOCK) {
-            let pairs = ids[rows.clone()].iter().zip(data.block(rows.clone(), &mut buffer));
+            let ids = ids.block(rows.clone(), &mut numbers);
+            let pairs = ids.iter().zip(data.block(rows.clone(), &mut buffer));
             if validity.is_none() && groups <= CACHED_GROUPS {
                 pairs.for_each(|(&id, &value)| fold.push(&mut states[id as usize], value, at));
                 continue;
             }
-            for (row, (&id, &value)) in rows.zip(pairs) {
-                simd::prefetch(states, ids[(row + AHEAD).min(ids.len() - 1)] as usize);
-                if bits::is_valid(validity, row) {
+            for (place, (&id, &value)) in pairs.enumerate() {
+                simd::prefetch(states, ids[(place + AHEAD).min(ids.len() - 1)] as usize);
+                if bits::is_valid(validity, rows.start + place) {
                     fold.push(&mut states[id as usize], value, at);
                 }
             }
@@ -148,20 +150,39 @@ impl States {
     }
 
     fn merged<F: Fold>(&self, fold: F, to: Regrouping<'_>) -> Result<Scratch<F::State>> {
-        let mut merged = Scratch::zeroed(to.count)?;
-        let states = &mut merged[..];
-        for (state, &target) in self.view::<F::State>().iter().zip(to.targets) {
-            fold.merge(&mut states[target as usize], state);
-        }
-        Ok(merged)
+        to.merged(self.view(), |state, later| fold.merge(state, later))
     }
 }
 
-/// Where the groups seen so far go in a result: group `i` is part of row `targets[i]`, of `count`.
+/// Where the groups seen so far go in a result of `count` rows: group `i` is part of row `targets[i]`, or is row `i`.
 #[derive(Clone, Copy)]
 pub struct Regrouping<'a> {
-    pub targets: &'a [i32],
+    pub targets: Option<&'a [i32]>,
     pub count: usize,
+}
+
+impl Regrouping<'_> {
+    pub fn unchanged(count: usize) -> Self {
+        Self { targets: None, count }
+    }
+
+    /// The state of each row of the result. A group that has no state yet has seen nothing.
+    pub(super) fn merged<S: Pod + Send + Sync>(
+        self,
+        states: &[S],
+        merge: impl Fn(&mut S, &S),
+    ) -> Result<Scratch<S>> {
+        let mut merged = Scratch::zeroed(self.count)?;
+        let out = &mut merged[..];
+        match self.targets {
+            Some(targets) => states
+                .iter()
+                .zip(targets)
+                .for_each(|(state, &target)| merge(&mut out[target as usize], state)),
+            None => parallel::fill(out, |at| states.get(at).copied().unwrap_or(S::zeroed()))?,
+        }
+        Ok(merged)
+    }
 }
 
 /// The running state of a count, a sum, a product, a mean, a variance, `any` or `all`.
@@ -198,7 +219,8 @@ fn optional<'h, S: Sync>(
     heap: &'h dyn Heap,
     result: impl Fn(&S) -> Option<f64> + Sync,
 ) -> Result<Array<'h>> {
-    let values = heap.collect(states.len(), |at| result(&states[at]).unwrap_or(0.0))?;
+    let values = heap.zeroed(states.len())?;
+    parallel::fill(values, |at| result(&states[at]).unwrap_or(0.0))?;
     let validity = bits::collect(states.len(), heap, |at| result(&states[at]).is_some())?;
     Ok(Array::numbers(Data::F64(values)).with_validity(bits::unless_full(validity, states.len())))
 }
@@ -226,9 +248,15 @@ impl Running {
     }
 
     /// Adds real numbers, of which number `i` belongs to group `ids[i]`. For a count any data will do.
-    pub fn add(&mut self, ids: &[i32], groups: usize, data: Data<'_>, validity: Option<&[u8]>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        ids: Data<'_>,
+        groups: usize,
+        data: Data<'_>,
+        validity: Option<&[u8]>,
+    ) -> Result<()> {
         let dtype = data.dtype();
-        let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.is_empty();
+        let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.len() == 0;
         if !(self.dtypes.contains(&dtype) || (is_blank && dtype == DType::F64)) {
             self.dtypes.push(dtype);
         }

@@ -106,6 +106,33 @@ pub fn floats<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
     job.fold(FloatSum, |state, _| Ok(Some(state.total())))
 }
 
+/// The sum of integers of up to 32 bits, and with a second word how many they are. One array of them cannot overflow it.
+#[derive(Clone, Copy)]
+struct NarrowSum<const WORDS: usize>;
+
+impl<const N: usize> Fold for NarrowSum<N> {
+    type In = i64;
+    type State = [i64; N];
+
+    #[inline(always)]
+    fn push(self, state: &mut [i64; N], value: i64, _: At) {
+        state[0] += value;
+        state[1..].iter_mut().for_each(|count| *count += 1);
+    }
+
+    fn merge(self, state: &mut [i64; N], later: &[i64; N]) {
+        state.iter_mut().zip(later).for_each(|(total, later)| *total += later);
+    }
+}
+
+pub fn narrow_sums<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
+    job.fold(NarrowSum::<1>, |&[sum], _| Ok(Some(sum as f64)))
+}
+
+pub fn narrow_means<'h>(job: Job<'_, 'h>) -> Result<Reduced<'h>> {
+    job.fold(NarrowSum::<2>, |&[sum, count], _| Ok((count > 0).then(|| sum as f64 / count as f64)))
+}
+
 /// `i64` or `u64`.
 pub trait Wide: Element + Into<i128> + TryFrom<i128> {}
 impl Wide for i64 {}

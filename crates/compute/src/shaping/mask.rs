@@ -1,8 +1,8 @@
 //! Masks: a byte for each item, which is set where it is not zero.
 
 use deckle_array::{Heap, bits, spans};
+use deckle_runtime::Result;
 use deckle_runtime::parallel::{self, CHUNK};
-use deckle_runtime::{Result, check_rows, simd};
 
 use super::Level;
 
@@ -61,35 +61,6 @@ fn word_of(bitmap: &[u8], word: usize, len: usize) -> u64 {
     }
 }
 
-/// The positions of the bits that are set, among the first `len`.
-pub fn positions<'h>(bitmap: &[u8], len: usize, heap: &'h dyn Heap) -> Result<&'h [i32]> {
-    check_rows(len as u64, "positions")?;
-    let tasks = parallel::ranges(len.div_ceil(64), CHUNK / 32);
-    let counts = parallel::map(tasks.clone(), |words| {
-        simd::widest(
-            #[inline(always)]
-            || words.map(|word| word_of(bitmap, word, len).count_ones() as usize).sum(),
-        )
-    })?;
-    let out = heap.zeroed::<i32>(counts.iter().sum())?;
-    parallel::each(tasks.zip(parallel::split(out, counts.into_iter())), |(words, mut rest)| {
-        simd::widest(
-            #[inline(always)]
-            || {
-                for word in words {
-                    let mut set = word_of(bitmap, word, len);
-                    let Some(piece) = rest.split_off_mut(..set.count_ones() as usize) else { return };
-                    for position in piece {
-                        *position = (64 * word as u32 + set.trailing_zeros()) as i32;
-                        set &= set.wrapping_sub(1);
-                    }
-                }
-            },
-        );
-    })?;
-    Ok(out)
-}
-
 /// The offsets of lists that keep only the items whose bit is set.
 pub fn kept_offsets<'h>(level: Level<'_>, bitmap: &[u8], heap: &'h dyn Heap) -> Result<&'h [i32]> {
     let len = level.items().end;
@@ -122,7 +93,7 @@ mod tests {
             let mask: Vec<u8> = (0..len).map(|at| [0, 1, 0x80, 0, 0xff, 2, 0][(at * at + len) % 7]).collect();
             let set: Vec<i32> = (0..len as i32).filter(|&at| mask[at as usize] != 0).collect();
             let bitmap = super::pack(&mask, true, None, &arena).unwrap();
-            assert_eq!(super::positions(bitmap, len, &arena).unwrap(), set);
+            assert_eq!(deckle_array::bits::positions(bitmap, len, &arena).unwrap(), set);
             let clear = super::unpack(bitmap, len, false, &arena).unwrap();
             assert!(clear.iter().zip(&mask).all(|(&clear, &byte)| clear == u8::from(byte == 0)));
             assert_eq!(super::pack(clear, false, None, &arena).unwrap(), bitmap);

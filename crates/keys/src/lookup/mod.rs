@@ -32,14 +32,16 @@ pub fn indices<'h>(keys: &Array<'_>, queries: &Array<'_>, heap: &'h dyn Heap) ->
     Ok(out)
 }
 
+/// For each key and for each query, the first key that equals it, or -1.
+pub fn leaders<'h>(keys: &Array<'_>, queries: &Array<'_>, heap: &'h dyn Heap) -> Result<[&'h mut [i32]; 2]> {
+    let (own, found) = (heap.zeroed(keys.len)?, heap.zeroed(queries.len)?);
+    matcher::answer(keys, queries, Wanted::Leaders { indexed: Some(own), probing: found })?;
+    Ok([own, found])
+}
+
 /// Ids below the smaller side's length, equal where keys are. A key that the smaller side lacks has -1.
 fn shared_ids<'h>(a: &Array<'_>, b: &Array<'_>, heap: &'h dyn Heap) -> Result<[&'h mut [i32]; 2]> {
-    if a.len > b.len {
-        return shared_ids(b, a, heap).map(|[b, a]| [a, b]);
-    }
-    let (small, large) = (heap.zeroed(a.len)?, heap.zeroed(b.len)?);
-    matcher::answer(a, b, Wanted::Leaders { indexed: Some(small), probing: large })?;
-    Ok([small, large])
+    if a.len > b.len { leaders(b, a, heap).map(|[b, a]| [a, b]) } else { leaders(a, b, heap) }
 }
 
 /// Every position of each query among the keys.

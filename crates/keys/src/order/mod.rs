@@ -3,8 +3,10 @@
 pub mod radix;
 mod search;
 mod search_numbers;
+mod texts;
 mod thresholds;
 mod top;
+mod values;
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -16,12 +18,28 @@ use crate::compare::compare;
 use crate::words::{BLOCK, Plan, Purpose, Word, Words, with_word};
 pub use search::searchsorted;
 pub use top::top_rows;
+pub use values::sort_values;
 
 /// The positions that would sort the keys, stably.
 ///
-/// Keys are sorted by radix on as many leading fields as fit a word, and any ties then by comparison.
+/// Keys are sorted by radix on as many leading fields as fit a word, and any ties then by comparison. Strings that
+/// do not fit are first replaced by their ranks.
 pub fn argsort<'h>(keys: &Array<'_>, descending: bool, heap: &'h dyn Heap) -> Result<&'h mut [i32]> {
-    let plan = Plan::new(keys, Purpose::Order { descending })?;
+    let (plan, arena) = (Plan::new(keys, Purpose::Order { descending })?, deckle_array::Arena::default());
+    match (!plan.exact).then(|| texts::ranked(keys, &arena)).transpose()?.flatten() {
+        Some(ranked) => {
+            sorted(&ranked, &Plan::new(&ranked, Purpose::Order { descending })?, descending, heap)
+        }
+        None => sorted(keys, &plan, descending, heap),
+    }
+}
+
+fn sorted<'h>(
+    keys: &Array<'_>,
+    plan: &Plan<'_>,
+    descending: bool,
+    heap: &'h dyn Heap,
+) -> Result<&'h mut [i32]> {
     let rows = heap.zeroed(keys.len)?;
     with_word!(plan.bits, W => {
         let words = sort_words::<W>(&plan.words(), rows)?;
@@ -49,6 +67,7 @@ fn break_ties<W: Word>(keys: &Array<'_>, descending: bool, words: &[W], rows: &m
     let order = |&a: &i32, &b: &i32| {
         compare(keys.item(a as usize), keys.item(b as usize), descending).then(a.cmp(&b))
     };
+    let strings = keys.is_text().then(|| keys.strings()).transpose()?;
     // Tasks end where the word changes, so a long tie ends its task.
     let (mut lengths, mut start) = (Vec::new(), 0);
     while start < words.len() {
@@ -61,10 +80,16 @@ fn break_ties<W: Word>(keys: &Array<'_>, descending: bool, words: &[W], rows: &m
     let long = parallel::map(parallel::split(rows, lengths.into_iter()).zip(starts), |(mut rest, start)| {
         for tie in words[start..start + rest.len()].chunk_by(W::eq) {
             let tie = rest.split_off_mut(..tie.len())?;
-            if tie.len() > CHUNK / 4 {
+            if tie.len() > (CHUNK / 4).max(if strings.is_some() { words.len() / 4 } else { 0 }) {
                 return Some(tie);
             }
-            tie.sort_unstable_by(order);
+            match strings {
+                _ if tie.len() == 1 => {}
+                Some(strings) if tie.iter().all(|&row| keys.is_valid(row as usize)) => {
+                    texts::sort_tie(strings, tie, descending)
+                }
+                _ => tie.sort_unstable_by(order),
+            }
         }
         None
     })?;

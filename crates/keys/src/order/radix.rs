@@ -45,20 +45,20 @@ impl<W: Word> Pairs<'_, W> {
 
 /// The top bits of a word's distance from the least one.
 #[derive(Clone, Copy)]
-struct Digit<W> {
+pub(super) struct Digit<W> {
     min: W,
-    shift: u32,
-    count: usize,
+    pub shift: u32,
+    pub count: usize,
 }
 
 impl<W: Word> Digit<W> {
-    fn new((min, max): (W, W), bits: u32) -> Self {
+    pub fn new((min, max): (W, W), bits: u32) -> Self {
         let shift = (max - min).width().saturating_sub(bits);
         Self { min, shift, count: ((max - min) >> shift).low() as usize + 1 }
     }
 
     #[inline(always)]
-    fn of(self, word: W) -> usize {
+    pub fn of(self, word: W) -> usize {
         ((word - self.min) >> self.shift).low() as usize
     }
 
@@ -69,8 +69,11 @@ impl<W: Word> Digit<W> {
     }
 }
 
-fn extremes<W: Word>(words: &[W]) -> (W, W) {
-    words.iter().fold((words[0], words[0]), |(min, max), &word| (min.min(word), max.max(word)))
+pub(super) fn extremes<W: Word>(words: &[W]) -> (W, W) {
+    deckle_runtime::simd::widest(
+        #[inline(always)]
+        || words.iter().fold((words[0], words[0]), |(min, max), &word| (min.min(word), max.max(word))),
+    )
 }
 
 /// Sorts `words`, and moves `rows` with them.

@@ -9,7 +9,7 @@ mod interleaved;
 mod packed;
 mod plan;
 
-use std::ops::{BitOr, Shl, Shr, Sub};
+use std::ops::{Add, BitOr, Shl, Shr, Sub};
 
 use bytemuck::Pod;
 
@@ -26,6 +26,7 @@ pub trait Word:
     + Send
     + Sync
     + BitOr<Output = Self>
+    + Add<Output = Self>
     + Sub<Output = Self>
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>

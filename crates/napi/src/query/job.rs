@@ -8,14 +8,14 @@ use deckle_io::output::{Output, Target};
 use deckle_io::{Compression, Format};
 use deckle_runtime::{Error, error, fail, lock, parallel};
 use deckle_table::{Query, Session, WriteOptions};
-use napi::bindgen_prelude::{FnArgs, FunctionRef, Object};
+use napi::bindgen_prelude::Object;
 use napi::{Env, Result};
 use napi_derive::napi;
 
 use super::delivery::Delivery;
 use super::line::{Event, Line, Reply};
 use super::request::{Copied, Feed, QueryRequest};
-use crate::call::{call, internal};
+use crate::call::call;
 use crate::files::file::{OpenFile, OpenRequest};
 use crate::typed::Bytes;
 
@@ -104,7 +104,7 @@ impl OutputRequest {
     }
 }
 
-fn session(line: &Arc<Line>, Caller { is_command, wants_progress }: Caller) -> Session {
+pub(super) fn session(line: &Arc<Line>, Caller { is_command, wants_progress }: Caller) -> Session {
     let (own, told) = (Arc::clone(line), Arc::clone(line));
     let report = Arc::new(move |progress| told.ask(Event::Progress(progress)).map(drop));
     Session {
@@ -332,26 +332,6 @@ impl Job {
     pub fn close(&self) {
         self.0.close();
     }
-}
-
-/// As `Job.collect`, on this thread, for a query whose sources are all in memory.
-#[napi(
-    ts_args_type = "request: QueryRequest, rows: (id: number, names: string[]) => Wire | undefined, isPositions: boolean"
-)]
-pub fn collect_now(
-    env: &Env,
-    request: QueryRequest,
-    rows: FunctionRef<FnArgs<(u32, Vec<String>)>, Option<Copied>>,
-    is_positions: bool,
-) -> Result<Delivery> {
-    let (own, line) = (*env, Arc::new(Line::default()));
-    // The user's getters may run here. That is safe, since the query borrows nothing from JavaScript.
-    let feed: Feed = Rc::new(move |id, names| {
-        let given = rows.borrow_back(&own).and_then(|rows| rows.call((id, names.to_vec()).into()));
-        given.map_err(internal)?.map(|it| it.0).transpose()
-    });
-    let session = session(&line, Caller { is_command: false, wants_progress: false });
-    call(env, |_| Delivery::new(deckle_table::collect(request.build(&line, &feed)?, session, is_positions)?))
 }
 
 /// The items of a list such as `a,b=max(c, d)`.

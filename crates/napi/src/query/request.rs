@@ -84,6 +84,7 @@ pub struct MemoryRequest {
     pub id: u32,
     pub columns: Vec<ColumnRequest>,
     pub is_live: bool,
+    pub is_whole: bool,
     pub is_array: bool,
     pub file: Option<String>,
 }
@@ -274,7 +275,7 @@ impl QueryRequest {
     pub fn build(self, line: &Arc<Line>, feed: &Feed) -> Result<Query> {
         let source = match (self.files, self.memory) {
             (Some(files), _) => Source::Files(files.build(line)?),
-            (_, Some(MemoryRequest { id, columns, is_live, file, is_array })) => {
+            (_, Some(MemoryRequest { id, columns, is_live, is_whole, file, is_array })) => {
                 let (feed, columns) = (
                     Rc::clone(feed),
                     columns.into_iter().map(|it| (it.name, it.stated.map(|it| it.0))).collect(),
@@ -283,6 +284,7 @@ impl QueryRequest {
                     columns,
                     next: Rc::new(move |names| feed(id, names)),
                     is_live,
+                    is_whole,
                     is_array,
                     file,
                 })

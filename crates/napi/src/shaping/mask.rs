@@ -5,7 +5,7 @@ use napi::{Env, Result};
 use napi_derive::napi;
 
 use crate::call::call;
-use crate::typed::{Bytes, Int32s};
+use crate::typed::{Bytes, Int32s, Typed};
 use crate::wire::Wire;
 
 /// A bitmap that is set where the mask's truth is `wanted` and `validity` is set.
@@ -32,7 +32,13 @@ pub fn unpack_mask<'env>(
 
 #[napi]
 pub fn set_bit_positions<'env>(env: &'env Env, bitmap: Bytes<'_>, length: i64) -> Result<Int32s<'env>> {
-    call(env, |heap| heap.slice(mask::positions(&bitmap, length as usize, heap)?))
+    call(env, |heap| heap.slice(deckle_array::bits::positions(&bitmap, length as usize, heap)?))
+}
+
+/// The values whose bit is set.
+#[napi]
+pub fn kept_values<'env>(env: &'env Env, data: Typed<'_>, bitmap: Bytes<'_>) -> Result<Typed<'env>> {
+    call(env, |heap| heap.typed(deckle_array::take::kept(data.data, &bitmap, heap)?))
 }
 
 #[napi]

@@ -11,6 +11,7 @@ use deckle_runtime::{Result, fail};
 
 use super::kept::{Keeping, Kept};
 use crate::expression::{Expression, Scope, Value};
+use crate::keys::{int32s, widened};
 use crate::schema::{Field, Schema};
 
 pub struct Reduction {
@@ -222,7 +223,10 @@ impl Accumulator {
     ) -> Result<()> {
         let (values, picked) = match input {
             Input::Rows => {
-                return self.running.iter_mut().try_for_each(|it| it.add(ids, groups, Data::I32(ids), None));
+                return self
+                    .running
+                    .iter_mut()
+                    .try_for_each(|it| it.add(Data::I32(ids), groups, Data::I32(ids), None));
             }
             Input::Decimals(column) => {
                 self.decimals = self.decimals.take().or_else(|| DecimalSum::new(&column));
@@ -240,13 +244,41 @@ impl Accumulator {
                 let arena = deckle_array::Arena::default();
                 let validity =
                     deckle_array::bits::collect(ids.len(), &arena, |row| !values.get().is_null(row))?;
-                running.add(ids, groups, Data::I32(ids), Some(validity))
+                running.add(Data::I32(ids), groups, Data::I32(ids), Some(validity))
             }
-            (Some(running), _) if is_count => running.add(ids, groups, Data::I32(ids), values.get().validity),
-            (Some(running), Some(data)) => running.add(ids, groups, data, values.get().validity),
+            (Some(running), _) if is_count => {
+                running.add(Data::I32(ids), groups, Data::I32(ids), values.get().validity)
+            }
+            (Some(running), Some(data)) => running.add(Data::I32(ids), groups, data, values.get().validity),
             // Complex numbers have no running form.
             _ => self.kept.add(values, picked, ids, groups, passed),
         }
+    }
+
+    /// The totals of a whole table, whose `ids` may be narrow. Floats are still added in the order of their rows, so
+    /// that a result does not depend on where the rows came from.
+    pub fn of_whole(reduction: &Reduction, input: Input, ids: &Owned, groups: usize) -> Result<Self> {
+        use Reducer::{CountValid, Mean, Sum};
+        let (mut totals, numbers) = (Self::new(reduction), ids.get().data().unwrap_or(Data::I32(&[])));
+        let is_exact = |data: Data<'_>| match reduction.keeping {
+            Keeping::Reducer(Sum | Mean) => !data.dtype().is_float() && !data.dtype().is_wide(),
+            keeping => matches!(keeping, Keeping::Reducer(CountValid)),
+        };
+        match (input, &mut totals.running) {
+            (Input::Rows, _) => totals.kept.hold(ids.clone(), None, ids.clone()),
+            (Input::Pairs(x, y), _) => totals.paired.add(numbers, groups, [x.get(), y.get()])?,
+            (Input::Values(values, picked), None) => totals.kept.hold(values, picked, ids.clone()),
+            (Input::Values(values, _), _) if values.get().data().is_some_and(is_exact) => {
+                totals.kept.hold(values, None, ids.clone())
+            }
+            (Input::Values(values, _), Some(running)) if values.get().data().is_some() => values
+                .get()
+                .data()
+                .into_iter()
+                .try_for_each(|data| running.add(numbers, groups, data, values.get().validity))?,
+            (input, _) => totals.add(reduction, input, int32s(&widened(ids)?), groups, 0)?,
+        }
+        Ok(totals)
     }
 
     pub fn finish(&self, reduction: &Reduction, to: Regrouping<'_>) -> Result<Column> {
@@ -254,7 +286,8 @@ impl Accumulator {
             return Owned::build(|heap| self.paired.finish(association, to, heap)).map(Into::into);
         }
         let result = match (&self.decimals, &self.running) {
-            (Some(sums), _) => sums.finish(to.targets, to.count),
+            (Some(sums), _) => sums
+                .finish(&to.targets.map_or_else(|| (0..to.count as i32).collect(), <[_]>::to_vec), to.count),
             (_, Some(running)) if self.kept.is_empty() => {
                 Owned::build(|heap| running.finish(to, heap)).map(Into::into)
             }

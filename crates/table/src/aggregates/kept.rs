@@ -9,7 +9,7 @@ use deckle_compute::reduce::{Groups, Reducer, Values, reduce};
 use deckle_io::Column;
 use deckle_runtime::{Result, check_rows};
 
-use crate::keys::{Classes, group, int32s};
+use crate::keys::{Classes, group, int32s, widened};
 
 /// Fewer rows than this are not worth thinning.
 const THINNED_FROM: usize = 1 << 14;
@@ -85,16 +85,20 @@ fn as_values<'a>(array: &Array<'a>) -> Option<Values<'a>> {
     })
 }
 
+fn numbers(ids: &Owned) -> Data<'_> {
+    ids.get().data().unwrap_or(Data::I32(&[]))
+}
+
 /// The row that decides each group, or -1.
-fn deciding(decider: Decider, ids: &[i32], count: usize, array: &Array<'_>) -> Result<Vec<i32>> {
+fn deciding(decider: Decider, ids: &Owned, count: usize, array: &Array<'_>) -> Result<Vec<i32>> {
     if let (Decider::Least | Decider::Greatest, Some(values)) = (decider, as_values(array)) {
         let (reducer, arena) =
             (if decider == Decider::Least { Reducer::ArgMin } else { Reducer::ArgMax }, Arena::default());
-        let rows = reduce(reducer, Groups::Ids { ids: Data::I32(ids), count }, values, &arena)?;
+        let rows = reduce(reducer, Groups::Ids { ids: numbers(ids), count }, values, &arena)?;
         return Ok(i32::slice(rows.data).unwrap_or_default().to_vec());
     }
     let mut best = vec![-1; count];
-    for (row, &id) in ids.iter().enumerate().filter(|it| !array.is_null(it.0)) {
+    for (row, &id) in int32s(&widened(ids)?).iter().enumerate().filter(|it| !array.is_null(it.0)) {
         let held = &mut best[id as usize];
         let order = || {
             deckle_keys::compare(array.item(row), array.item(*held as usize), decider == Decider::Greatest)
@@ -192,6 +196,12 @@ impl Kept {
         if self.len >= self.limit { self.thin(groups) } else { Ok(()) }
     }
 
+    /// Keeps the rows of a whole table as they are.
+    pub fn hold(&mut self, values: Owned, picked: Option<Column>, ids: Owned) {
+        let picked = picked.filter(|_| !self.keeping.is_position());
+        (self.len, self.parts) = (ids.get().len, vec![Rows { ids, values, picked }]);
+    }
+
     fn joined(&self) -> Result<Rows> {
         let join =
             |part: fn(&Rows) -> Owned| Owned::concatenate(&self.parts.iter().map(part).collect::<Vec<_>>());
@@ -217,7 +227,7 @@ impl Kept {
         }
         let rows = self.joined()?;
         let mut kept = match (self.keeping, self.keeping.decider()) {
-            (_, Some(decider)) => deciding(decider, int32s(&rows.ids), groups, rows.values.get())?,
+            (_, Some(decider)) => deciding(decider, &rows.ids, groups, rows.values.get())?,
             (Keeping::Top(most), _) => deckle_keys::top_rows(
                 Data::I32(int32s(&rows.ids)),
                 groups,
@@ -238,11 +248,19 @@ impl Kept {
 
     pub fn finish(&self, Regrouping { targets, count }: Regrouping<'_>) -> Result<Column> {
         let mut rows = self.joined()?;
-        rows.ids = Owned::from_vec(int32s(&rows.ids).iter().map(|&id| targets[id as usize]).collect())?;
-        let (ids, array) = (int32s(&rows.ids), rows.values.get());
+        if let Some(targets) = targets {
+            rows.ids = Owned::from_vec(
+                int32s(&widened(&rows.ids)?).iter().map(|&id| targets[id as usize]).collect(),
+            )?;
+        }
+        let (ids, array) = (numbers(&rows.ids), rows.values.get());
         match (self.keeping, self.keeping.decider()) {
             (keeping, Some(decider)) => {
-                let picked = rows.pick(&deciding(decider, ids, count, array)?)?;
+                let decided = deciding(decider, &rows.ids, count, array)?;
+                if keeping.is_position() && rows.picked.is_none() {
+                    return Owned::from_vec(decided).map(Into::into);
+                }
+                let picked = rows.pick(&decided)?;
                 if !keeping.is_position() {
                     return Ok(picked);
                 }
@@ -260,8 +278,8 @@ impl Kept {
             (Keeping::Top(_) | Keeping::List, None) => {
                 let arena = Arena::default();
                 let Buckets { offsets, rows: picked } = match self.keeping {
-                    Keeping::Top(most) => deckle_keys::top_rows(Data::I32(ids), count, array, most, &arena)?,
-                    _ => Buckets::new(Data::I32(ids), count, &arena)?,
+                    Keeping::Top(most) => deckle_keys::top_rows(ids, count, array, most, &arena)?,
+                    _ => Buckets::new(ids, count, &arena)?,
                 };
                 let items = rows.pick(picked)?.values()?;
                 items
@@ -273,7 +291,7 @@ impl Kept {
             (Keeping::Reducer(reducer), None) => Owned::build(|heap| {
                 let values = as_values(array)
                     .ok_or_else(|| deckle_runtime::error!(Range, "no dtype holds all the values exactly"))?;
-                let reduced = reduce(reducer, Groups::Ids { ids: Data::I32(ids), count }, values, heap)?;
+                let reduced = reduce(reducer, Groups::Ids { ids, count }, values, heap)?;
                 let flat = Array::numbers(reduced.data);
                 let result = match reducer {
                     Reducer::Any | Reducer::All => Array { logical: Logical::Bool, ..flat },
@@ -296,7 +314,7 @@ impl Kept {
                 for (&row, &size) in
                     pairs.first.iter().zip(&sizes).filter(|it| !array.is_null(*it.0 as usize))
                 {
-                    let id = ids[row as usize] as usize;
+                    let id = i32::from_number(ids.get(row as usize)) as usize;
                     distinct[id] += 1;
                     if size > most[id] {
                         (best[id], most[id]) = (row, size);

@@ -6,19 +6,21 @@
 mod accumulator;
 mod kept;
 
-use deckle_array::Owned;
+use deckle_array::{Array, Owned};
 use deckle_compute::expression::Aggregate;
 use deckle_compute::reduce::running::Regrouping;
 use deckle_io::Column;
+use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Error, Result};
 
 pub use self::accumulator::{Accumulator, Input, Reduction};
 pub use self::kept::Keeping;
-use crate::batch::Batch;
+use crate::batch::{Batch, Live};
 use crate::expression::{Expression, Scope};
 use crate::flow::Turn;
 use crate::held::{Held, compact};
-use crate::keys::{Classes, Numbering, Probe, Prober};
+use crate::keys::{Classes, Numbering, Probe, Prober, composite, stored_key};
+use crate::plan::with;
 use crate::schema::{Field, Schema};
 
 /// What is to be computed.
@@ -94,6 +96,29 @@ impl Grouping {
         Totals { numbering: Numbering::default(), keys: Held::default(), accumulators, rows: 0 }
     }
 
+    /// The totals of a whole table. Its keys are numbered in one go, and the reductions run side by side.
+    pub fn totals_of(&self, table: &Batch) -> Result<Totals> {
+        let turn = Turn::default();
+        let mut scope = Scope::new(table, &turn);
+        let inputs = self.reductions.iter().map(|it| it.input(&mut scope)).collect::<Result<Vec<_>>>()?;
+        let columns =
+            self.keys.iter().map(|key| stored_key(&table.get(key.slot)?)).collect::<Result<Vec<_>>>()?;
+        let mut keys = Held::default();
+        let ids = Owned::build(|heap| {
+            let groups = deckle_keys::group(&composite(table.len, &columns), heap)?;
+            keys.push(table.clone().only(&with(&Live::new(), &self.keys)).take(groups.first)?)?;
+            Ok(Array::numbers(groups.ids))
+        })?;
+        let jobs: Vec<_> = self.reductions.iter().zip(inputs).collect();
+        let total = |(reduction, input)| Accumulator::of_whole(reduction, input, &ids, keys.len);
+        let accumulators = if table.len > CHUNK {
+            parallel::try_map(jobs.into_iter(), total)?
+        } else {
+            jobs.into_iter().map(total).collect::<Result<_>>()?
+        };
+        Ok(Totals { numbering: Numbering::default(), keys, accumulators, rows: table.len as u64 })
+    }
+
     pub fn prepare(&self, batch: &Batch, prober: &Prober, turn: &Turn) -> Result<Part> {
         let mut scope = Scope::new(batch, turn);
         let inputs = self.reductions.iter().map(|it| it.input(&mut scope)).collect::<Result<_>>()?;
@@ -105,13 +130,14 @@ impl Grouping {
         Ok(Part { keys: Batch::new(batch.len, keys), probe, inputs })
     }
 
-    /// A row for each class of keys: the keys, and then the aggregates.
-    pub fn finish(&self, totals: &Totals, classes: &Classes) -> Result<Batch> {
-        let (count, turn) = (classes.first.len(), Turn::default());
-        let to = Regrouping { targets: &classes.ids, count };
+    /// A row for each class of keys: the keys, and then the aggregates. With no `classes`, each key is one of its own.
+    pub fn finish(&self, totals: &Totals, classes: Option<&Classes>) -> Result<Batch> {
+        let (count, turn) = (classes.map_or(totals.keys.len, |it| it.first.len()), Turn::default());
+        let to = Regrouping { targets: classes.map(|it| &it.ids[..]), count };
         let mut batch = Batch::new(count, []);
         for key in &self.keys {
-            batch.set(key.slot, totals.keys.column(key.slot)?.take(&classes.first)?);
+            let column = totals.keys.column(key.slot)?;
+            batch.set(key.slot, classes.map_or(Ok(column.clone()), |it| column.take(&it.first))?);
         }
         for (reduction, accumulator) in self.reductions.iter().zip(&totals.accumulators) {
             batch.set(reduction.result.slot, accumulator.finish(reduction, to)?);

@@ -250,6 +250,48 @@ impl Matcher {
         Ok((self.keys_of(&columns, turn)?.0, columns.iter().map(Column::values).collect::<Result<_>>()?))
     }
 
+    /// The held row that each row of a whole table matches, or -1. `None` unless the keys are plain values in memory,
+    /// and either `may_repeat` or none of the held ones does.
+    pub fn only_partners(&self, table: &Batch, may_repeat: bool) -> Result<Option<Owned>> {
+        let streamed = self.columns(table)?.iter().map(Column::values).collect::<Result<Vec<_>>>()?;
+        for (key, values) in self.keys.iter().zip(&streamed) {
+            let is_flat = |it: &Owned| it.get().data().is_some() || it.get().is_text();
+            if key.held.provenance.is_some()
+                || !is_flat(values)
+                || !is_flat(&key.cells)
+                || key.type_beside(values)?.is_some()
+            {
+                return Ok(None);
+            }
+        }
+        let (held, mut has_repeats) =
+            (self.keys.iter().map(|it| it.cells.clone()).collect::<Vec<_>>(), false);
+        let nullable: Vec<_> =
+            held.iter().map(Owned::get).filter(|it| !self.nulls_equal && it.validity.is_some()).collect();
+        let is_void = |row: usize| nullable.iter().any(|key| !key.is_valid(row));
+        let partners = Owned::build(|heap| {
+            let [leaders, partners] = deckle_keys::leaders(
+                &super::composite(self.len, &held),
+                &super::composite(table.len, &streamed),
+                heap,
+            )?;
+            let repeats = |mut rows: std::ops::Range<usize>| {
+                rows.any(|row| leaders[row] != row as i32 && !is_void(row))
+            };
+            has_repeats =
+                parallel::map(parallel::ranges(self.len, parallel::CHUNK), repeats)?.contains(&true);
+            if !nullable.is_empty() {
+                parallel::each(partners.chunks_mut(parallel::CHUNK), |rows| {
+                    rows.iter_mut()
+                        .filter(|row| **row >= 0 && is_void(**row as usize))
+                        .for_each(|row| *row = -1);
+                })?;
+            }
+            Ok(deckle_array::Array::numbers(Data::I32(partners)))
+        })?;
+        Ok(Some(partners).filter(|_| may_repeat || !has_repeats))
+    }
+
     pub fn find(&self, batch: &Batch, turn: &Turn) -> Result<Matches> {
         let columns = self.columns(batch)?;
         let Some((first, rows)) = combinations(&columns, batch.len) else {

@@ -17,6 +17,16 @@ pub fn int32s(values: &Owned) -> &[i32] {
     values.get().data().and_then(i32::slice).unwrap_or_default()
 }
 
+/// Group ids of any width as int32.
+pub fn widened(ids: &Owned) -> Result<Owned> {
+    match ids.get().data() {
+        Some(narrow @ (Data::U8(_) | Data::U16(_))) => {
+            Owned::build(|heap| Ok(Array::numbers(Data::I32(deckle_keys::slots(narrow, 1, heap)?))))
+        }
+        _ => Ok(ids.clone()),
+    }
+}
+
 /// Some columns as one key.
 pub fn composite<'a>(len: usize, columns: &'a [Owned]) -> Array<'a> {
     match columns {
@@ -39,7 +49,7 @@ pub fn order(len: usize, keys: &[(Owned, bool)]) -> Result<Owned> {
         })?;
         order = Some(order.map_or(Ok(own.clone()), |order| order.take(int32s(&own)))?);
     }
-    order.map_or_else(|| Owned::from_vec((0..len as i32).collect()), Ok)
+    order.map_or_else(|| Owned::sequence(0, len), Ok)
 }
 
 /// The group of each key, and the first row of each group, in the order first seen.

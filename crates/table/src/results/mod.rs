@@ -1,6 +1,7 @@
 //! What becomes of a query's rows: columns, batches of them, or a file.
 
 mod binary;
+mod collect;
 mod errors;
 mod json;
 mod spelling;
@@ -8,18 +9,18 @@ mod text;
 mod typing;
 mod write;
 
-use deckle_array::Owned;
 use deckle_io::Column;
 use deckle_io::arrow::Stated;
 use deckle_io::cells::Type;
-use deckle_runtime::{Result, parallel};
+use deckle_runtime::Result;
 
+pub use self::collect::{Values, collect};
 use self::errors::explained;
 use self::typing::{Target, typed};
 use self::write::Wrote;
 pub use self::write::{WriteOptions, write};
 use crate::batch::{Batch, Live, Place};
-use crate::flow::{Flow, Sink, Turn, ready};
+use crate::flow::{Sink, Turn};
 use crate::plan::{Plan, with};
 use crate::request::{Query, Session, Source};
 use crate::schema::{Context, Field};
@@ -27,7 +28,7 @@ use crate::schema::{Context, Field};
 /// A column of a result.
 pub struct Outcome {
     pub name: String,
-    pub values: Owned,
+    pub values: Values,
     /// The type that it should be written with, where its values do not imply that.
     pub stated: Option<Stated>,
     /// Whether it was asked for as a plain array.
@@ -41,48 +42,14 @@ pub struct Answer {
     pub place: Option<Place>,
 }
 
-fn outcome(field: &Field, column: &Column) -> Result<Outcome> {
-    let stated = field.stated.clone().or_else(|| Stated::of_column(column)).filter(|it| !it.is_implied());
-    let values = column.values().map_err(|error| field.about(error))?;
-    Ok(Outcome { name: field.name.clone(), values, stated, is_plain: field.declared() == Some(&Type::Any) })
+fn outcome_of(field: &Field, values: Values, stated: Option<Stated>) -> Outcome {
+    let stated = field.stated.clone().or(stated).filter(|it| !it.is_implied());
+    Outcome { name: field.name.clone(), values, stated, is_plain: field.declared() == Some(&Type::Any) }
 }
 
-/// The whole result. With `is_positions` it is the numbers of the source's rows that remain, and no columns.
-pub fn collect(query: Query, session: Session, is_positions: bool) -> Result<Answer> {
-    explained(query, &session.clone(), |query| {
-        let mut plan = Plan::new(query, &Context::new(session, true, false))?;
-        if let Some(slot) = plan.positions.filter(|_| is_positions) {
-            plan.schema.close(vec![Field { slot, ..plan.schema.context.field("") }]);
-        }
-        let is_open =
-            plan.schema.fields().iter().flat_map(|it| &it.provenance).any(|it| it.is_text() && it.is_open());
-        if plan.is_streaming && is_open {
-            let hold = |flow: Flow| Ok(Flow::of(flow.gathered()?.into_iter().map(ready)));
-            plan = Plan { is_streaming: false, ..plan.then(move |upstream, live| hold(upstream(live)?)) };
-        }
-        let fields = plan.schema.fields().to_vec();
-        let mut batches = typed(plan, Target::Whole, with(&Live::new(), &fields))?.gathered()?;
-        let (len, mut columns) = (batches.iter().map(|it| it.len).sum(), Vec::new());
-        for (at, field) in fields.iter().enumerate() {
-            let parts = batches.iter().map(|batch| batch.get(field.slot)).collect::<Result<Vec<_>>>()?;
-            if len > parallel::CHUNK && fields[at + 1..].iter().all(|it| it.slot != field.slot) {
-                batches.iter_mut().for_each(|batch| batch.remove(field.slot));
-            }
-            let column =
-                match field.provenance.as_ref().filter(|it| it.traits.clash == Type::Text && !it.is_text()) {
-                    // Values that are too fine for their dtype are text, and then make the others that too.
-                    Some(_) => {
-                        let values = parallel::try_map(parts.iter(), Column::values)
-                            .map_err(|error| field.about(error))?;
-                        Column::join_as_text(&values)?.into()
-                    }
-                    None => Column::concatenate(&parts)?,
-                };
-            let stated = field.stated.clone().or_else(|| parts.iter().find_map(Stated::of_column));
-            columns.push(outcome(&Field { stated, ..field.clone() }, &column)?);
-        }
-        Ok(Answer { len, columns, place: None })
-    })
+fn outcome(field: &Field, column: &Column) -> Result<Outcome> {
+    let values = column.values().map_err(|error| field.about(error))?;
+    Ok(outcome_of(field, Values::Ready(values), Stated::of_column(column)))
 }
 
 /// The result a batch at a time, of which there is at least one. Unless `is_typed`, cells stay text.

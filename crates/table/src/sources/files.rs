@@ -91,7 +91,16 @@ pub fn plan(files: Files, context: &Rc<Context>) -> Result<Plan> {
     }
     let own = Rc::clone(&table);
     let start = Box::new(move |live: Live| own.flow(&live));
-    Ok(Plan { schema, start, is_streaming: true, files: Some(table), is_entire: true, positions: None })
+    Ok(Plan {
+        schema,
+        start,
+        is_streaming: true,
+        files: Some(table),
+        is_entire: true,
+        positions: None,
+        residents: Vec::new(),
+        is_at_hand: false,
+    })
 }
 
 impl FileTable {

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use deckle_runtime::Result;
 
 pub use self::files::FileTable;
+pub use self::memory::Resident;
 use crate::plan::Plan;
 use crate::request::Source;
 use crate::schema::Context;

@@ -136,7 +136,8 @@ pub fn plan(mut plan: Plan, other: Query, on: &[String]) -> Result<Plan> {
     let fields: Vec<_> =
         old.iter().map(|it| &*it.name).chain(ADDED).map(|name| context.field(name)).collect();
     plan.schema.close(fields.clone());
-    (plan.schema.lines, plan.positions, plan.is_entire) = (None, None, false);
+    plan.schema.lines = None;
+    plan.renew_rows();
     let start_new = other.start;
     Ok(plan.then_held(move |upstream, _| {
         let sides = [Side::read(upstream, old)?, Side::read(start_new, new)?];

@@ -1,7 +1,8 @@
 //! Keeps the rows where an expression is true.
 
-use deckle_array::{Arena, Data, Family, take};
+use deckle_array::{Arena, Data, Family, bits};
 use deckle_compute::expression::Use;
+use deckle_compute::shaping::mask;
 use deckle_runtime::{Result, fail};
 
 use super::variables;
@@ -18,12 +19,11 @@ pub fn plan(plan: Plan, text: &[u16], variables: Vec<(String, Variable)>) -> Res
             let (result, arena) = (test.evaluate(&mut Scope::new(&batch, turn))?, Arena::default());
             let truths = result.get();
             let kept = match (truths.family(), truths.data()) {
-                (Family::Bool, Some(Data::U8(values))) if truths.validity.is_none() => {
-                    take::positions(batch.len, &arena, |row| values[row] != 0)?
-                }
-                (Family::Bool, Some(Data::U8(values))) => {
-                    take::positions(batch.len, &arena, |row| (values[row] != 0) & truths.is_valid(row))?
-                }
+                (Family::Bool, Some(Data::U8(values))) => bits::positions(
+                    mask::pack(&values[..batch.len], true, truths.validity, &arena)?,
+                    batch.len,
+                    &arena,
+                )?,
                 _ if truths.is_blank() => &mut [],
                 _ => fail!(Type, "the expression must give true or false, but gives {}", truths.show_first()),
             };

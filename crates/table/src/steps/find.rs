@@ -102,7 +102,7 @@ pub fn plan(mut plan: Plan, keys: Query, on: Option<&[String]>, is_all: bool, is
     } else {
         plan.schema.put(index)
     }
-    (plan.positions, plan.is_entire) = (None, false);
+    plan.renew_rows();
 
     let start_keys = other.with_paths().start;
     Ok(plan.then_held(move |upstream, live| {

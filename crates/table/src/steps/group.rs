@@ -11,18 +11,42 @@ use deckle_runtime::Result;
 use super::select::repeated_name;
 use crate::aggregates::{Grouping, Totals};
 use crate::batch::{Batch, Live};
-use crate::flow::{Blame, Flow, Sink, Turn, blame};
-use crate::held::{Held, pieces};
+use crate::flow::{Blame, Flow, Sink, Turn, blame, ready};
+use crate::held::{Held, joined, pieces};
 use crate::keys::{Classes, classes};
 use crate::plan::{Plan, with};
 use crate::request::Assignment;
 use crate::schema::Field;
 
-fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<Classes> {
-    if grouping.keys.is_empty() {
-        return Ok(Classes { ids: vec![0], first: vec![0] });
+/// `None` where the keys are the classes, in their order.
+fn classes_of(grouping: &Grouping, totals: &Totals, is_sorted: bool) -> Result<Option<Classes>> {
+    match &grouping.keys[..] {
+        [] => Ok(Some(Classes { ids: vec![0], first: vec![0] })),
+        keys if !is_sorted && keys.iter().all(|it| it.provenance.is_none()) => Ok(None),
+        keys => classes(&totals.keys, keys, true, is_sorted).map(Some),
     }
-    classes(&totals.keys, &grouping.keys, true, is_sorted)
+}
+
+fn totals_of(mut flow: Flow, grouping: &Grouping, is_at_hand: bool, step: Blame) -> Result<Totals> {
+    if is_at_hand && grouping.inputs().all(|it| it.provenance.is_none()) {
+        let batches = flow.gathered()?;
+        let is_whole = batches.iter().any(|it| it.len > 0) && !grouping.keys.is_empty();
+        // After a failure the batches are gone through in turn, which finds the first bad row.
+        if let Some(Ok(totals)) = is_whole.then(|| grouping.totals_of(&joined(&batches)?)) {
+            return Ok(totals);
+        }
+        flow = Flow::of(batches.into_iter().map(ready));
+    }
+    let mut totals = grouping.totals();
+    let prober = totals.prober();
+    flow.drain(Sink {
+        step,
+        prepare: &|batch, turn| grouping.prepare(&batch, &prober, turn),
+        take: &mut |part| {
+            totals.check(grouping, &part).and_then(|()| totals.add(grouping, part)).map(|()| true)
+        },
+    })?;
+    Ok(totals)
 }
 
 /// The command writes a key of JSON as text if it holds records, or values of several kinds.
@@ -79,21 +103,18 @@ pub fn plan_on(
     };
     let spells_keys = is_command && plan.is_entire;
     plan.schema.close(fields.clone());
-    (plan.schema.lines, plan.positions, plan.is_entire) = (None, None, false);
+    plan.schema.lines = None;
+    plan.renew_rows();
 
+    let is_at_hand = plan.is_at_hand;
     Ok(plan.then_held(move |upstream, _| {
-        let mut totals = grouping.totals();
-        let prober = totals.prober();
-        upstream(with(&Live::new(), grouping.inputs()))?.drain(Sink {
-            step,
-            prepare: &|batch, turn| grouping.prepare(&batch, &prober, turn),
-            take: &mut |part| {
-                totals.check(&grouping, &part).and_then(|()| totals.add(&grouping, part)).map(|()| true)
-            },
-        })?;
+        let totals =
+            totals_of(upstream(with(&Live::new(), grouping.inputs()))?, &grouping, is_at_hand, step)?;
         let finish = || {
-            let (mut batch, mut held) =
-                (grouping.finish(&totals, &classes_of(&grouping, &totals, is_sorted)?)?, Held::default());
+            let (mut batch, mut held) = (
+                grouping.finish(&totals, classes_of(&grouping, &totals, is_sorted)?.as_ref())?,
+                Held::default(),
+            );
             grouping.keys.iter().filter(|_| spells_keys).try_for_each(|key| spell_loose(&mut batch, key))?;
             held.push(batch.clone()).and_then(|()| held.survey(&fields[..resurveyed]))?;
             Ok(Flow::of(pieces(batch)))

@@ -91,5 +91,7 @@ pub fn plan(mut plan: Plan, rows: &[String], columns: &[String], value: Vec<u16>
         files: plan.files,
         is_entire: false,
         positions: None,
+        residents: Vec::new(),
+        is_at_hand: false,
     })
 }

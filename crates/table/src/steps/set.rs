@@ -94,5 +94,7 @@ pub fn plan(first: Plan, operation: Operation, others: Vec<Query>) -> Result<Pla
         files,
         is_entire: false,
         positions: None,
+        residents: Vec::new(),
+        is_at_hand: false,
     })
 }

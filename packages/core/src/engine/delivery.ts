@@ -15,7 +15,7 @@ const STEP_VALUES = 1 << 15;
 
 export interface Delivered {
   readonly length: number;
-  readonly columns: readonly (native.DeliveredColumn & { readonly layout: Layout })[];
+  readonly columns: readonly (Omit<native.DeliveredColumn, 'weight'> & { readonly layout: Layout })[];
 }
 
 /** Work in steps. It yields where the event loop may turn. */

@@ -1,7 +1,6 @@
 /** One run of a query: what it has open, and the jobs that give its result. */
-import { wire } from '../arrays/wire.js';
 import { native } from '../native.js';
-import { atOnce, type Delivered, inTurns, receive } from './delivery.js';
+import { type Delivered, inTurns, receive } from './delivery.js';
 import { checkSignals, chunks, type Hooks, type Party, result, results, unlessAborted } from './job.js';
 import { Feed, type Table } from './tables.js';
 
@@ -12,8 +11,8 @@ export type Opened = Pick<native.QueryRequest, 'files' | 'memory'>;
 /** Where rows come from. It is opened anew for each run. */
 export interface Source {
   open(run: Run): Promise<Opened> | Opened;
-  /** Whether opening it needs no waiting. */
-  readonly isInMemory?: boolean;
+  /** Its rows, if they are in memory. */
+  table?(isGuessed?: boolean): Table;
   /** The signal, and the listener for progress, that came with its options. */
   readonly signal?: AbortSignal;
   readonly onRead?: Hooks['onRead'];
@@ -24,12 +23,22 @@ export interface Recipe {
   readonly steps: readonly Step[];
 }
 
-export function sourceOfTable(table: () => Table): Source {
-  return { isInMemory: true, open: (run) => ({ memory: run.serve(new Feed(table())).request() }) };
+export function sourceOfTable(table: (isGuessed?: boolean) => Table): Source {
+  return { table, open: (run) => ({ memory: run.serve(new Feed(table())).request() }) };
 }
 
 export function sourcesOf({ source, steps }: Recipe): Source[] {
   return [source, ...steps.flatMap(({ others = [] }) => others.flatMap(sourcesOf))];
+}
+
+/** `opened` are its sources, in the order of `sourcesOf`. */
+export function requestOf({ steps }: Recipe, opened: Opened[]): native.QueryRequest {
+  const own = opened.shift();
+  const stepOf = (step: Step): native.StepRequest =>
+    step.others
+      ? { ...step, others: step.others.map((it) => requestOf(it, opened)) }
+      : (step as native.StepRequest);
+  return { files: own?.files, memory: own?.memory, steps: steps.map(stepOf) };
 }
 
 export class Run {
@@ -76,13 +85,6 @@ export class Run {
     for (const close of this.#closers.splice(0)) close();
   }
 
-  #request({ steps }: Recipe, opened: Opened[]): native.QueryRequest {
-    const own = opened.shift();
-    const others = (step: Step): native.QueryRequest[] | undefined =>
-      step.others?.map((it) => this.#request(it, opened));
-    return { ...own, steps: steps.map((step) => ({ ...step, others: others(step) })) };
-  }
-
   /** The first arguments of a job. */
   async #open(): Promise<[native.QueryRequest, native.Caller]> {
     const { signals, onRead, onWritten } = this.hooks;
@@ -91,7 +93,7 @@ export class Run {
     for (const source of sourcesOf(this.recipe))
       opened.push(await unlessAborted(Promise.resolve(source.open(this)), ...signals));
     const caller = { isCommand: this.isCommand, wantsProgress: (onRead ?? onWritten) !== undefined };
-    return [this.#request(this.recipe, opened), caller];
+    return [requestOf(this.recipe, opened), caller];
   }
 
   /** The whole result. `isPositions` gives instead the numbers of the source's rows that remain. */
@@ -101,33 +103,6 @@ export class Run {
       const start = (): native.Job => native.Job.collect(...args, isPositions);
       const delivery = this.own(await result(start, this.#served, this.hooks, (job) => job.batch()));
       return await inTurns(receive(delivery), this.hooks);
-    } finally {
-      this.close();
-    }
-  }
-
-  /** As `collect`, on this thread. */
-  collectNow(isPositions = false): Delivered {
-    const opened = sourcesOf(this.recipe).map((source) => source.open(this) as Opened);
-    const failures: unknown[] = [];
-    const rows = (id: number, names: string[]): ReturnType<typeof wire> | undefined => {
-      try {
-        const part = (this.#served.find((party) => party.id === id) as Feed).part(
-          names,
-          Number.MAX_SAFE_INTEGER,
-        );
-        return part && wire(part, true);
-      } catch (error) {
-        failures.push(error);
-        throw error;
-      }
-    };
-    try {
-      return atOnce(
-        receive(this.own(native.collectNow(this.#request(this.recipe, opened), rows, isPositions))),
-      );
-    } catch (error) {
-      throw failures.length > 0 ? failures[0] : error;
     } finally {
       this.close();
     }

@@ -9,6 +9,7 @@ import { asLists, slice } from '../layouts/slice.js';
 import type { native } from '../native.js';
 import { isRecord } from '../options.js';
 import { newId, type Party } from './job.js';
+import { tableOfRecords } from './records.js';
 
 /** The values that are copied between two turns of the event loop. */
 const PART_VALUES = 1 << 19;
@@ -19,6 +20,10 @@ export interface Table {
   /** Undefined for a column that it does not have. */
   column(name: string): Layout | undefined;
   stated?(name: string): object | undefined;
+  /** Whether it has plain values, the reading of which may run the user's getters. */
+  readonly isPlain?: boolean;
+  /** Whether a column's buffers are the user's own. */
+  isLent?(name: string): boolean;
 }
 
 /** Roughly how many values an array holds. */
@@ -57,41 +62,14 @@ function tableOfColumns(given: Record<string, unknown>, name: string): Table {
     const value = columns.get(key);
     return Array.isArray(value) ? asLists(readPlain(value, `${name}.${key}`)) : value;
   };
-  return { length, names, column, stated: (key) => statedType(given[key]) };
-}
-
-function tableOfRecords(records: ArrayLike<unknown>, name: string): Table {
-  const { length } = records;
-  const names = new Set<string>();
-  let latest: string[] = [];
-  for (let row = 0; row < length; row++) {
-    const record = records[row];
-    if (
-      typeof record !== 'object' ||
-      record === null ||
-      Array.isArray(record) ||
-      (row === 0 && !isRecord(record))
-    )
-      fail('TYPE', `${name}[${row}] must be a record, but is ${show(record)}`);
-    let at = 0;
-    for (const key in record) {
-      if (key === latest[at++]) continue;
-      latest = Object.keys(record);
-      for (const own of latest) names.add(own);
-      break;
-    }
-  }
-  const column = (key: string): Layout | undefined => {
-    if (!names.has(key)) return undefined;
-    const isInherited = key in Object.prototype;
-    const values = new Array(length);
-    for (let row = 0; row < length; row++) {
-      const record = records[row] as Record<string, unknown>;
-      values[row] = isInherited && !Object.hasOwn(record, key) ? null : record[key];
-    }
-    return asLists(readPlain(values, `${name}.${key}`));
+  return {
+    length,
+    names,
+    column,
+    stated: (key) => statedType(given[key]),
+    isLent: (key) => !Array.isArray(columns.get(key)),
+    isPlain: [...columns.values()].some(Array.isArray),
   };
-  return { length, names: [...names], column };
 }
 
 /** The records of a value, if it is a list of any kind and no object of columns. */
@@ -103,11 +81,11 @@ export function recordsOf(value: unknown, name: string): ArrayLike<unknown> | un
 }
 
 /** Columns or records. */
-export function tableOf(value: unknown, name: string): Table {
+export function tableOf(value: unknown, name: string, isGuessed = false): Table {
   if (isRecord(value)) return tableOfColumns(value, name);
   const records =
     recordsOf(value, name) ?? fail('TYPE', `${name} must be columns or records, but is ${show(value)}`);
-  return tableOfRecords(records, name);
+  return tableOfRecords(records, name, isGuessed);
 }
 
 /** A source that gives the rows of one table, and then those of any that follow. */
@@ -126,11 +104,11 @@ export class Feed implements Party {
 
   request(file?: string, isArray = false): native.MemoryRequest {
     const columns = this.first.names.map((name) => ({ name, stated: this.first.stated?.(name) }));
-    return { id: this.id, columns, isLive: this.rest !== undefined, file, isArray };
+    return { id: this.id, columns, isLive: this.rest !== undefined, isWhole: false, file, isArray };
   }
 
-  /** The next rows of the table that is under way: about `most` values, or undefined if none are left. */
-  part(names: readonly string[], most: number): Layout | undefined {
+  /** The next rows of the table that is under way: a few megabytes, or undefined if none are left. */
+  #part(names: readonly string[]): Layout | undefined {
     const table = this.#table;
     if (!table) return undefined;
     const { length } = table;
@@ -142,7 +120,7 @@ export class Feed implements Party {
     const [tuples, start] = [this.#tuples, this.#start];
     this.#start = Math.min(
       length,
-      start + 8 * Math.ceil((length * most) / Math.max(1, valuesIn(tuples)) / 8),
+      start + 8 * Math.ceil((length * PART_VALUES) / Math.max(1, valuesIn(tuples)) / 8),
     );
     if (this.#start === length) [this.#table, this.#tuples] = [undefined, undefined];
     return slice(tuples, start, this.#start);
@@ -154,7 +132,7 @@ export class Feed implements Party {
       [this.#table, this.#start] = [next.done ? undefined : next.value, 0];
       if (this.#table && names.length === this.first.names.length) this.#checkNames(this.#table);
     }
-    return this.part(names, PART_VALUES);
+    return this.#part(names);
   }
 
   /** Where every column is passed on, one that the first batch lacked would be lost. */

@@ -1,4 +1,5 @@
 import { asColumns, asRecords, atOnce, type Delivered, inTurns } from '../engine/delivery.js';
+import { collectNow } from '../engine/now.js';
 import { type Recipe, Run, type Step, sourcesOf } from '../engine/run.js';
 import { fail, show } from '../errors.js';
 import { checkInside, INSIDE } from '../inside.js';
@@ -6,6 +7,7 @@ import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
 import type { Files } from '../io/read.js';
 import { type Destination, Target } from '../io/target.js';
 import type { Numbers } from '../layouts/layout.js';
+import { plainArray } from '../memory.js';
 import { integer, isRecord, oneOf, readOptions } from '../options.js';
 import { assignmentsOf, checkList, namesOf, someNamesOf, textOf } from './arguments.js';
 import { writeResult } from './results.js';
@@ -235,10 +237,10 @@ export class Query<Row = AnyRow> {
   }
 
   #runNow(name: string, isPositions: boolean): Delivered {
-    if (!sourcesOf(this.#recipe).every(({ isInMemory }) => isInMemory))
+    if (!sourcesOf(this.#recipe).every(({ table }) => table))
       fail('TYPE', `${name}Sync is for sources in memory; await ${name}() for files and batches`);
     this.#recipe.source.signal?.throwIfAborted();
-    return this.#run(undefined).collectNow(isPositions);
+    return collectNow(this.#recipe, this.#recipe.source.records, isPositions);
   }
 
   /** The caller's own objects, if the result is some of them. */
@@ -249,7 +251,9 @@ export class Query<Row = AnyRow> {
   }
 
   static #pick(records: ArrayLike<unknown>, { columns: [{ layout }] }: Delivered): unknown[] {
-    return Array.from((layout as Numbers).data as Int32Array, (row) => records[row]);
+    const [rows, picked] = [(layout as Numbers).data as Int32Array, plainArray(layout.length)];
+    for (let at = 0; at < rows.length; at++) picked[at] = records[rows[at]];
+    return picked;
   }
 
   /** The result as columns, computed off the event loop. */

@@ -85,5 +85,5 @@ export function sourceOf(given: unknown, options: ReadOptions | undefined): Quer
   if (!records && !isRecord(given))
     fail('TYPE', `source must be columns, records, files or batches, but is ${show(given)}`);
   refuseOptions(checked);
-  return { ...sourceOfTable(() => tableOf(records ?? given, 'source')), signal, records };
+  return { ...sourceOfTable((isGuessed) => tableOf(records ?? given, 'source', isGuessed)), signal, records };
 }

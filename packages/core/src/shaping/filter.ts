@@ -15,7 +15,10 @@ import type { Coordinates, Filtered } from './types.js';
 /** The same lists with only the items whose bit is set, counted among `itemsOf(level)`. */
 export function kept(level: Level, bitmap: Uint8Array): Level {
   const items = itemsOf(level);
-  const taken = take(items, native.setBitPositions(bitmap, items.length));
+  const taken =
+    items.kind === 'numbers' && items.validity === null && items.dtype !== 'complex128'
+      ? numbers(items.dtype, native.keptValues(items.data, bitmap))
+      : take(items, native.setBitPositions(bitmap, items.length));
   const offsets =
     level.length === 1
       ? Int32Array.of(0, taken.length)

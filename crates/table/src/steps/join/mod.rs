@@ -3,6 +3,7 @@
 mod asof;
 mod outer;
 mod probe;
+mod whole;
 
 use std::collections::HashSet;
 
@@ -13,7 +14,7 @@ use self::asof::Neighbours;
 use self::outer::Outer;
 use self::probe::Probe;
 use crate::batch::Live;
-use crate::flow::{Blame, blame};
+use crate::flow::{Blame, Flow, blame, ready};
 use crate::held::Held;
 use crate::keys::{Matcher, pairs};
 use crate::plan::{Plan, with};
@@ -69,16 +70,42 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof
     plan.is_entire = false;
     plan.positions.take_if(|_| !matches!(how, How::Semi | How::Anti));
 
+    // A row may have any number of partners, so only some joins bound the rows that follow.
+    let is_whole = plan.is_at_hand && how != How::Outer && asof.is_none() && validation.is_none();
+    plan.is_at_hand &=
+        matches!(how, How::Semi | How::Anti) || asof.is_some() || (validation.is_some() && how != How::Outer);
+    let carried: Vec<_> = right.residents.iter().map(|it| it.positions).collect();
+    match how {
+        How::Outer => plan.residents.clear(),
+        _ => plan.residents.append(&mut right.residents),
+    }
+
     let start_right = right.with_paths().start;
     Ok(plan.then(move |upstream, live| {
-        let extras: Live = others.iter().map(|it| it.slot).filter(|slot| live.contains(slot)).collect();
+        let extras: Live =
+            others.iter().map(|it| it.slot).chain(carried).filter(|slot| live.contains(slot)).collect();
         let read = with(&extras, keys.iter().chain(&along).map(|it| &it.1));
         let held = Held::of(start_right(read.clone())?, &read, STEP)?;
         let left: Live = live.iter().copied().filter(|slot| !extras.contains(slot)).collect();
+        let key =
+            |(left, right): &(Field, Field)| Ok((right.clone(), held.column(right.slot)?, left.clone()));
+        let matcher = keys
+            .iter()
+            .map(key)
+            .collect::<Result<_>>()
+            .and_then(|keys| Matcher::new(keys, held.len, nulls_equal));
+        let matcher = matcher.map_err(|error| blame(error, STEP))?;
+        let (mut upstream, wanted) = (upstream, with(&left, keys.iter().chain(&along).map(|it| &it.0)));
+        if is_whole {
+            let batches = upstream(wanted.clone())?.gathered()?;
+            if let Some(flow) = whole::join(&batches, &left, &matcher, &held, &extras, how)
+                .map_err(|error| blame(error, STEP))?
+            {
+                return Ok(flow);
+            }
+            upstream = Box::new(|_| Ok(Flow::of(batches.into_iter().map(ready))));
+        }
         let build = || {
-            let key =
-                |(left, right): &(Field, Field)| Ok((right.clone(), held.column(right.slot)?, left.clone()));
-            let matcher = Matcher::new(keys.iter().map(key).collect::<Result<_>>()?, held.len, nulls_equal)?;
             let outer = outer.map(|outer| outer.start(&held, &live)).transpose()?;
             let neighbours = along
                 .clone()
@@ -97,6 +124,6 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof
             .along(neighbours))
         };
         let probe = build().map_err(|error| blame(error, STEP))?;
-        Ok(upstream(with(&left, keys.iter().chain(&along).map(|it| &it.0)))?.then(STEP, probe))
+        Ok(upstream(wanted)?.then(STEP, probe))
     }))
 }

@@ -93,9 +93,7 @@ impl Function {
                     }
                     false => totals.add(reduction, input, &partition.ids, count, 0)?,
                 }
-                totals
-                    .finish(reduction, Regrouping { targets: &(0..count as i32).collect::<Vec<_>>(), count })?
-                    .take(&partition.ids)
+                totals.finish(reduction, Regrouping::unchanged(count))?.take(&partition.ids)
             }
         }
     }

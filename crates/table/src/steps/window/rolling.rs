@@ -233,7 +233,7 @@ fn listed(reduction: &Reduction, input: &Input, frames: &Frames<'_>) -> Result<C
     let reduce = |owners: &[i32], ids: &[i32], members: &[i32]| {
         let (count, mut totals) = (owners.len(), Accumulator::new(reduction));
         totals.add(reduction, input.take(members)?, ids, count, 0)?;
-        totals.finish(reduction, Regrouping { targets: &(0..count as i32).collect::<Vec<_>>(), count })
+        totals.finish(reduction, Regrouping::unchanged(count))
     };
     let stop = parallel::watched();
     let parts = parallel::try_map(frames.tasks().into_iter(), |spans| {
