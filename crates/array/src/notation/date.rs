@@ -2,9 +2,11 @@
 
 use std::io::Write;
 
-use chrono::{DateTime, Datelike, NaiveDate, Timelike};
+use super::civil;
 
 pub const DAY: i64 = 86_400_000;
+/// The years that are written.
+const YEARS: std::ops::RangeInclusive<i32> = -262_143..=262_142;
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -67,7 +69,8 @@ impl<'a> Cursor<'a> {
         Some(Part::Month(MONTHS.iter().position(starts).filter(|_| word.len() >= 3)? as u32 + 1))
     }
 
-    fn day(&mut self, order: DayOrder) -> Option<NaiveDate> {
+    /// Days since 1970.
+    fn day(&mut self, order: DayOrder) -> Option<i32> {
         use Part::{Digits, Month};
         let is_gap = |byte: &u8| b"-/., ".contains(byte);
         let (a, gap, b, next, c) =
@@ -93,7 +96,7 @@ impl<'a> Cursor<'a> {
             (year, 2) => 1900 + year,
             _ => return None,
         };
-        NaiveDate::from_ymd_opt(year as i32, month, day)
+        civil::checked_days(year as i32, month, day)
     }
 
     /// Milliseconds from midnight in UTC, and nanoseconds past that. Digits finer still must be zeros.
@@ -126,10 +129,45 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// The number that some digits spell.
+#[inline(always)]
+fn decimal<const N: usize>(digits: [u8; N]) -> Option<u32> {
+    let value = digits.iter().fold(0, |sum, digit| 10 * sum + u32::from(digit & 15));
+    digits.iter().all(u8::is_ascii_digit).then_some(value)
+}
+
+/// The milliseconds of a cell in the commonest forms of ISO 8601, whose fields lie at fixed places.
+#[inline(always)]
+fn read_iso(cell: &[u8]) -> Option<i64> {
+    let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, ref time @ ..] = *cell else { return None };
+    let days =
+        civil::checked_days(decimal([y1, y2, y3, y4])? as i32, decimal([m1, m2])?, decimal([d1, d2])?)?;
+    let millis = match *time {
+        [] => 0,
+        [b'T' | b' ', h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] => {
+            let fraction = match *rest {
+                [] | [b'Z'] => 0,
+                [b'.', a, b, c] | [b'.', a, b, c, b'Z'] => decimal([a, b, c])?,
+                _ => return None,
+            };
+            let (hour, minute, second) = (decimal([h1, h2])?, decimal([m1, m2])?, decimal([s1, s2])?);
+            (hour < 24 && minute < 60 && second < 60)
+                .then_some(((hour * 60 + minute) * 60 + second) * 1000 + fraction)?
+        }
+        _ => return None,
+    };
+    Some(i64::from(days) * DAY + i64::from(millis))
+}
+
 /// A cell as milliseconds since 1970, and nanoseconds past that.
+#[inline]
 pub fn read_instant(cell: &[u8], order: DayOrder) -> Option<(i64, u32)> {
+    read_iso(cell).map(|millis| (millis, 0)).or_else(|| read_any(cell, order))
+}
+
+fn read_any(cell: &[u8], order: DayOrder) -> Option<(i64, u32)> {
     let mut cursor = Cursor(cell.trim_ascii());
-    let midnight = cursor.day(order)?.and_hms_opt(0, 0, 0)?.and_utc().timestamp_millis();
+    let midnight = i64::from(cursor.day(order)?) * DAY;
     let (time, nanos) =
         if cursor.eat("T") || cursor.eat(", ") || cursor.eat(" ") { cursor.time()? } else { (0, 0) };
     cursor.0.is_empty().then_some((midnight + time, nanos))
@@ -137,28 +175,39 @@ pub fn read_instant(cell: &[u8], order: DayOrder) -> Option<(i64, u32)> {
 
 /// Adds an instant as ISO 8601 has it, with `nanos` past its millisecond. Tells whether it is in range.
 pub fn push_date(millis: i64, nanos: u32, with_time: bool, out: &mut Vec<u8>) -> bool {
-    let Some(at) = DateTime::from_timestamp_millis(millis) else { return false };
-    let mut push = |lead: &[u8], value: u32, width: u32| {
-        out.extend_from_slice(lead);
-        out.extend((0..width).rev().map(|power| b'0' + (value / 10u32.pow(power) % 10) as u8));
+    let Ok(days @ -100_000_000..=100_000_000) = i32::try_from(millis.div_euclid(DAY)) else { return false };
+    let (year, month, day) = civil::from_days(days);
+    if !YEARS.contains(&year) {
+        return false;
+    }
+    if !(0..=9999).contains(&year) {
+        let _ = write!(out, "{}{:02}", if year < 0 { '-' } else { '+' }, year.abs() / 10_000);
+    }
+    let (year, time) = (year.unsigned_abs(), millis.rem_euclid(DAY) as u32);
+    let mut text = *b"0000-00-00T00:00:00.000";
+    let mut put = |at: usize, value: u32| {
+        text[at..at + 2].copy_from_slice(&[b'0' + (value / 10) as u8, b'0' + (value % 10) as u8]);
     };
-    match at.year() {
-        year @ 0..=9999 => push(b"", year as u32, 4),
-        year => push(if year < 0 { b"-" } else { b"+" }, year.unsigned_abs(), 6),
+    put(0, year / 100 % 100);
+    put(2, year % 100);
+    put(5, month);
+    put(8, day);
+    if !with_time {
+        out.extend_from_slice(&text[..10]);
+        return true;
     }
-    push(b"-", at.month(), 2);
-    push(b"-", at.day(), 2);
-    if with_time {
-        push(b"T", at.hour(), 2);
-        push(b":", at.minute(), 2);
-        push(b":", at.second(), 2);
-        push(b".", at.timestamp_subsec_millis(), 3);
-        let _ = match (nanos / 1000, nanos % 1000) {
-            (0, 0) => write!(out, "Z"),
-            (micros, 0) => write!(out, "{micros:03}Z"),
-            _ => write!(out, "{nanos:06}Z"),
-        };
-    }
+    put(11, time / 3_600_000);
+    put(14, time / 60_000 % 60);
+    put(17, time / 1000 % 60);
+    put(20, time / 10 % 100);
+    text[22] += (time % 10) as u8;
+    out.extend_from_slice(&text);
+    let _ = match (nanos / 1000, nanos % 1000) {
+        (0, 0) => Ok(()),
+        (micros, 0) => write!(out, "{micros:03}"),
+        _ => write!(out, "{nanos:06}"),
+    };
+    out.push(b'Z');
     true
 }
 

@@ -1,5 +1,6 @@
 //! Numbers and dates as text. Files and expressions read and write them alike.
 
+pub mod civil;
 mod date;
 mod digits;
 pub mod number;

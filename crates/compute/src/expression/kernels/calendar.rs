@@ -1,6 +1,6 @@
-//! The Gregorian calendar, extended to all of JavaScript's dates. Times are milliseconds on some clock.
-//!
-//! Days become dates as in Howard Hinnant's `civil_from_days`, which has no branches and so vectorises.
+//! The fields and the starts of times, which are milliseconds on some clock.
+
+use deckle_array::notation::civil;
 
 use super::pairs::SHIFTER;
 use super::{FAILED, Kernel};
@@ -12,12 +12,6 @@ const HOUR: f64 = 60.0 * MINUTE;
 const DAY: f64 = 24.0 * HOUR;
 /// How far from 1970 a `Date` reaches.
 const REACH: f64 = 1e8 * DAY;
-/// The calendar repeats after 400 years, which have this many days.
-pub const ERA_DAYS: u32 = 146_097;
-/// Counting from this many eras before the year 0 keeps every date positive.
-const ERAS: u32 = 700;
-/// 1970-01-01, counted from the 1 March that starts the first of those eras.
-const EPOCH: u32 = 719_468 + ERAS * ERA_DAYS;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Unit {
@@ -59,37 +53,26 @@ fn within(time: f64, unit: f64, cycle: f64) -> i32 {
     integer(((time - floor_to(time, cycle)) / unit).floor())
 }
 
-/// The day, counted as [`EPOCH`] is.
 #[inline(always)]
-fn day_number(time: f64) -> u32 {
-    EPOCH.wrapping_add_signed(integer((time / DAY).floor()))
+fn days(time: f64) -> i32 {
+    integer((time / DAY).floor())
 }
 
 /// The year, the month and the day.
 #[inline(always)]
 fn civil(time: f64) -> (i32, u32, u32) {
-    let (era, in_era) = (day_number(time) / ERA_DAYS, day_number(time) % ERA_DAYS);
-    let year = (in_era - in_era / 1460 + in_era / 36_524 - in_era / 146_096) / 365;
-    let in_year = in_era - (365 * year + year / 4 - year / 100);
-    let from_march = (5 * in_year + 2) / 153;
-    let month = if from_march < 10 { from_march + 3 } else { from_march - 9 };
-    let year = (year + 400 * era + u32::from(month <= 2)) as i32 - 400 * ERAS as i32;
-    (year, month, in_year - (153 * from_march + 2) / 5 + 1)
+    civil::from_days(days(time))
 }
 
-/// The start of a day. Any year is allowed, since lanes that do not count hold anything.
 #[inline(always)]
 fn midnight(year: i32, month: u32, day: u32) -> f64 {
-    let year = (year.clamp(-279_000, 279_000) + 400 * ERAS as i32) as u32 - u32::from(month <= 2);
-    let from_march = if month > 2 { month - 3 } else { month + 9 };
-    let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * from_march + 2) / 5 + day - 1;
-    f64::from(days as i32 - EPOCH as i32) * DAY
+    f64::from(civil::to_days(year, month, day)) * DAY
 }
 
 /// From 0 for Monday.
 #[inline(always)]
 fn weekday(time: f64) -> u32 {
-    day_number(time).wrapping_add(2) % 7
+    civil::weekday(days(time))
 }
 
 /// 1 where a `Date` could hold a time.

@@ -1,19 +1,20 @@
 //! Time zones, from a database that is built in, so that no result depends on the host.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use deckle_array::notation::DAY;
+use deckle_array::notation::civil::ERA_DAYS;
 use jiff::Timestamp;
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::Routine;
-use super::calendar::ERA_DAYS;
 use crate::expression::recent::Recent;
 
-/// The table of offsets covers 1970 to 2106, in periods of 2^30 milliseconds, which is about 12 days.
+/// The table of offsets covers 1900 to 2109, in periods of 2^30 milliseconds, which is about 12 days.
 const PERIOD_BITS: u32 = 30;
-const PERIODS: i64 = 1 << 12;
+const PERIODS: Range<i64> = -2048..4096;
 /// No zone's rules have changed before this many eras from 1970, or will change after.
 const STEADY_ERAS: i64 = 4;
 
@@ -55,12 +56,14 @@ impl Zone {
     }
 
     fn new(rules: TimeZone) -> Self {
-        let mut changes = rules.following(Timestamp::UNIX_EPOCH).peekable();
-        let mut offset = look_up(&rules, 0);
-        let periods = (1..=PERIODS).map(|next| {
+        let start =
+            Timestamp::from_second((PERIODS.start << PERIOD_BITS).div_euclid(1000)).expect("it is in 1900");
+        let mut changes = rules.following(start).peekable();
+        let mut offset = look_up(&rules, start.as_millisecond());
+        let periods = PERIODS.map(|period| {
             let (before, mut change, mut count) = (offset, 0, 0);
             while let Some(found) =
-                changes.next_if(|it| it.timestamp().as_millisecond() < next << PERIOD_BITS)
+                changes.next_if(|it| it.timestamp().as_millisecond() < (period + 1) << PERIOD_BITS)
             {
                 (change, offset) = (found.timestamp().as_millisecond(), found.offset().seconds() * 1000);
                 count += 1;
@@ -74,7 +77,7 @@ impl Zone {
     #[inline(always)]
     fn offset(&self, instant: f64) -> f64 {
         let time = instant as i64;
-        f64::from(match self.periods.get((time >> PERIOD_BITS) as usize) {
+        f64::from(match self.periods.get(((time >> PERIOD_BITS) - PERIODS.start) as usize) {
             Some(Some(period)) => period.offsets[usize::from(time >= period.change)],
             _ => look_up(&self.rules, time),
         })
