@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use deckle_array::Texts;
-use deckle_runtime::{Result, Scratch, simd};
+use deckle_runtime::{MAX_ROWS, Result, Scratch, fail, simd};
 
 use super::graph::Op;
 use super::job::{Operand, Values};
@@ -125,6 +125,7 @@ impl<'p, 'a> Machine<'p, 'a> {
         let memory = &mut cast_slice_mut::<u64, u8>(&mut self.memory)[self.start..];
         let place = piece.walk.run(frame, &block).map(|position| position - piece.origin);
         let mut unstored = plan.stored;
+        let mut made_bytes = 0;
         // Memory would stand idle while most steps run, so each kernel asks for a share of the next block.
         let mut later = plan.block..plan.block;
         for (at, step) in steps.iter().enumerate() {
@@ -160,6 +161,13 @@ impl<'p, 'a> Machine<'p, 'a> {
                     let arguments = [others.read(a), others.read(b), others.read(c)];
                     let block = Block { arguments, sources: Sources { operands, made } };
                     plan.routines[index].run(block, index, &mut own[0], &mut out[..lanes * width])?;
+                    made_bytes += own[0].bytes.len();
+                    if made_bytes > MAX_ROWS {
+                        fail!(
+                            Limit,
+                            "the strings on the way to the result would have more bytes than the limit of {MAX_ROWS}"
+                        );
+                    }
                 }
                 Op::Constant(_) => {}
             }

@@ -13,6 +13,8 @@ const BLOCK_BYTES: usize = 4096;
 const STREAMED_FROM_BYTES: usize = 4 << 20;
 /// A graph with very many registers gets shorter blocks, to stay near this.
 const MEMORY_BYTES: usize = 512 << 10;
+/// Long strings get shorter blocks, so that what a routine makes of them stays near this.
+const TEXT_BYTES: usize = 64 << 10;
 pub const LINE: usize = 64;
 const UNUSED: usize = usize::MAX;
 
@@ -54,7 +56,8 @@ pub struct Plan {
 
 impl Plan {
     /// Plans to store one node of `len` lanes, and to leave those in `kept` readable after each block.
-    pub fn new(graph: &Graph, len: usize, stored: Option<Id>, kept: &[Id]) -> Self {
+    /// The routines read strings of about `text_size` bytes.
+    pub fn new(graph: &Graph, len: usize, text_size: usize, stored: Option<Id>, kept: &[Id]) -> Self {
         let count = graph.nodes.len();
         let mut uses = vec![(Place::default(), UNUSED); count];
         kept.iter().chain(&stored).for_each(|&root| uses[root].1 = count);
@@ -96,7 +99,8 @@ impl Plan {
         // Short steps overlap one's wait for memory with the next one's work. That gains a tenth with AVX-512,
         // and loses as much with narrower vectors.
         let bytes = if is_streamed && simd::is_512_bits() { BLOCK_BYTES / 2 } else { BLOCK_BYTES };
-        let block: usize = 1 << (bytes.min(MEMORY_BYTES / registers.max(1)) / width).max(8).ilog2();
+        let lanes = (bytes.min(MEMORY_BYTES / registers.max(1)) / width).min(TEXT_BYTES / text_size.max(1));
+        let block: usize = 1 << lanes.max(8).ilog2();
         let pitch = ((len.min(block) + SLACK) * width).next_multiple_of(LINE);
         let share = block.div_ceil(steps.iter().filter(|step| matches!(step.op, Op::Map(_))).count().max(1));
         let is_direct = stored == Some(last) && !kept.contains(&last);

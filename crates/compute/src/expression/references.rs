@@ -8,6 +8,7 @@ use deckle_array::{Bounds, Strings, Texts};
 use deckle_runtime::simd;
 
 use super::job::{Operand, Values};
+use super::kernels::Padded;
 
 /// A reference to no string, which reads as the empty one.
 pub const NO_TEXT: u64 = u64::MAX;
@@ -98,15 +99,46 @@ impl<'s> Lanes<'s> {
         }
     }
 
+    #[inline(always)]
+    pub fn padded(self, lane: usize) -> Padded<'s> {
+        let (bytes, range) = match self {
+            Self::Run(Strings { bytes, offsets }) => {
+                (bytes, offsets[lane] as usize..offsets[lane + 1] as usize)
+            }
+            Self::Same(text) => (text, 0..text.len()),
+            Self::Scattered(sources, references) => sources.span(references[lane]),
+        };
+        Padded::new(bytes, range)
+    }
+
     /// The bytes of all the strings and their offsets, if they lie end to end.
     pub fn run(self) -> Option<(&'s [u8], &'s [i32])> {
         let Self::Run(Strings { bytes, offsets }) = self else { return None };
         Some((&bytes[offsets[0] as usize..offsets[offsets.len() - 1] as usize], offsets))
     }
 
-    /// As [`Self::run`], if each byte is also a code point.
-    pub fn ascii_run(self) -> Option<(&'s [u8], &'s [i32])> {
-        self.run().filter(|run| run.0.is_ascii())
+    /// Whether it can be told at once that each byte is a code point.
+    pub fn are_ascii(self) -> bool {
+        if let Self::Same(text) = self {
+            text.is_ascii()
+        } else {
+            self.run().is_some_and(|run| run.0.is_ascii())
+        }
+    }
+
+    /// As [`Self::map`], with the widest vectors.
+    #[inline(always)]
+    pub fn map_wide<T: Copy>(self, out: &mut [T], f: impl Fn(Padded<'s>) -> T) {
+        simd::widest(
+            #[inline(always)]
+            || {
+                self.map(
+                    out,
+                    #[inline(always)]
+                    |bytes, range| f(Padded::new(bytes, range)),
+                )
+            },
+        );
     }
 
     /// Writes `f` of each string, which it is given as a range of some bytes.

@@ -151,6 +151,17 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// The mean size of the strings in the operand that has the longest.
+    fn text_size(&self) -> usize {
+        let mean = |operand: &Operand<'_>| match operand.values {
+            Values::Texts { offsets: [first, rest @ .., last], .. } => {
+                (last - first) as usize / (rest.len() + 1)
+            }
+            _ => 0,
+        };
+        self.operands.iter().map(mean).max().unwrap_or(0)
+    }
+
     pub(super) fn pass(&self, lowering: &Lowering<'_>, pass: Pass<'_>) -> Result<()> {
         self.pass_with(lowering, pass, None, |(), _, _, _| Ok(())).map(drop)
     }
@@ -174,7 +185,8 @@ impl<'a> Job<'a> {
             .chain(valid)
             .chain(watched)
             .collect();
-        let plan = Plan::new(&lowering.graph, len, stored, &kept);
+        let text_size = if lowering.graph.routines.is_empty() { 0 } else { self.text_size() };
+        let plan = Plan::new(&lowering.graph, len, text_size, stored, &kept);
         let run = |range: Range<usize>, mut piece: Piece<'_>, mut bits: Option<&mut [u8]>| {
             let mut machine = Machine::new(&plan, &self.operands, frame)?;
             let mut gathered = S::default();
@@ -204,7 +216,7 @@ impl<'a> Job<'a> {
             }
             Ok(gathered)
         };
-        let work = plan.steps.len() + ROUTINE_STEPS * plan.routines.len();
+        let work = plan.steps.len() + ROUTINE_STEPS.max(text_size) * plan.routines.len();
         if len.saturating_mul(work) < 2 * TASK_WORK {
             return run(0..len, Piece { bytes, origin: 0, walk }, bitmap).map(|gathered| vec![gathered]);
         }

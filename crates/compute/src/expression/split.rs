@@ -3,6 +3,7 @@
 use deckle_array::{Heap, Strings, bits, spans};
 use deckle_runtime::{Result, parallel};
 
+use super::kernels::Padded;
 use super::kernels::searching::Needle;
 
 /// Strings in one task.
@@ -16,7 +17,9 @@ pub fn split<'h>(
     heap: &'h dyn Heap,
 ) -> Result<(Strings<'h>, &'h [i32])> {
     let (len, needle) = (whole.offsets.len() - 1, Needle::new(separator));
-    let count = |row| if bits::is_valid(validity, row) { needle.count_parts(whole.get(row)) } else { 0 };
+    let text =
+        |row: usize| Padded::new(whole.bytes, whole.offsets[row] as usize..whole.offsets[row + 1] as usize);
+    let count = |row| if bits::is_valid(validity, row) { needle.count_parts(text(row)) } else { 0 };
     let lists = spans::from_lengths(len, "values", heap, count)?;
     let parts_in = |rows: &std::ops::Range<usize>| (lists[rows.end] - lists[rows.start]) as usize;
     let sizes = parallel::map(parallel::ranges(len, TASK), |rows| {
@@ -32,16 +35,17 @@ pub fn split<'h>(
         total += size;
         (rows, total - size, place, ends)
     });
-    parallel::each(tasks, |(rows, base, place, ends)| {
+    parallel::try_map(tasks, |(rows, base, place, ends)| {
         let (mut size, mut count) = (0, 0);
-        for row in rows.filter(|&row| bits::is_valid(validity, row)) {
-            for part in needle.parts(whole.get(row)) {
-                place[size..size + part.len()].copy_from_slice(part);
-                size += part.len();
-                ends[count] = (base + size) as i32;
-                count += 1;
-            }
-        }
+        let mut add = |part: Padded<'_>| {
+            part.write(&mut place[size..]);
+            size += part.len;
+            ends[count] = (base + size) as i32;
+            count += 1;
+            Ok(())
+        };
+        rows.filter(|&row| bits::is_valid(validity, row))
+            .try_for_each(|row| needle.each_part(text(row), &mut add))
     })?;
     Ok((Strings { bytes, offsets }, lists))
 }

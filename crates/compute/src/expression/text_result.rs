@@ -9,7 +9,7 @@ use deckle_runtime::{MAX_ROWS, Result, Scratch, fail, parallel};
 use super::graph::Id;
 use super::job::Job;
 use super::lower::Lowering;
-use super::references::Sources;
+use super::references::{NO_TEXT, Sources};
 use super::run::Pass;
 
 /// The mask of the lanes that are not null, and its bitmap.
@@ -48,7 +48,10 @@ impl Part {
         match lanes.run() {
             Some((bytes, _)) => rest.copy_from_slice(bytes),
             None => {
-                for text in (0..ends.len()).map(|lane| lanes.get(lane)) {
+                // Nulls and branches leave stretches of neighbours, each of which is one copy.
+                for stretch in references.chunk_by(|&a, &b| a != NO_TEXT && b == a + 1) {
+                    let (bytes, first) = sources.span(stretch[0]);
+                    let text = &bytes[first.start..sources.span(stretch[stretch.len() - 1]).1.end];
                     rest.split_off_mut(..text.len()).expect("it was measured").copy_from_slice(text);
                 }
             }

@@ -59,15 +59,18 @@ macro_rules! serial {
 mod angles;
 pub mod bitwise;
 pub mod calendar;
+pub mod case;
 pub mod casts;
 pub mod complex;
 pub mod conversions;
 pub mod editing;
 mod exponentials;
+mod fixed_format;
 pub mod floats;
 pub mod integers;
-pub mod letters;
 pub mod masks;
+pub mod normal_forms;
+mod padded;
 mod pairs;
 pub mod patterns;
 pub mod rounding;
@@ -78,6 +81,7 @@ pub mod texts;
 pub mod wtf8;
 pub mod zones;
 
+pub use padded::Padded;
 pub use routine::{Block, FAILED, Routine};
 
 #[inline(always)]

@@ -1,13 +1,17 @@
-//! Letter case and Unicode's normal forms. Lone surrogates pass through.
+//! Unicode's normal forms. Lone surrogates pass through.
 
-use deckle_runtime::{Result, Scratch, simd};
-use unicode_normalization::UnicodeNormalization;
+use deckle_runtime::{Result, Scratch};
+use unicode_normalization::{
+    IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick, is_nfkc_quick, is_nfkd_quick,
+};
 
 use super::routine::make_each;
 use super::{Routine, wtf8};
 
-/// The standard library changes case in a string of its own, so it is given no more than this at once.
-const PIECE: usize = 1 << 16;
+/// Memory for a longer string is asked for before the library is given it.
+const PROBED_FROM: usize = 1 << 16;
+/// In UTF-8, the code points before the first combining mark, U+0300, have only bytes below this.
+const FIRST_MARK: u8 = 0xCC;
 
 #[derive(Clone, Copy)]
 pub enum Form {
@@ -20,71 +24,54 @@ pub enum Form {
 pub const FORMS: [(&str, Form); 4] =
     [("NFC", Form::Nfc), ("NFD", Form::Nfd), ("NFKC", Form::Nfkc), ("NFKD", Form::Nfkd)];
 
-/// A routine that applies `ascii` to the bytes of strings that are ASCII, and `general` to any other text.
-fn rewrite(
-    ascii: impl Fn(u8) -> u8 + Copy + Send + Sync + 'static,
-    general: impl Fn(&str, &mut Vec<u8>) -> Result<()> + Send + Sync + 'static,
-) -> Routine {
+impl Form {
+    /// Whether the bytes alone show that a text is in this form.
+    fn is_evident(self, text: &[u8]) -> bool {
+        let limit = if matches!(self, Self::Nfc) { FIRST_MARK } else { 0x80 };
+        text.iter().fold(0, |most, &byte| byte.max(most)) < limit
+    }
+
+    fn push(self, text: &str, out: &mut Vec<u8>) -> Result<()> {
+        let answer = match self {
+            Self::Nfc => is_nfc_quick(text.chars()),
+            Self::Nfd => is_nfd_quick(text.chars()),
+            Self::Nfkc => is_nfkc_quick(text.chars()),
+            Self::Nfkd => is_nfkd_quick(text.chars()),
+        };
+        if answer == IsNormalized::Yes {
+            return wtf8::push(out, text.as_bytes());
+        }
+        if text.len() > PROBED_FROM {
+            // The library holds a whole run of combining marks, and would abort if there were no room for it.
+            Scratch::<[u64; 2]>::zeroed(text.len())?;
+        }
+        let push = |point| wtf8::push_point(out, point);
+        match self {
+            Self::Nfc => text.nfc().try_for_each(push),
+            Self::Nfd => text.nfd().try_for_each(push),
+            Self::Nfkc => text.nfkc().try_for_each(push),
+            Self::Nfkd => text.nfkd().try_for_each(push),
+        }
+    }
+}
+
+pub fn normalize(form: Form) -> Routine {
     Routine::texts(move |block, made, references| {
         let lanes = block.texts(0);
-        if let Some((bytes, offsets)) = lanes.ascii_run() {
-            wtf8::reserve(&mut made.bytes, bytes.len())?;
-            made.bytes.resize(bytes.len(), 0);
-            simd::map(bytes, &mut made.bytes, ascii);
-            let origin = offsets[0];
-            made.offsets.extend(offsets[1..].iter().map(|end| end - origin));
-            return Ok(());
+        if let Some((bytes, offsets)) = lanes.run().filter(|run| form.is_evident(run.0)) {
+            made.offsets.extend(offsets[1..].iter().map(|end| end - offsets[0]));
+            return wtf8::push(&mut made.bytes, bytes);
         }
         make_each(made, references, |lane, out| {
             let text = lanes.get(lane);
-            if text.is_ascii() {
-                wtf8::reserve(out, text.len())?;
-                out.extend(text.iter().map(|&byte| ascii(byte)));
-                return Ok(true);
+            if form.is_evident(text) {
+                return wtf8::push(out, text).map(|()| true);
             }
             for chunk in text.utf8_chunks() {
-                general(chunk.valid(), out)?;
+                form.push(chunk.valid(), out)?;
                 wtf8::push(out, chunk.invalid())?;
             }
             Ok(true)
         })
     })
-}
-
-/// Cuts after a space where it can, since the lower case of a sigma depends on the rest of its word.
-fn in_pieces(mut text: &str, change: fn(&str) -> String, out: &mut Vec<u8>) -> Result<()> {
-    while text.len() > PIECE {
-        let most = (0..=PIECE).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
-        let piece;
-        (piece, text) = text.split_at(text[..most].rfind(' ').map_or(most, |at| at + 1));
-        wtf8::push(out, change(piece).as_bytes())?;
-    }
-    wtf8::push(out, change(text).as_bytes())
-}
-
-pub fn lower() -> Routine {
-    rewrite(|byte| byte.to_ascii_lowercase(), |text, out| in_pieces(text, str::to_lowercase, out))
-}
-
-pub fn upper() -> Routine {
-    rewrite(|byte| byte.to_ascii_uppercase(), |text, out| in_pieces(text, str::to_uppercase, out))
-}
-
-pub fn normalize(form: Form) -> Routine {
-    rewrite(
-        |byte| byte,
-        move |text, out| {
-            if text.len() > PIECE {
-                // The library holds a whole run of combining marks, and would abort if there were no room for it.
-                Scratch::<[u64; 2]>::zeroed(text.len())?;
-            }
-            let push = |point: char| wtf8::push(out, point.encode_utf8(&mut [0; 4]).as_bytes());
-            match form {
-                Form::Nfc => text.nfc().try_for_each(push),
-                Form::Nfd => text.nfd().try_for_each(push),
-                Form::Nfkc => text.nfkc().try_for_each(push),
-                Form::Nfkd => text.nfkd().try_for_each(push),
-            }
-        },
-    )
 }

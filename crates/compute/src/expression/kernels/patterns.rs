@@ -10,6 +10,10 @@ use super::routine::make_each;
 use super::{Routine, wtf8};
 use crate::expression::recent::Recent;
 
+/// A search may keep a place for each group in each state, so the groups times the bytes of the states are limited.
+const MOST_BYTES: usize = 128 << 20;
+const TOO_LARGE: &str = "it is too large";
+
 pub struct Pattern {
     regex: Regex,
     /// The working memory of searches, which is taken for a whole block so that threads do not contend for it.
@@ -20,7 +24,7 @@ fn explain(error: &BuildError) -> String {
     // The last line of a syntax error is its cause, and those before it show the pattern.
     let cause = error.syntax_error().map(ToString::to_string);
     let cause = cause.as_deref().and_then(|text| text.lines().last());
-    cause.map_or("it is too large", |line| line.trim_start_matches("error: ")).into()
+    cause.map_or(TOO_LARGE, |line| line.trim_start_matches("error: ")).into()
 }
 
 impl Pattern {
@@ -31,6 +35,9 @@ impl Pattern {
             // Otherwise the text would have to be valid UTF-8, which a lone surrogate is not.
             let config = Regex::config().utf8_empty(false);
             let regex = Regex::builder().configure(config).build(text).map_err(|error| explain(&error))?;
+            if regex.captures_len().saturating_mul(regex.memory_usage()) > MOST_BYTES {
+                return Err(TOO_LARGE.into());
+            }
             Ok(Self { regex, caches: Mutex::default() })
         })
     }

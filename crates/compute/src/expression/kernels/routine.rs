@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use deckle_array::Texts;
-use deckle_runtime::Result;
+use deckle_runtime::{Result, simd};
 
 use crate::expression::references::{Lanes, NO_TEXT, Sources, made_reference};
 
@@ -50,6 +50,25 @@ pub fn make_each(
         made.close();
     }
     Ok(())
+}
+
+/// As [`make_each`], with the widest vectors, for a `push` that is marked `#[inline(always)]` and never misses.
+#[inline(always)]
+pub fn make_wide(
+    made: &mut Texts,
+    lanes: usize,
+    mut push: impl FnMut(usize, &mut Vec<u8>) -> Result<()>,
+) -> Result<()> {
+    simd::widest(
+        #[inline(always)]
+        || {
+            for lane in 0..lanes {
+                push(lane, &mut made.bytes)?;
+                made.close();
+            }
+            Ok(())
+        },
+    )
 }
 
 impl Routine {

@@ -1,9 +1,10 @@
 //! Measuring strings, and finding literal text in them.
 
+use deckle_runtime::Result;
 use foldhash::HashSet;
 use memchr::memmem::{self, Finder};
 
-use super::{Routine, wtf8};
+use super::{Padded, Routine, wtf8};
 use crate::expression::references::Lanes;
 
 /// Text to look for in many strings.
@@ -14,45 +15,60 @@ impl<'n> Needle<'n> {
         Self(Finder::new(text))
     }
 
+    /// Visits the parts between its occurrences. If it is empty, they are the code points.
     #[inline(always)]
-    fn find(&self, text: &[u8]) -> Option<usize> {
+    pub fn each_part<'t>(
+        &self,
+        text: Padded<'t>,
+        mut visit: impl FnMut(Padded<'t>) -> Result<()>,
+    ) -> Result<()> {
+        let mut from = 0;
         match *self.0.needle() {
-            [wanted] if text.len() < 16 => text.iter().position(|&byte| byte == wanted),
-            _ => self.0.find(text),
+            [] => {
+                while from < text.len {
+                    let end = wtf8::boundary(text.text(), from + 1);
+                    visit(text.part(from..end))?;
+                    from = end;
+                }
+                return Ok(());
+            }
+            [wanted] => {
+                for (start, mut bits) in text.marks(|byte| byte == wanted) {
+                    while bits != 0 {
+                        let end = start + bits.trailing_zeros() as usize;
+                        visit(text.part(from..end))?;
+                        (from, bits) = (end + 1, bits & (bits - 1));
+                    }
+                }
+            }
+            ref wanted => {
+                while let Some(size) = self.0.find(&text.text()[from..]) {
+                    visit(text.part(from..from + size))?;
+                    from += size + wanted.len();
+                }
+            }
         }
+        visit(text.part(from..text.len))
     }
 
-    /// The parts between its occurrences. If it is empty, they are the code points.
     #[inline(always)]
-    pub fn parts<'t>(&self, text: &'t [u8]) -> impl Iterator<Item = &'t [u8]> {
-        let size = self.0.needle().len();
-        let mut rest = Some(text).filter(|text| size > 0 || !text.is_empty());
-        std::iter::from_fn(move || {
-            let text = rest?;
-            let end = match size {
-                0 => Some(wtf8::first(text).len()).filter(|&end| end < text.len()),
-                _ => self.find(text),
-            };
-            rest = end.map(|end| &text[end + size..]);
-            Some(&text[..end.unwrap_or(text.len())])
-        })
-    }
-
-    pub fn count_parts(&self, text: &[u8]) -> usize {
+    pub fn count_parts(&self, text: Padded<'_>) -> usize {
         match *self.0.needle() {
-            [wanted] => 1 + text.iter().filter(|&&byte| byte == wanted).count(),
-            _ => self.parts(text).count(),
+            [] => text.count(wtf8::starts_point),
+            [wanted] => 1 + text.count(|byte| byte == wanted),
+            _ => 1 + self.0.find_iter(text.text()).count(),
         }
     }
 }
 
 pub fn length() -> Routine {
-    Routine::values(|block, out: &mut [i32]| {
-        let lanes = block.texts(0);
-        match lanes.ascii_run() {
-            Some(_) => lanes.map(out, |_, range| range.len() as i32),
-            None => lanes.map(out, |bytes, range| wtf8::count(&bytes[range]) as i32),
-        }
+    Routine::values(|block, out: &mut [i32]| match block.texts(0) {
+        lanes if lanes.are_ascii() => lanes.map(out, |_, range| range.len() as i32),
+        lanes => lanes.map_wide(
+            out,
+            #[inline(always)]
+            |text| text.count(wtf8::starts_point) as i32,
+        ),
     })
 }
 
@@ -60,11 +76,15 @@ pub fn count_parts() -> Routine {
     Routine::values(|block, out: &mut [i32]| match (block.texts(0), block.texts(1)) {
         (texts, Lanes::Same(separator)) => {
             let needle = Needle::new(separator);
-            texts.map(out, |bytes, range| needle.count_parts(&bytes[range]) as i32);
+            texts.map_wide(
+                out,
+                #[inline(always)]
+                |text| needle.count_parts(text) as i32,
+            );
         }
-        (texts, separators) => {
-            pairs(texts, separators, out, |text, own| Needle::new(own).count_parts(text) as i32)
-        }
+        (texts, separators) => pairs(texts, separators, out, |text, own| {
+            Needle::new(own).count_parts(Padded::new(text, 0..text.len())) as i32
+        }),
     })
 }
 
@@ -72,26 +92,31 @@ fn pairs<T>(a: Lanes<'_>, b: Lanes<'_>, out: &mut [T], f: impl Fn(&[u8], &[u8]) 
     out.iter_mut().enumerate().for_each(|(lane, out)| *out = f(a.get(lane), b.get(lane)));
 }
 
-/// `startsWith`, or with `AT_END`, `endsWith`.
-pub fn has_affix<const AT_END: bool>() -> Routine {
+/// Up to this many bytes of a constant are compared as one word, with no call and no branch on the answer.
+pub const WORD: usize = 8;
+
+/// Whether the second string is at the start of the first, at its end, or at both, which makes them equal.
+pub fn has_affix<const AT_START: bool, const AT_END: bool>() -> Routine {
     let has = |text: &[u8], affix: &[u8]| {
-        u8::from(if AT_END { text.ends_with(affix) } else { text.starts_with(affix) })
+        u8::from(match (AT_START, AT_END) {
+            (true, true) => text == affix,
+            (true, false) => text.starts_with(affix),
+            _ => text.ends_with(affix),
+        })
     };
     Routine::values(move |block, out: &mut [u8]| match (block.texts(0), block.texts(1)) {
-        // A short affix is compared as one word, with no call and no branch on the answer.
-        (texts, Lanes::Same(affix)) if (1..=8).contains(&affix.len()) => {
-            let (size, mut word) = (affix.len(), [0; 8]);
+        (texts, Lanes::Same(affix)) if (1..=WORD).contains(&affix.len()) => {
+            let (size, mut word) = (affix.len(), [0; WORD]);
             word[..size].copy_from_slice(affix);
             let (wanted, mask) = (u64::from_le_bytes(word), u64::MAX >> (64 - 8 * size));
             texts.map(
                 out,
                 #[inline(always)]
                 |bytes, range| {
-                    let start = if AT_END { range.end.saturating_sub(size) } else { range.start };
+                    let start = if AT_START { range.start } else { range.end.saturating_sub(size) };
+                    let fits = if AT_START && AT_END { range.len() == size } else { range.len() >= size };
                     match bytes.get(start..).and_then(<[u8]>::first_chunk) {
-                        Some(&word) => {
-                            u8::from((u64::from_le_bytes(word) & mask == wanted) & (range.len() >= size))
-                        }
+                        Some(&word) => u8::from((u64::from_le_bytes(word) & mask == wanted) & fits),
                         None => has(&bytes[range], affix),
                     }
                 },
@@ -106,7 +131,7 @@ pub fn includes() -> Routine {
         (texts, Lanes::Same(wanted)) => {
             let needle = Needle::new(wanted);
             let Some((bytes, offsets)) = texts.run().filter(|_| !wanted.is_empty()) else {
-                return texts.map(out, |bytes, range| needle.find(&bytes[range]).is_some().into());
+                return texts.map(out, |bytes, range| needle.0.find(&bytes[range]).is_some().into());
             };
             // One search runs on through all the strings that have no match.
             let end_of = |lane: usize| (offsets[lane + 1] - offsets[0]) as usize;
@@ -124,8 +149,22 @@ pub fn includes() -> Routine {
     })
 }
 
+/// The size of a string and its outer bytes, mixed into a number below 1,024.
+#[inline(always)]
+fn sketch(text: &[u8]) -> usize {
+    let edge = |byte: Option<&u8>| u32::from(byte.copied().unwrap_or(0));
+    let word = (text.len() as u32) << 16 | edge(text.first()) << 8 | edge(text.last());
+    (word.wrapping_mul(0x9E37_79B1) >> 22) as usize
+}
+
 pub fn is_among_texts(members: HashSet<Box<[u8]>>) -> Routine {
+    // Most other strings are turned away by their sketch, and are not hashed.
+    let mut sketches = [false; 1024];
+    members.iter().for_each(|member| sketches[sketch(member)] = true);
     Routine::values(move |block, out: &mut [u8]| {
-        block.texts(0).map(out, |bytes, range| members.contains(&bytes[range]).into());
+        block.texts(0).map(out, |bytes, range| {
+            let text = &bytes[range];
+            u8::from(sketches[sketch(text)] && members.contains(text))
+        });
     })
 }

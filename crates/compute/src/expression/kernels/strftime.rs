@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use jiff::fmt::strtime::BrokenDownTime;
-use jiff::tz::{Offset, TimeZone};
+use jiff::civil::{DateTime, datetime};
+use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 
+use super::fixed_format::FixedFormat;
 use super::routine::make_each;
 use super::zones::Zone;
 use super::{FAILED, Routine, wtf8};
 
+const EPOCH: DateTime = datetime(1970, 1, 1, 0, 0, 0, 0);
 /// A format is tried on this instant, 2001-11-23T14:35:46.789Z.
 const SAMPLE: f64 = 1_006_526_146_789.0;
 /// No byte of a format gives more bytes than this, whatever width it asks for.
@@ -31,18 +34,20 @@ impl Format {
             return Err("it has no field such as %Y".into());
         }
         let format = Self { text: text.into(), zone };
-        format.push(SAMPLE, &mut Vec::new()).map_err(|error| error.to_string())?;
+        format
+            .push(SAMPLE, &mut Vec::new())
+            .map_err(|error| error.to_string().replace("strftime formatting failed: ", ""))?;
         Ok(format)
     }
 
     fn push(&self, time: f64, out: &mut Vec<u8>) -> Result<(), jiff::Error> {
-        let instant = Timestamp::from_millisecond(if time.is_nan() { i64::MAX } else { time as i64 })?;
+        let time = if time.is_nan() { i64::MAX } else { time as i64 };
+        let rules = self.zone.as_ref().map_or(TimeZone::UTC, |zone| zone.rules.clone());
         // The library finds the offset of a fraction before 1970 by the next second.
-        let second = Timestamp::from_second((time as i64).div_euclid(1000))?;
-        let zoned = second.to_zoned(self.zone.as_ref().map_or(TimeZone::UTC, |zone| zone.rules.clone()));
-        let mut fields = BrokenDownTime::from(&zoned);
-        fields.set_subsec_nanosecond(Some(instant.as_millisecond().rem_euclid(1000) as i32 * 1_000_000))?;
-        fields.format(&self.text, out)
+        let mut fields =
+            BrokenDownTime::from(&Timestamp::from_second(time.div_euclid(1000))?.to_zoned(rules));
+        fields.set_subsec_nanosecond(Some(time.rem_euclid(1000) as i32 * 1_000_000))?;
+        fields.format_with_config(&Config::new().custom(PosixCustom::new()), &self.text, out)
     }
 
     fn read(&self, text: &[u8]) -> Option<f64> {
@@ -55,13 +60,18 @@ impl Format {
             fields.set_day(Some(1)).ok()?;
             fields.set_month(fields.month().or(Some(1))).ok()?;
         }
-        let time = millis(Offset::UTC.to_timestamp(fields.to_datetime().ok()?).ok()?);
-        Some(match (fields.offset(), fields.iana_time_zone(), &self.zone) {
-            (Some(offset), ..) => time - f64::from(offset.seconds()) * 1000.0,
-            (_, Some(name), _) => Zone::named(name)?.instant(time),
-            (.., Some(zone)) => zone.instant(time),
-            _ => time,
+        let clock = fields.to_datetime().ok()?;
+        let time = clock.duration_since(EPOCH).as_nanos().div_euclid(1_000_000) as f64;
+        Some(match (fields.offset(), fields.iana_time_zone()) {
+            (Some(offset), _) => time - f64::from(offset.seconds()) * 1000.0,
+            (_, Some(name)) => millis(TimeZoneDatabase::bundled().get(name).ok()?.to_timestamp(clock).ok()?),
+            _ => self.in_zone(time),
         })
+    }
+
+    /// The instant of a time on the zone's clock.
+    fn in_zone(&self, time: f64) -> f64 {
+        self.zone.as_ref().map_or(time, |zone| zone.instant(time))
     }
 
     /// Fails if the format cannot read what it writes.
@@ -70,9 +80,14 @@ impl Format {
         if self.push(SAMPLE, &mut sample).is_err() || self.read(&sample).is_none() {
             return Err("no date can be read by it; it needs a year, and cannot have %Z".into());
         }
+        let fixed = FixedFormat::new(&self.text);
         Ok(Routine::values(move |block, out: &mut [f64]| {
-            // An error of the library's may quote the text, so it is given nothing vast.
-            let read = |text: &[u8]| if text.len() > 1 << 16 { None } else { self.read(text) };
+            let read = |text: &[u8]| match fixed.as_ref().and_then(|fixed| fixed.read(text)) {
+                Some(time) => Some(self.in_zone(time)),
+                // An error of the library's may quote the text, so it is given nothing vast.
+                None if text.is_empty() || text.len() > 1 << 16 => None,
+                None => self.read(text),
+            };
             block.texts(0).map(out, |bytes, range| read(&bytes[range]).unwrap_or(FAILED));
         }))
     }

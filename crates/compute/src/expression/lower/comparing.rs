@@ -6,7 +6,7 @@ use deckle_runtime::Result;
 
 use super::{Lowering, Value};
 use crate::expression::graph::{Id, Op};
-use crate::expression::kernels::masks;
+use crate::expression::kernels::{masks, searching};
 use crate::expression::syntax::Function::{self, *};
 use crate::expression::types::Type;
 
@@ -31,6 +31,10 @@ impl Lowering<'_> {
             ty = Type::FLOAT;
         }
         Ok(match ty {
+            Type::Text if matches!(relation, Equal | NotEqual) && self.is_word(b) => {
+                let same = self.graph.routine(searching::has_affix::<true, true>(), &[a.node, b.node], 1);
+                if relation == Equal { same } else { self.graph.not(same) }
+            }
             Type::Text => {
                 let (order, zero) =
                     (self.graph.add(Op::CompareTexts, &[a.node, b.node], 1), self.graph.zero(1));
@@ -51,6 +55,11 @@ impl Lowering<'_> {
                 self.relate(relation, ty.storage(), a, b)
             }
         })
+    }
+
+    /// Whether a value is one short string.
+    fn is_word(&self, value: Value) -> bool {
+        self.constant_text(value).is_some_and(|text| (1..=searching::WORD).contains(&text.len()))
     }
 
     /// The real part, in its own dtype, and the imaginary one.

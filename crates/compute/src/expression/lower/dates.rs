@@ -27,9 +27,13 @@ impl Lowering<'_> {
         }
     }
 
+    /// Dates, with null for an Invalid Date.
     pub(super) fn dates(&mut self, value: Value) -> Result<Value> {
         match value.ty {
-            Type::Date => Ok(value),
+            Type::Date => {
+                let is_date = self.graph.map(calendar::IS_DATE, &[value.node], 1);
+                Ok(Value { valid: self.graph.and(value.valid, is_date), ..value })
+            }
             Type::Null => Ok(self.nulls(Type::Date)),
             _ => self.quoted_date(value).ok_or_else(|| {
                 let (name, given) = (self.function.name(), self.script.quote(value.span));
@@ -67,8 +71,6 @@ impl Lowering<'_> {
             return self.make_date(arguments, zone);
         }
         let Value { node: instant, valid, .. } = self.dates(arguments[0])?;
-        let is_date = self.graph.map(calendar::IS_DATE, &[instant], 1);
-        let valid = self.graph.and(valid, is_date);
         let time = zone.clone().map_or(instant, |zone| self.graph.routine(zone.clock_times(), &[instant], 8));
         if function != DateTrunc {
             let node = self.graph.map(calendar::field(function), &[time], 4);

@@ -294,6 +294,7 @@ impl<'a> Lowering<'a> {
             Fault::NoChoice(count) => {
                 format!("{name} is {value}{place}, but must be a whole number from 0 to {}", count - 1)
             }
+            Fault::Outside(wanted) if name == value => format!("{name} is not {wanted}{place}"),
             Fault::Outside(wanted) => format!("{name} is {value}{place}, but must be {wanted}"),
             Fault::Unreadable(wanted) => format!("{name} is {value}{place}, which is not {wanted}"),
             Fault::OtherNulls => {

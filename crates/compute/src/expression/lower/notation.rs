@@ -65,13 +65,14 @@ impl Lowering<'_> {
         self.unless_failed(result, failures, text, Fault::Unreadable(wanted))
     }
 
-    fn write(&mut self, routine: Routine, x: Value) -> Value {
+    fn write(&mut self, routine: Routine, x: Value) -> Result<Value> {
+        let x = if x.ty == Type::Date { self.dates(x)? } else { x };
         let result = self.apply(routine, &[x.node], Type::Text, x.valid);
         if x.ty == Type::Date {
             let failures = self.failures(result);
             self.forbid(failures, x, Fault::Outside("a date in the years that can be written"));
         }
-        result
+        Ok(result)
     }
 
     /// Any value as text.
@@ -80,7 +81,7 @@ impl Lowering<'_> {
             Type::Text => Ok(x),
             Type::Null => Ok(self.nulls(Type::Text)),
             Type::Complex => Err(self.refuse("strings, real numbers, booleans or dates", x)),
-            ty => Ok(self.write(conversions::write(ty), x)),
+            ty => self.write(conversions::write(ty), x),
         }
     }
 
@@ -95,7 +96,7 @@ impl Lowering<'_> {
             .map_err(|cause| self.bad_format(given, text, &cause))?;
         if ty == Type::Text {
             let dates = self.dates(x)?;
-            return Ok(self.write(format.writer(), dates));
+            return self.write(format.writer(), dates);
         }
         let reader = format.reader().map_err(|cause| self.bad_format(given, text, &cause))?;
         let texts = Value { ty: Type::Text, node: self.strings(x)?, ..x };

@@ -7,10 +7,10 @@ use deckle_array::show_text;
 use deckle_runtime::{Code, Result};
 
 use super::{Lowering, Value};
-use crate::expression::graph::Id;
-use crate::expression::kernels::letters::{self, FORMS, Form};
+use crate::expression::graph::{Id, TRUE};
+use crate::expression::kernels::normal_forms::{self, FORMS, Form};
 use crate::expression::kernels::patterns::Pattern;
-use crate::expression::kernels::{editing, searching};
+use crate::expression::kernels::{case, editing, searching};
 use crate::expression::syntax::Function::*;
 use crate::expression::types::Type;
 
@@ -37,9 +37,9 @@ impl Lowering<'_> {
             }
         }
         let routine = match function {
-            Lower => letters::lower(),
-            Upper => letters::upper(),
-            Normalize => letters::normalize(
+            Lower => case::convert::<false>(),
+            Upper => case::convert::<true>(),
+            Normalize => normal_forms::normalize(
                 arguments.get(1).map_or(Ok(Form::Nfc), |&it| self.one_of(it, "form", &FORMS))?,
             ),
             Trim => editing::trim(),
@@ -51,8 +51,8 @@ impl Lowering<'_> {
             }
             Length => searching::length(),
             CountParts => searching::count_parts(),
-            StartsWith => searching::has_affix::<false>(),
-            EndsWith => searching::has_affix::<true>(),
+            StartsWith => searching::has_affix::<true, false>(),
+            EndsWith => searching::has_affix::<false, true>(),
             Includes => searching::includes(),
             Matches => self.pattern(arguments[1])?.matches(),
             Extract => {
@@ -72,8 +72,9 @@ impl Lowering<'_> {
 
     /// Joins in a tree, so that the first of many parts is not copied once for each of the others.
     fn concat(&mut self, arguments: &[Value]) -> Result<Value> {
-        let mut nodes: Vec<Id> =
-            arguments.iter().map(|&it| Ok(self.spell(it)?.node)).collect::<Result<_>>()?;
+        let parts: Vec<Value> = arguments.iter().map(|&it| self.spell(it)).collect::<Result<_>>()?;
+        let valid = parts.iter().fold(TRUE, |valid, part| self.graph.and(valid, part.valid));
+        let mut nodes: Vec<Id> = parts.iter().map(|part| part.node).collect();
         while nodes.len() > 1 {
             let join = |parts: &[Id]| match *parts {
                 [only] => only,
@@ -81,7 +82,7 @@ impl Lowering<'_> {
             };
             nodes = nodes.chunks(3).map(join).collect();
         }
-        Ok(self.value(Type::Text, nodes[0], arguments[0].valid))
+        Ok(self.value(Type::Text, nodes[0], valid))
     }
 
     fn pattern(&self, value: Value) -> Result<Arc<Pattern>> {

@@ -193,7 +193,7 @@ impl<'a> Lexer<'a> {
     fn escape(&mut self, units: &mut Vec<u16>) -> Result<()> {
         let (start, unit) = (self.at - 1, self.text[self.at]);
         self.at += 1;
-        if self.is_pattern && !u8::try_from(unit).is_ok_and(|byte| b"\\'\"0tnvfrxu".contains(&byte)) {
+        if self.is_pattern && !u8::try_from(unit).is_ok_and(|byte| b"\\'\"0".contains(&byte)) {
             units.extend([u16::from(b'\\'), unit]);
             return Ok(());
         }

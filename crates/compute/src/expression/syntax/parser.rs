@@ -6,7 +6,7 @@ use std::ops::Range;
 use deckle_runtime::{Code, Error, Result};
 
 use super::aggregate::{REDUCERS, WINDOW_FUNCTIONS};
-use super::functions::Function;
+use super::functions::{Function, nearest};
 use super::lexer::{Lexer, Token};
 use super::script::{Author, Instruction, Span, encode, printable};
 
@@ -432,12 +432,17 @@ impl Parser<'_> {
         }
         let Some(function) = Function::named(name) else {
             let hint = match Function::suggest(name) {
+                _ if WINDOW_FUNCTIONS.contains(&name) => {
+                    "; it is a window function, which only window takes, and not inside an aggregate".into()
+                }
                 _ if reducer.is_some() && !matches!(name, "min" | "max") => {
                     "; it is an aggregate, which only group, pivot, window and Aggregator take, and not inside another"
                         .into()
                 }
-                _ if self.may_reduce && self.reductions.is_empty() => {
-                    format!("; the reducers are {}", REDUCERS.join(", "))
+                near if self.may_reduce && self.reductions.is_empty() => {
+                    let near = nearest(name, REDUCERS.into_iter(), 1).or(near);
+                    let question = near.map_or("; the".into(), |name| format!("; did you mean '{name}'? The"));
+                    format!("{question} reducers are {}", REDUCERS.join(", "))
                 }
                 Some(name) => format!("; did you mean '{name}'?"),
                 None => String::new(),

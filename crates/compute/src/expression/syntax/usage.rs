@@ -187,16 +187,16 @@ impl<'c> Analysis<'c> {
                 self.compare(a, b);
                 &[]
             }
+            (IsNull | IsIn, [Value { atom: Some(at), .. }]) => {
+                self.uses[*at] = Use::Count;
+                &[]
+            }
             (IsIn, [x, items @ ..]) => {
                 items.iter().for_each(|item| self.compare(x, item));
                 if x.atom.is_none() && items.iter().any(|item| item.has_text) {
                     self.demand(x, Use::Characters);
                     return Value { has_other: true, ..Value::default() };
                 }
-                &[]
-            }
-            (IsNull, [Value { atom: Some(at), .. }]) => {
-                self.uses[*at] = Use::Count;
                 &[]
             }
             _ => &[],
