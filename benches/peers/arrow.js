@@ -1,7 +1,7 @@
 // Tables go into Polars and DuckDB, and their results come out, as Arrow. Neither step is timed.
 
 /** @typedef {{ bytes: Uint8Array, width: number }} Blobs Binary values of one size. */
-/** @typedef {ArrayBufferView | import('../data/lists.js').Lists | Blobs} Column */
+/** @typedef {ArrayBufferView | import('../data/lists.js').Lists | Blobs | import('deckle').Column<'string'>} Column */
 /** @typedef {Record<string, Record<string, Column>>} Tables */
 
 const DEFINITIONS = `import pyarrow as pa
@@ -33,6 +33,11 @@ export function arrowTables(tables) {
   };
   const source = (column) => {
     if (ArrayBuffer.isView(column)) return send(column);
+    if (column.dtype === 'string') {
+      const validity = column.validity ? `pa.py_buffer(${send(column.validity)})` : 'None';
+      const buffers = [column.offsets, column.values].map((array) => `pa.py_buffer(${send(array)})`);
+      return `pa.StringArray.from_buffers(${column.length}, ${buffers.join(', ')}, ${validity})`;
+    }
     if (column.bytes) return `binary_column(${send(column.bytes)}, ${column.width})`;
     return `pa.ListArray.from_arrays(${send(column.offsets)}, ${send(column.values)})`;
   };

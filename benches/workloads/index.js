@@ -10,6 +10,7 @@ import { raggedSum } from './ragged-sum.js';
 import { rows } from './rows.js';
 import { sample } from './sample.js';
 import { search } from './search.js';
+import { text } from './text.js';
 import { tv } from './tv.js';
 import { unique } from './unique.js';
 
@@ -26,6 +27,7 @@ const ALL = [
   raggedSum,
   nested,
   fused,
+  text,
   csv,
   interpolate,
   sample,
