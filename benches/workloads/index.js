@@ -13,6 +13,7 @@ import { rows } from './rows.js';
 import { sample } from './sample.js';
 import { search } from './search.js';
 import { tables } from './tables.js';
+import { text } from './text.js';
 import { tv } from './tv.js';
 import { unique } from './unique.js';
 import { asof, rolling, rollingLong } from './windows.js';
@@ -30,6 +31,7 @@ const WORKLOADS = [
   raggedSum,
   nested,
   fused,
+  text,
   csv,
   interpolate,
   sample,
