@@ -8,6 +8,7 @@ import { suites, workloads } from './workloads/index.js';
 /**
  * @typedef {object} Options The last three are for the files suite.
  * @property {boolean} withPeers
+ * @property {string[]} [onlyPeers]
  * @property {boolean} [showIdioms]
  * @property {string} [chartPath]
  * @property {boolean} withGain
@@ -19,6 +20,7 @@ import { suites, workloads } from './workloads/index.js';
 const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises', 'files'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
+  peers: { type: 'string' },
   shapes: { type: 'boolean' },
   shape: { type: 'string' },
   idioms: { type: 'boolean' },
@@ -37,6 +39,7 @@ ${[...suites].map(([name, { jobs }]) => `  ${name}: ${jobs.map((job) => job.name
 Jobs of the files report, in place of workloads: ${[...fileJobs.keys()].join(', ')}
 
   --no-peers  time deckle alone, and check no answers
+  --peers A,B leave out the other peers
   --shapes    run the other shapes of each workload
   --shape S   run the shape S of each; for files it is quoted, nulls or zstd,
               and for tables, arrays and records any of seed1, seed2, …
@@ -77,6 +80,7 @@ for (const name of reports.length > 0 ? reports : ['speed']) {
   const { report } = await import(`./reports/${name}.js`);
   await report(jobs, {
     withPeers: !flags['no-peers'],
+    onlyPeers: flags.peers?.split(','),
     showIdioms: flags.idioms,
     chartPath: flags.chart,
     withGain: !flags['no-gain'],

@@ -29,8 +29,8 @@ const PEERS = {
 };
 
 /** @type {import('../run.js').Report} */
-export async function report(jobs, { withPeers, showIdioms, withGain, rounds, dataFolder }) {
-  const versions = new Map(withPeers ? Object.keys(PEERS).map((peer) => [peer, ensurePeer(peer)]) : []);
+export async function report(jobs, { withPeers, onlyPeers = Object.keys(PEERS), showIdioms, withGain, rounds, dataFolder }) {
+  const versions = new Map(withPeers ? onlyPeers.map((peer) => [peer, ensurePeer(peer)]) : []);
   const peers = [...versions.keys()].filter((peer) => versions.get(peer));
   const scratch = temporaryFolder();
   const results = [];

@@ -16,7 +16,8 @@ const SHAPE_TARGET = 1;
 const CLOSE = 1.6;
 
 /** @type {import('../run.js').Report} */
-export async function report(jobs, { withPeers, showIdioms, chartPath }) {
+export async function report(jobs, { withPeers, onlyPeers, showIdioms, chartPath }) {
+  const peersOf = (job) => allPeersOf(job).filter((peer) => onlyPeers?.includes(peer) ?? true);
   if (!withPeers) {
     return printTable(['Workload', 'deckle, ms'], jobs, async (job) => [figure(await timeDeckle(job))]);
   }
@@ -154,7 +155,7 @@ async function quickestIdiom(trials, expected) {
 }
 
 /** @param {Job} job */
-function peersOf({ name, shape }) {
+function allPeersOf({ name, shape }) {
   const { peers, slowPeers = [] } = workloads.get(name);
   return Object.keys(peers).filter((peer) => !(shape && slowPeers.includes(peer)));
 }

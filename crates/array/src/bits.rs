@@ -46,7 +46,7 @@ pub fn compress<'h, T: crate::Element>(
     const BLOCK: usize = 1024;
     let tasks = parallel::ranges(len, 2 * CHUNK);
     let counts = parallel::map(tasks.clone(), |range| count(&bitmap[range.start / 8..], range.len()))?;
-    let out = heap.zeroed::<T>(counts.iter().sum())?;
+    let out = heap.unfilled::<T>(counts.iter().sum())?;
     parallel::each(tasks.zip(parallel::split(out, counts.into_iter())), |(range, mut rest)| {
         let mut places = [0; BLOCK + 8];
         for block in parallel::blocks(range, BLOCK) {

@@ -53,7 +53,7 @@ impl Array<'_> {
 impl Data<'_> {
     /// A copy in another dtype, converted as assigning to a typed array does.
     pub fn cast(self, dtype: DType, heap: &dyn Heap) -> Result<Data<'_>> {
-        let mut out = heap.data(dtype, self.len())?;
+        let mut out = heap.room(dtype, self.len())?;
         convert::assign(self, out.reborrow())?;
         Ok(out.freeze())
     }
@@ -64,6 +64,7 @@ impl DType {
         matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
     }
 
+    #[inline]
     pub fn is_wide(self) -> bool {
         matches!(self, Self::I64 | Self::U64)
     }
@@ -190,7 +191,7 @@ fn chain<'h>(parts: &[(Bounds<'_>, usize)], unit: &str, heap: &'h dyn Heap) -> R
 }
 
 fn chain_values<'a, 'h, T: Element>(parts: &[Data<'a>], heap: &'h dyn Heap) -> Result<&'h [T]> {
-    let out = heap.zeroed::<T>(parts.iter().map(|part| part.len()).sum())?;
+    let out = heap.unfilled::<T>(parts.iter().map(|part| part.len()).sum())?;
     let is_large = size_of_val(out) > 1 << 20;
     let pieces = |part: &Data<'a>| {
         parallel::ranges(part.len(), 1 << 18).map(|range| part.slice(range)).collect::<Vec<_>>()

@@ -10,12 +10,23 @@ use deckle_runtime::{Result, Scratch, lock};
 #[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
 pub trait Heap {
     fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>>;
+
+    /// A buffer that the caller fills, every value of it. It may hold what an earlier one did.
+    fn room(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
+        self.data(dtype, len)
+    }
 }
 
 #[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
 impl dyn Heap + '_ {
     pub fn zeroed<T: Element>(&self, len: usize) -> Result<&mut [T]> {
         let bytes = self.data(T::DTYPE, len)?.into_bytes();
+        Ok(if len == 0 { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
+    }
+
+    /// As [`Heap::room`].
+    pub fn unfilled<T: Element>(&self, len: usize) -> Result<&mut [T]> {
+        let bytes = self.room(T::DTYPE, len)?.into_bytes();
         Ok(if len == 0 { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
     }
 
@@ -39,7 +50,18 @@ pub struct Arena(Mutex<Vec<Scratch<u64>>>);
 
 impl Heap for Arena {
     fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
-        let mut words = Scratch::<u64>::zeroed(len.saturating_mul(dtype.size()).div_ceil(8))?;
+        self.keep(dtype, len, Scratch::zeroed)
+    }
+
+    fn room(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
+        self.keep(dtype, len, Scratch::reused)
+    }
+}
+
+impl Arena {
+    #[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
+    fn keep(&self, dtype: DType, len: usize, make: fn(usize) -> Result<Scratch<u64>>) -> Result<DataMut<'_>> {
+        let mut words = make(len.saturating_mul(dtype.size()).div_ceil(8))?;
         let start = words.as_mut_ptr();
         lock(&self.0).push(words);
         with_dtype!(dtype, T => {

@@ -66,7 +66,7 @@ impl<'a> Buckets<'a> {
 
     fn sort<I: Id>(ids: &[I], groups: usize, heap: &'a dyn Heap) -> Result<Self> {
         let dealer = Dealer::new(ids, groups, heap)?;
-        let (offsets, rows) = (dealer.offsets, heap.zeroed::<i32>(dealer.offsets[groups] as usize)?);
+        let (offsets, rows) = (dealer.offsets, heap.unfilled::<i32>(dealer.offsets[groups] as usize)?);
         // Ids that another thread changes between the two passes could send two parts to one place.
         let out = parallel::atomic(rows);
         dealer.deal(|place, row| {

@@ -55,7 +55,7 @@ impl Owned {
     /// The numbers from `start` on.
     pub fn sequence(start: usize, len: usize) -> Result<Self> {
         Self::build(|heap| {
-            let numbers = heap.zeroed(len)?;
+            let numbers = heap.unfilled(len)?;
             deckle_runtime::parallel::fill(numbers, |at| (start + at) as i32)?;
             Ok(Array::numbers(crate::Data::I32(numbers)))
         })

@@ -47,7 +47,8 @@ fn from_chunks<'h>(
     heap: &'h dyn Heap,
     fill: impl Fn(usize, &mut [i32]) -> u64 + Sync,
 ) -> Result<&'h [i32]> {
-    let offsets = heap.zeroed::<i32>(count + 1)?;
+    let offsets = heap.unfilled::<i32>(count + 1)?;
+    offsets[0] = 0;
     let totals =
         parallel::map(parallel::chunks(&mut offsets[1..], CHUNK), |(start, ends)| fill(start, ends))?;
     check_rows(totals.iter().sum(), unit)?;
@@ -117,7 +118,7 @@ pub(crate) fn taken_ends<'h>(
 }
 
 /// Copies some lists of values of `size` bytes. A short one is copied as `WIDE` bytes, which the next overwrites.
-#[inline(always)]
+#[inline(never)]
 fn copy_lists<const WIDE: usize>(
     bytes: &[u8],
     size: usize,
@@ -151,7 +152,7 @@ pub fn take_values<'h>(
     taken: &[i32],
     heap: &'h dyn Heap,
 ) -> Result<Data<'h>> {
-    let (mut result, size) = (heap.data(data.dtype(), taken[positions.len()] as usize)?, data.dtype().size());
+    let (mut result, size) = (heap.room(data.dtype(), taken[positions.len()] as usize)?, data.dtype().size());
     let (bytes, out) = (data.bytes(), result.reborrow().into_bytes());
     let tasks = parallel::ranges(
         positions.len(),

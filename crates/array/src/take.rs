@@ -28,7 +28,7 @@ fn task_items(size: usize) -> usize {
 
 /// The rows of `width` values at the given positions.
 pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn Heap) -> Result<Data<'h>> {
-    let mut taken = heap.data(data.dtype(), positions.len().saturating_mul(width))?;
+    let mut taken = heap.room(data.dtype(), positions.len().saturating_mul(width))?;
     let out: &mut [u8] = with_data!(DataMut, &mut taken, values => bytemuck::cast_slice_mut(values));
     let (source, size) = (data.bytes(), width * data.dtype().size());
     let task = task_items(size);
@@ -40,26 +40,18 @@ pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn H
 
 #[inline(always)]
 fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
-    let pairs = out.chunks_exact_mut(size).zip(positions);
-    let put = |(out, &position): (&mut [u8], &i32)| {
-        if size > NOTHING.len() {
-            return usize::try_from(position)
-                .iter()
-                .for_each(|at| out.copy_from_slice(&source[at * size..][..size]));
+    let (is_far, last) = (is_scattered(positions, size), positions.len() - 1);
+    for (at, (out, &position)) in out.chunks_exact_mut(size).zip(positions).enumerate() {
+        if is_far {
+            simd::prefetch(source, (positions[(at + AHEAD).min(last)] as usize).wrapping_mul(size));
         }
-        // Misses in no order would defeat a branch.
-        let from = std::hint::select_unpredictable(position < 0, &NOTHING[..], source);
-        out.copy_from_slice(&from[position.max(0) as usize * size..][..size]);
-    };
-    if !is_scattered(positions, size) {
-        return pairs.for_each(put);
-    }
-    for (at, pair) in pairs.enumerate() {
-        simd::prefetch(
-            source,
-            (positions[(at + AHEAD).min(positions.len() - 1)] as usize).wrapping_mul(size),
-        );
-        put(pair);
+        if size > NOTHING.len() && position < 0 {
+            out.fill(0);
+        } else {
+            // Misses in no order would defeat a branch.
+            let from = std::hint::select_unpredictable(position < 0, &NOTHING[..], source);
+            out.copy_from_slice(&from[position.max(0) as usize * size..][..size]);
+        }
     }
 }
 

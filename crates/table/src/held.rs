@@ -126,12 +126,12 @@ impl Held {
     /// A flow of all the rows. `beside` has more columns, with as many.
     pub fn flow_beside(self, beside: &Batch, live: &Live) -> Result<Flow> {
         let (mut batches, mut start) = (Vec::new(), 0);
-        for mut batch in self.chunks.into_iter().chain(self.pending) {
+        for mut batch in self.chunks.into_iter().chain(self.pending).map(|batch| batch.only(live)) {
             for (slot, column) in beside.columns() {
                 batch.set(slot, column.slice(start..start + batch.len)?);
             }
             start += batch.len;
-            batches.push(batch.only(live));
+            batches.push(batch);
         }
         Ok(Flow::of(batches.into_iter().flat_map(pieces)))
     }

@@ -9,8 +9,8 @@ use deckle_runtime::{Result, Scratch, simd};
 use super::Values;
 use super::fold::{At, BLOCK, Fold, Reader};
 
-/// A table of states up to this size stays in a core's own cache, so each task can have one.
-const PRIVATE_TABLE_BYTES: usize = 1 << 20;
+/// A table of states up to this size stays in the cache, so each task can have one.
+const PRIVATE_TABLE_BYTES: usize = 4 << 20;
 /// Rows that a task folds for each group, at least, so that clearing and merging its table costs little.
 const ROWS_PER_GROUP: usize = 16;
 const MOST_TABLES: usize = 64;
@@ -42,7 +42,7 @@ pub fn fold<F: Fold>(
     }
     // Each thread reads every id and folds only its own groups, so each group sees its rows in order.
     let owners = parallel::threads().min(rows * width / CHUNK).max(1);
-    let sift = owners > 1 || size_of_val(states) > PRIVATE_TABLE_BYTES;
+    let sift = owners > 1 || size_of_val(states) > PRIVATE_TABLE_BYTES / 4;
     parallel::each(parallel::chunks(states, count.div_ceil(owners) * width), |(slot, states)| {
         let owned = slot / width..(slot + states.len()) / width;
         scan(fold, ids, 0..rows, values, owned, states, if sift { Table::Sifted } else { Table::Whole });

@@ -15,23 +15,27 @@ const PREFIX: usize = 8 * BLOCK;
 /// Only the slots in use take room in the cache, so a table can be sparse enough for probes never to collide.
 const SLOTS: usize = 1 << 14;
 
+/// Past this a table leaves the cache for good, and partitions are quicker.
+const MOST_GROUPS: usize = 1 << 20;
+
 /// The distinct words in the order seen, and the row where each was.
 struct Seen<W> {
     numbering: Numbering<W>,
     rows: Vec<i32>,
+    most: usize,
 }
 
 impl<W: Word> Seen<W> {
-    fn new(source: &dyn Words<W>) -> Result<Self> {
-        let spread = Spread::new(source.bits(), (4 * source.count()).min(4 * SLOTS));
-        Ok(Self { numbering: Numbering::new(spread, SLOTS.min(6 * source.count()))?, rows: Vec::new() })
+    fn new(source: &dyn Words<W>, most: usize) -> Result<Self> {
+        let spread = Spread::new(source.bits(), (4 * source.count()).min(most.max(4 * SLOTS)));
+        Ok(Self { numbering: Numbering::new(spread, SLOTS.min(6 * source.count()))?, rows: Vec::new(), most })
     }
 
-    /// Writes the ids of some words. Gives whether `I` can still number them all.
+    /// Writes the ids of some words. Gives whether they are still few enough.
     fn add<I: Id>(&mut self, words: &[W], row: impl Fn(usize) -> i32, ids: &mut [I]) -> Result<bool> {
         let numbers = self.numbering.intern(words, |at| self.rows.push(row(at)))?;
         simd::map(numbers, ids, |number| I::new(number - 1));
-        Ok(self.rows.len() <= I::CAPACITY)
+        Ok(self.rows.len() <= self.most)
     }
 
     fn scan<I: Id>(
@@ -66,23 +70,26 @@ impl<W: Word> Seen<W> {
     }
 }
 
-/// The groups, unless there are more than `I` can number.
+/// The groups, unless there are more than `I` can number, or too many for a table of each thread to pay.
 pub fn number<'h, W: Word, I: Id>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Option<Groups<'h>>> {
     let (len, full) = (source.count(), AtomicBool::new(false));
-    let (mut all, mut head) = (Seen::new(source)?, vec![I::default(); len.min(PREFIX).min(source.task())]);
+    let most = if I::CAPACITY > MOST_GROUPS { MOST_GROUPS.min(len / 8) } else { I::CAPACITY };
+    let (mut all, mut head) =
+        (Seen::new(source, most)?, vec![I::default(); len.min(PREFIX).min(source.task())]);
     all.scan(source, 0, &mut head, &full)?;
     // A prefix with hardly a repeat means more groups than any table here holds.
+    let fewest_repeats = if most > 1 << 16 { 24 } else { 120 };
     if full.load(Ordering::Relaxed)
-        || len > 2 * I::CAPACITY && head.len() == PREFIX && all.rows.len() > PREFIX - PREFIX / 64
+        || len > 2 * most && head.len() == PREFIX && all.rows.len() > PREFIX - fewest_repeats
     {
         return Ok(None);
     }
-    let ids = heap.zeroed::<I>(len)?;
+    let ids = heap.unfilled::<I>(len)?;
     let (start, rest) = ids.split_at_mut(head.len());
     start.copy_from_slice(&head);
     let part = rest.len().div_ceil(parallel::threads()).max(source.task());
     let parts = parallel::try_map(parallel::chunks(rest, part), |(at, ids)| {
-        let mut seen = Seen::new(source)?;
+        let mut seen = Seen::new(source, most)?;
         seen.merge::<I>(&all)?;
         seen.scan(source, head.len() + at, ids, &full)?;
         Ok((seen, ids))
@@ -93,7 +100,7 @@ pub fn number<'h, W: Word, I: Id>(source: &dyn Words<W>, heap: &'h dyn Heap) -> 
             return Ok(None);
         }
         let labels = all.merge::<I>(&seen)?;
-        if all.rows.len() > I::CAPACITY {
+        if all.rows.len() > most {
             return Ok(None);
         }
         if labels.iter().enumerate().any(|(id, label)| label.index() != id) {

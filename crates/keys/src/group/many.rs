@@ -26,7 +26,7 @@ pub fn number<'h, W: Word>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<
     parallel::try_map_with(partitioned.parts(), |leaders: &mut Leaders<W>, mut part| {
         leaders.answer(&mut part)
     })?;
-    let (ids, span) = (heap.zeroed::<i32>(source.count())?, partitioned.span);
+    let (ids, span) = (heap.unfilled::<i32>(source.count())?, partitioned.span);
     let mut ranks = Scratch::<[u32; 2]>::reused(ids.len().div_ceil(32))?;
     let tasks = partitioned.restorers().zip(parallel::chunks(ids, span)).zip(ranks.chunks_mut(span / 32));
     let counts = parallel::map(tasks, |((restore, (start, leaders)), ranks)| {

@@ -68,7 +68,12 @@ fn number<'h, W: Word>(words: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Group
     if let Some(groups) = number_few(words, heap)? {
         return Ok(groups);
     }
-    Runs::find(words, heap)?.map_or_else(|| many::number(words, heap), |runs| runs.number(heap))
+    if let Some(runs) = Runs::find(words, heap)? {
+        return runs.number(heap);
+    }
+    let some =
+        (words.count() > 16 * CHUNK).then(|| few::number::<W, i32>(words, heap)).transpose()?.flatten();
+    some.map_or_else(|| many::number(words, heap), Ok)
 }
 
 /// An attempt with narrow ids gives up as soon as it sees too many groups, which is usually at once.

@@ -195,9 +195,21 @@ impl<'a> Field<'a> {
                     }
                 }
             }
+            Source::Bytes { bytes, offsets, from } if stride == 1 => {
+                text_words(bytes, &offsets[first..=first + out.len()], from, out)
+            }
             Source::Bytes { bytes, offsets, from } => {
                 spans(&offsets[first..], stride, out, |start, end| eight_bytes(bytes, start + from, end));
             }
+            Source::Length { offsets, .. } if stride == 1 => simd::widest(
+                #[inline(always)]
+                || {
+                    let ends = offsets[first..].iter().zip(&offsets[first + 1..]);
+                    out.iter_mut()
+                        .zip(ends)
+                        .for_each(|(out, (start, end))| *out = u64::from(end.wrapping_sub(*start) as u32));
+                },
+            ),
             Source::Length { offsets, .. } => {
                 spans(&offsets[first..], stride, out, |start, end| end.wrapping_sub(start) as u64)
             }
@@ -275,11 +287,40 @@ fn floats(domain: Domain, values: &mut [u64], classes: &mut [u8]) -> bool {
 #[inline(always)]
 fn spans(offsets: &[i32], stride: usize, out: &mut [u64], f: impl Fn(usize, usize) -> u64) {
     let offsets = &offsets[..(out.len() - 1) * stride + 2];
-    let write = |(out, ends): (&mut u64, &[i32])| *out = f(ends[0] as u32 as usize, ends[1] as u32 as usize);
-    match stride {
-        1 => out.iter_mut().zip(offsets.windows(2)).for_each(write),
-        _ => out.iter_mut().zip(offsets.windows(2).step_by(stride)).for_each(write),
+    for (out, ends) in out.iter_mut().zip(offsets.windows(2).step_by(stride)) {
+        *out = f(ends[0] as u32 as usize, ends[1] as u32 as usize);
     }
+}
+
+/// As [`eight_bytes`], for strings that follow one another. The loads are apart from the masking, which vectorises.
+fn text_words(bytes: &[u8], offsets: &[i32], from: usize, out: &mut [u64]) {
+    let lengths = || offsets.iter().zip(&offsets[1..]).map(|(start, end)| end.wrapping_sub(*start) as u32);
+    let longest = simd::widest(
+        #[inline(always)]
+        || lengths().fold(0, u32::max),
+    );
+    if longest as usize <= from {
+        return out.fill(0);
+    }
+    let last = offsets[out.len()] as u32 as usize;
+    let Some(shifted) = bytes.get(from..last + from + 8) else {
+        return spans(offsets, 1, out, |start, end| eight_bytes(bytes, start + from, end));
+    };
+    simd::prefetch_all(&bytes[last..bytes.len().min(last + out.len() * longest.min(16) as usize)]);
+    for (out, &start) in out.iter_mut().zip(offsets) {
+        // SAFETY: eight bytes follow `last`, and no start is taken to be past it.
+        *out =
+            unsafe { shifted.as_ptr().add((start as u32 as usize).min(last)).cast::<u64>().read_unaligned() };
+    }
+    simd::widest(
+        #[inline(always)]
+        move || {
+            for (word, len) in out.iter_mut().zip(lengths()) {
+                let half = 4 * u64::from(len.saturating_sub(from as u32).min(8));
+                *word = u64::from_be(*word) & !(u64::MAX >> half >> half);
+            }
+        },
+    );
 }
 
 #[inline(always)]

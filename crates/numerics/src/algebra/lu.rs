@@ -3,11 +3,14 @@
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, Scratch, simd};
 
+use ndarray::linalg::general_mat_mul;
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, s};
+
 use super::check_len;
 use super::dense::{add_scaled, dot};
 
 /// Columns eliminated together, so that the rest of the matrix is read once for all of them.
-const PANEL: usize = 32;
+const PANEL: usize = 64;
 
 /// `P R A C = L U`, where `R` and `C` scale the rows and columns so that pivots can be judged against 1.
 pub struct Factors<'a> {
@@ -54,6 +57,34 @@ fn eliminate(row: &mut [f64], pivots: &[f64], first: usize, end: usize) {
     );
 }
 
+/// Factors some columns, each `height` long, and notes the row that each exchanged its own for. False if a pivot is
+/// no more than `least`.
+fn factor_panel(columns: &mut [f64], height: usize, least: f64, exchanges: &mut Vec<usize>) -> bool {
+    for at in 0..columns.len() / height {
+        let (earlier, rest) = columns.split_at_mut(at * height);
+        let own = &mut rest[..height];
+        simd::widest(
+            #[inline(always)]
+            || {
+                for (step, column) in earlier.chunks(height).enumerate() {
+                    let multiple = -own[step];
+                    add_scaled(own[step + 1..].as_chunks_mut().0, &column[step + 1..], [multiple]);
+                }
+            },
+        );
+        // The bits of magnitudes order as they do, with NaN above all.
+        let best = (at..height).max_by_key(|&row| own[row].abs().to_bits()).unwrap_or(at);
+        let pivot = own[best];
+        if !pivot.is_finite() || pivot.abs() <= least {
+            return false;
+        }
+        columns.chunks_mut(height).for_each(|column| column.swap(at, best));
+        columns[at * height..][at + 1..height].iter_mut().for_each(|value| *value /= pivot);
+        exchanges.push(best);
+    }
+    true
+}
+
 /// Factors `matrix` in place, filling the other fields of [`Factors`]. False if it is singular to rounding.
 pub fn factor(matrix: &mut [f64], order: &mut [i32], scales: &mut [f64]) -> Result<bool> {
     let size = order.len();
@@ -62,31 +93,43 @@ pub fn factor(matrix: &mut [f64], order: &mut [i32], scales: &mut [f64]) -> Resu
     let (rows, columns) = scales.split_at_mut(size);
     equilibrate(matrix, rows, columns);
     parallel::fill(order, |at| at as i32)?;
+    let mut copy = Scratch::<f64>::zeroed(size * PANEL.min(size))?;
     for panel in parallel::ranges(size, PANEL) {
-        for at in panel.clone() {
-            let magnitude = |row: usize| matrix[row * size + at].abs();
-            let best = (at..size).max_by(|&a, &b| magnitude(a).total_cmp(&magnitude(b))).unwrap_or(at);
-            if !magnitude(best).is_finite() || magnitude(best) <= 4.0 * size as f64 * f64::EPSILON {
-                return Ok(false);
-            }
-            let (pivot, below) = matrix[at * size..].split_at_mut(size);
-            if best != at {
-                pivot.swap_with_slice(&mut below[(best - at - 1) * size..][..size]);
-                order.swap(at, best);
-            }
-            for row in below.chunks_mut(size) {
-                row[at] /= pivot[at];
-                let multiple = -row[at];
-                add_scaled(row[at + 1..panel.end].as_chunks_mut().0, &pivot[at + 1..], [multiple]);
-            }
+        let (height, lower) = (size - panel.start, &mut matrix[panel.start * size..]);
+        let (columns, mut exchanges) = (&mut copy[..height * panel.len()], Vec::new());
+        for (at, row) in lower.chunks(size).enumerate() {
+            columns[at..]
+                .iter_mut()
+                .step_by(height)
+                .zip(&row[panel.clone()])
+                .for_each(|(out, value)| *out = *value);
         }
-        let (pivots, below) = matrix[panel.start * size..].split_at_mut(panel.len() * size);
+        if !factor_panel(columns, height, 4.0 * size as f64 * f64::EPSILON, &mut exchanges) {
+            return Ok(false);
+        }
+        for (at, best) in exchanges.into_iter().enumerate().filter(|(at, best)| at != best) {
+            let (above, below) = lower.split_at_mut(best * size);
+            above[at * size..][..size].swap_with_slice(&mut below[..size]);
+            order.swap(panel.start + at, panel.start + best);
+        }
+        for (at, row) in lower.chunks_mut(size).enumerate() {
+            row[panel.clone()]
+                .iter_mut()
+                .zip(columns[at..].iter().step_by(height))
+                .for_each(|(out, value)| *out = *value);
+        }
+        let (pivots, below) = lower.split_at_mut(panel.len() * size);
         for at in 1..panel.len() {
             let (above, row) = pivots.split_at_mut(at * size);
             eliminate(&mut row[..size], above, panel.start, panel.end);
         }
-        parallel::each(below.chunks_mut(PANEL * size), |rows| {
-            rows.chunks_mut(size).for_each(|row| eliminate(row, pivots, panel.start, panel.end));
+        let upper = ArrayView2::from_shape((panel.len(), size), pivots)
+            .expect("whole rows")
+            .slice_move(s![.., panel.end..]);
+        parallel::each(below.chunks_mut(2 * PANEL * size), |rows| {
+            let rows = ArrayViewMut2::from_shape((rows.len() / size, size), rows).expect("whole rows");
+            let (done, mut rest) = rows.split_at(Axis(1), panel.end);
+            general_mat_mul(-1.0, &done.slice(s![.., panel.start..]), &upper, 1.0, &mut rest);
         })?;
     }
     Ok(true)

@@ -16,6 +16,11 @@ use crate::schema::Field;
 pub struct Point(f64, f64);
 
 impl Point {
+    #[inline(always)]
+    pub fn near(self) -> f64 {
+        self.0
+    }
+
     /// As `<=`, with no branch.
     #[inline(always)]
     pub fn is_at_most(self, other: Self) -> bool {

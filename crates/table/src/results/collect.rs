@@ -74,7 +74,7 @@ fn picked(table: &Resident, live: &Live, batches: &[Batch]) -> Result<Vec<(Slot,
     );
     if positions.get().validity.is_some() {
         positions = Owned::build(|heap| {
-            let (own, out) = (positions.get(), heap.zeroed(positions.get().len)?);
+            let (own, out) = (positions.get(), heap.unfilled(positions.get().len)?);
             let values = int32s(&positions);
             parallel::fill(out, |at| {
                 values.get(at).copied().unwrap_or(0) | (i32::from(own.is_valid(at)) - 1)

@@ -10,7 +10,7 @@ import type { native } from '../native.js';
 import { checkSignals, type Hooks } from './job.js';
 
 /** The bytes that are copied, and the values that are made into objects, between two turns of the event loop. */
-const STEP_BYTES = 4 << 20;
+const STEP_BYTES = 2 << 20;
 const STEP_VALUES = 1 << 15;
 
 export interface Delivered {

@@ -1,7 +1,7 @@
 //! Functions of real numbers, with NumPy's answers at zeros, infinities and NaN.
 
 use super::pairs::{multiply, rounded};
-use super::{Kernel, angles, exponentials, patch};
+use super::{Kernel, angles, exponentials, patch, patch_singles, singles};
 use crate::expression::syntax::Function::{self, *};
 
 /// A kernel from a formula that vectorises, and the function for the lanes where that gives NaN.
@@ -43,10 +43,24 @@ pub const IS_FINITE: Kernel = kernel!(|a: f64| u8::from(a.is_finite()));
 
 /// The `float32` kernel of a function, if it has one. The others are worked out in `float64` and rounded.
 pub fn single(function: Function) -> Option<Kernel> {
-    if function == Multiply {
-        return Some(kernel!(|a: f32, b: f32| a * b));
+    fn exact(function: Function) -> Kernel {
+        double(function).expect("a function of floats")
     }
-    basic!(f32, function)
+    Some(match function {
+        Multiply => kernel!(|a: f32, b: f32| a * b),
+        Exp => kernel!(|a: f32| singles::exp(a)),
+        Log => |[a, ..], out| patch_singles(kernel!(|a: f32| singles::log(a)), exact(Log), [a, a], out),
+        Sin => |[a, ..], out| patch_singles(kernel!(|a: f32| singles::sin(a)), exact(Sin), [a, a], out),
+        Cos => |[a, ..], out| patch_singles(kernel!(|a: f32| singles::cos(a)), exact(Cos), [a, a], out),
+        Power => |[a, b, _], out| {
+            patch_singles(kernel!(|a: f32, b: f32| singles::power(a, b)), exact(Power), [a, b], out)
+        },
+        Floor => kernel!(|a: f32| a.floor()),
+        Ceil => kernel!(|a: f32| a.ceil()),
+        Round => kernel!(|a: f32| a.round_ties_even()),
+        Trunc => kernel!(|a: f32| a.trunc()),
+        _ => return basic!(f32, function),
+    })
 }
 
 /// The `float64` kernel of a function from numbers to a number.

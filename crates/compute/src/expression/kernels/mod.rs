@@ -76,6 +76,7 @@ pub mod patterns;
 pub mod rounding;
 mod routine;
 pub mod searching;
+mod singles;
 pub mod strftime;
 pub mod texts;
 pub mod wtf8;
@@ -112,6 +113,28 @@ fn map<A: Pod, B: Pod, C: Pod, R: Pod>(
         #[inline(always)]
         move || each(a, b, c, out, f),
     );
+}
+
+/// As [`patch`] for `float32`. `exact` is the `float64` kernel, which the lanes that need it go through together.
+fn patch_singles(quick: Kernel, exact: Kernel, [a, b]: [&[u8]; 2], out: &mut [u8]) {
+    quick([a, b, b], out);
+    let (a, b, out): (&[f32], &[f32], &mut [f32]) = (cast_slice(a), cast_slice(b), cast_slice_mut(out));
+    let has_gaps = simd::widest(
+        #[inline(always)]
+        || out.iter().fold(false, |any, value| any | value.is_nan()),
+    );
+    for (start, out) in
+        deckle_runtime::parallel::chunks(out, 64).filter(|it| has_gaps && it.1.iter().any(|it| it.is_nan()))
+    {
+        let [mut first, mut second, mut results] = [[0.0f64; 64]; 3];
+        first.iter_mut().zip(&a[start..]).for_each(|(wide, &value)| *wide = value.into());
+        second.iter_mut().zip(&b[start..]).for_each(|(wide, &value)| *wide = value.into());
+        let [first, second] = [&first, &second].map(|lanes| cast_slice(&lanes[..out.len()]));
+        exact([first, second, second], cast_slice_mut(&mut results[..out.len()]));
+        out.iter_mut()
+            .zip(results)
+            .for_each(|(out, exact)| *out = if out.is_nan() { exact as f32 } else { *out });
+    }
 }
 
 /// Runs a formula that gives NaN where it does not apply, and then `exact` on just those lanes.

@@ -93,36 +93,58 @@ fn pairs<T>(a: Lanes<'_>, b: Lanes<'_>, out: &mut [T], f: impl Fn(&[u8], &[u8]) 
 }
 
 /// Up to this many bytes of a constant are compared as one word, with no call and no branch on the answer.
-pub const WORD: usize = 8;
+pub const SHORT: usize = 32;
+
+#[inline(always)]
+fn has<const AT_START: bool, const AT_END: bool>(text: &[u8], affix: &[u8]) -> u8 {
+    u8::from(match (AT_START, AT_END) {
+        (true, true) => text == affix,
+        (true, false) => text.starts_with(affix),
+        _ => text.ends_with(affix),
+    })
+}
+
+/// Compares each string with an affix that fits `N` words, with no branch on either.
+fn has_short<const AT_START: bool, const AT_END: bool, const N: usize>(
+    texts: Lanes<'_>,
+    affix: &[u8],
+    out: &mut [u8],
+) {
+    let (size, [mut wanted, mut mask]) = (affix.len(), [[0u64; N]; 2]);
+    bytemuck::cast_slice_mut(&mut wanted)[..size].copy_from_slice(affix);
+    bytemuck::cast_slice_mut(&mut mask)[..size].fill(u8::MAX);
+    texts.map(
+        out,
+        #[inline(always)]
+        |bytes, range| {
+            let start = if AT_START { range.start } else { range.end.saturating_sub(size) };
+            let fits = if AT_START && AT_END { range.len() == size } else { range.len() >= size };
+            let Some(own) = bytes.get(start..start + 8 * N) else {
+                return has::<AT_START, AT_END>(&bytes[range], affix);
+            };
+            let words = own.as_chunks::<8>().0;
+            u8::from(
+                ((0..N).fold(0, |any, at| any | (u64::from_ne_bytes(words[at]) & mask[at] ^ wanted[at]))
+                    == 0)
+                    & fits,
+            )
+        },
+    );
+}
 
 /// Whether the second string is at the start of the first, at its end, or at both, which makes them equal.
 pub fn has_affix<const AT_START: bool, const AT_END: bool>() -> Routine {
-    let has = |text: &[u8], affix: &[u8]| {
-        u8::from(match (AT_START, AT_END) {
-            (true, true) => text == affix,
-            (true, false) => text.starts_with(affix),
-            _ => text.ends_with(affix),
-        })
-    };
     Routine::values(move |block, out: &mut [u8]| match (block.texts(0), block.texts(1)) {
-        (texts, Lanes::Same(affix)) if (1..=WORD).contains(&affix.len()) => {
-            let (size, mut word) = (affix.len(), [0; WORD]);
-            word[..size].copy_from_slice(affix);
-            let (wanted, mask) = (u64::from_le_bytes(word), u64::MAX >> (64 - 8 * size));
-            texts.map(
-                out,
-                #[inline(always)]
-                |bytes, range| {
-                    let start = if AT_START { range.start } else { range.end.saturating_sub(size) };
-                    let fits = if AT_START && AT_END { range.len() == size } else { range.len() >= size };
-                    match bytes.get(start..).and_then(<[u8]>::first_chunk) {
-                        Some(&word) => u8::from((u64::from_le_bytes(word) & mask == wanted) & fits),
-                        None => has(&bytes[range], affix),
-                    }
-                },
-            );
+        (texts, Lanes::Same(affix)) if affix.len() <= 8 => {
+            has_short::<AT_START, AT_END, 1>(texts, affix, out)
         }
-        (texts, affixes) => pairs(texts, affixes, out, has),
+        (texts, Lanes::Same(affix)) if affix.len() <= 16 => {
+            has_short::<AT_START, AT_END, 2>(texts, affix, out)
+        }
+        (texts, Lanes::Same(affix)) if affix.len() <= SHORT => {
+            has_short::<AT_START, AT_END, 4>(texts, affix, out)
+        }
+        (texts, affixes) => pairs(texts, affixes, out, has::<AT_START, AT_END>),
     })
 }
 

@@ -12,7 +12,12 @@ use crate::expression::types::Type;
 impl Lowering<'_> {
     /// A function of floats of one dtype.
     pub(super) fn on_floats(&mut self, function: Function, ty: Type, arguments: &[Id]) -> Id {
-        if let Some(kernel) = floats::single(function).filter(|_| ty == Type::Real(F32)) {
+        let is_fixed = |exponent: f64| exponent == 2.0 || floats::fixed_power(exponent).is_some();
+        let has_short_cut = function == Power && {
+            let exponent = self.cast(arguments[1], ty.storage(), F64);
+            self.graph.value(exponent).is_some_and(is_fixed)
+        };
+        if let Some(kernel) = floats::single(function).filter(|_| ty == Type::Real(F32) && !has_short_cut) {
             return self.graph.map(kernel, arguments, 4);
         }
         let mut wide = [FALSE; 2];

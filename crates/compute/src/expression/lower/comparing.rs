@@ -59,7 +59,7 @@ impl Lowering<'_> {
 
     /// Whether a value is one short string.
     fn is_word(&self, value: Value) -> bool {
-        self.constant_text(value).is_some_and(|text| (1..=searching::WORD).contains(&text.len()))
+        self.constant_text(value).is_some_and(|text| text.len() <= searching::SHORT)
     }
 
     /// The real part, in its own dtype, and the imaginary one.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use deckle_array::show_text;
-use deckle_runtime::{Result, fail, lock};
+use deckle_runtime::{Result, fail, lock, parallel, simd};
 
 use crate::batch::Batch;
 use crate::flow::Turn;
@@ -13,10 +13,47 @@ use crate::request::{AsOf, Direction};
 use crate::schema::Field;
 
 /// The right rows of each key by their value. Of rows with the same value only the last is there.
+#[derive(Default)]
 struct Timelines {
-    offsets: Vec<usize>,
+    lines: Vec<Line>,
     points: Vec<Point>,
     rows: Vec<i32>,
+    /// A line's span is cut into equal stretches, and this has the first point of each, so that a search is short.
+    guide: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Line {
+    /// Its points, and where its stretches start in the guide.
+    start: usize,
+    end: usize,
+    guide: usize,
+    origin: f64,
+    scale: f64,
+}
+
+impl Line {
+    /// There is one more stretch than there are points. A later value is never in an earlier one.
+    #[inline(always)]
+    fn stretch(&self, point: Point) -> usize {
+        (((point.near() - self.origin) * self.scale) as u32 as usize).min(self.end - self.start)
+    }
+}
+
+impl Timelines {
+    fn push(&mut self, sorted: &[(Point, i32)]) {
+        let (start, [origin, last]) =
+            (self.points.len(), [sorted.first(), sorted.last()].map(|it| it.map_or(0.0, |it| it.0.near())));
+        let scale = Some(sorted.len() as f64 / (last - origin)).filter(|it| it.is_finite()).unwrap_or(0.0);
+        let line = Line { start, end: start + sorted.len(), guide: self.guide.len(), origin, scale };
+        for (at, &(point, row)) in (start..).zip(sorted) {
+            self.guide.resize(line.guide + line.stretch(point) + 1, at as u32);
+            self.points.push(point);
+            self.rows.push(row);
+        }
+        self.guide.resize(line.guide + sorted.len() + 2, line.end as u32);
+        self.lines.push(line);
+    }
 }
 
 pub struct Neighbours {
@@ -44,18 +81,13 @@ impl Neighbours {
         if let Some(found) = known.iter().find(|it| Arc::ptr_eq(&it.0, index)) {
             return Arc::clone(&found.1);
         }
-        let (mut all, mut own, value) = (
-            Timelines { offsets: vec![0], points: Vec::new(), rows: Vec::new() },
-            Vec::new(),
-            self.axis.reader(),
-        );
+        let (mut all, mut own, value) = (Timelines::default(), Vec::new(), self.axis.reader());
         for id in 0..index.count() as i32 {
             own.extend(index.rows(id).iter().rev().filter_map(|&row| Some((value(row as usize)?, row))));
             own.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
             own.dedup_by(|a, b| a.0 == b.0);
-            all.points.extend(own.iter().map(|it| it.0));
-            all.rows.extend(own.drain(..).map(|it| it.1));
-            all.offsets.push(all.rows.len());
+            all.push(&own);
+            own.clear();
         }
         known.push((Arc::clone(index), Arc::new(all)));
         Arc::clone(&known[known.len() - 1].1)
@@ -75,59 +107,51 @@ impl Neighbours {
             );
         }
         let (timelines, value) = (self.timelines(index), axis.reader());
-        let Timelines { offsets, points, rows } = &*timelines;
-        let (mut partners, mut lanes) = (vec![-1; batch.len], Vec::with_capacity(LANES));
-        for start in (0..batch.len).step_by(LANES) {
-            let search = |row: usize| {
-                let id = usize::try_from(ids[row]).ok().filter(|&id| offsets[id] < offsets[id + 1])?;
-                Some(Search {
-                    row,
-                    point: value(row)?,
-                    at: offsets[id],
-                    len: offsets[id + 1] - offsets[id],
-                    end: offsets[id + 1],
-                })
-            };
-            lanes.extend((start..batch.len.min(start + LANES)).filter_map(search));
-            narrow(&mut lanes, points);
-            for Search { row, point, at, end, .. } in lanes.drain(..) {
-                // It is now at the last value that is not past the point, or else at the first of all.
-                let before = (points[at] <= point).then_some(at);
-                let after = Some(at + usize::from(points[at] < point)).filter(|&after| after < end);
+        let Timelines { lines, points, rows, guide } = &*timelines;
+        let mut partners = vec![-1; batch.len];
+        for (start, partners) in parallel::chunks(&mut partners, BLOCK) {
+            // One pass finds the stretches, so that the waits for their points overlap.
+            let mut stretches = [[0; 2]; BLOCK];
+            for (row, stretch) in (start..start + partners.len()).zip(&mut stretches) {
+                if let (Some(line), Some(point)) = (lines.get(ids[row] as usize), value(row)) {
+                    let at = line.guide + line.stretch(point);
+                    *stretch = [guide[at] as usize, guide[at + 1] as usize];
+                    simd::prefetch(points, stretch[0]);
+                    simd::prefetch(rows, stretch[0]);
+                }
+            }
+            for ((row, partner), [from, to]) in (start..).zip(partners).zip(stretches) {
+                let (Some(line), Some(point)) = (lines.get(ids[row] as usize), value(row)) else { continue };
+                let passed = from + count_up_to(&points[from..], to - from, point);
+                let before = (passed > line.start).then(|| passed - 1);
+                let after =
+                    || before.filter(|&at| points[at] == point).or((passed < line.end).then_some(passed));
                 let gap = |at: usize| points[at].minus(point).abs();
-                let found = match (self.direction, before, after) {
-                    (Direction::Backward, ..) => before,
-                    (Direction::Forward, ..) => after,
-                    (Direction::Nearest, Some(before), Some(after)) => {
-                        Some(if gap(after) < gap(before) { after } else { before })
-                    }
-                    (Direction::Nearest, ..) => before.or(after),
+                let found = match self.direction {
+                    Direction::Backward => before,
+                    Direction::Forward => after(),
+                    Direction::Nearest => match (before, after()) {
+                        (Some(before), Some(after)) => {
+                            Some(if gap(after) < gap(before) { after } else { before })
+                        }
+                        (before, after) => before.or(after),
+                    },
                 };
-                partners[row] = found.filter(|&at| gap(at) <= self.tolerance).map_or(-1, |at| rows[at]);
+                let is_near = |&at: &usize| self.tolerance == f64::INFINITY || gap(at) <= self.tolerance;
+                *partner = found.filter(is_near).map_or(-1, |at| rows[at]);
             }
         }
         Ok(partners)
     }
 }
 
-/// The searches that go step by step together, so that one's wait for memory overlaps the others'.
-const LANES: usize = 32;
+const BLOCK: usize = 128;
 
-struct Search {
-    row: usize,
-    point: Point,
-    /// The values that are left to look at, and where those of its key end.
-    at: usize,
-    len: usize,
-    end: usize,
-}
-
-fn narrow(lanes: &mut [Search], points: &[Point]) {
-    for _ in 0..lanes.iter().map(|it| it.len).max().unwrap_or(1).next_power_of_two().ilog2() {
-        for lane in &mut *lanes {
-            let half = lane.len / 2;
-            lane.at += half * usize::from(points[lane.at + half].is_at_most(lane.point));
-            lane.len -= half;
-        }
+/// How many of the first `len` points are not past one. Most stretches are short, and take no branch on the data.
+#[inline(always)]
+fn count_up_to(points: &[Point], len: usize, point: Point) -> usize {
+    match points.first_chunk::<4>() {
+        Some(few) if len <= 4 => (0..4).map(|at| usize::from((at < len) & few[at].is_at_most(point))).sum(),
+        _ => points[..len].partition_point(|it| it.is_at_most(point)),
     }
 }

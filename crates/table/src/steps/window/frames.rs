@@ -22,8 +22,9 @@ enum Extent {
 
 pub struct Frames<'a> {
     pub buckets: Buckets<'a>,
+    /// The position of each row.
+    pub places: &'a [i32],
     extent: Extent,
-    is_reordered: bool,
 }
 
 /// Some positions in a row, and those of their group.
@@ -51,12 +52,12 @@ impl<'a> Frames<'a> {
             }
             _ => return Ok(None),
         };
-        Ok(Some(Self { buckets: partition.buckets()?, extent, is_reordered: partition.is_reordered() }))
+        Ok(Some(Self { buckets: partition.buckets()?, places: partition.places()?, extent }))
     }
 
-    /// Whether a row ever leaves a frame.
-    pub fn evicts(&self) -> bool {
-        !matches!(self.extent, Extent::Rows(count) if count >= self.buckets.rows.len())
+    #[inline(always)]
+    pub fn row(&self, at: usize) -> usize {
+        self.buckets.rows[at] as usize
     }
 
     /// The rows that have no frame, since their value to order by is null.
@@ -71,17 +72,6 @@ impl<'a> Frames<'a> {
         let groups = offsets.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
         let reach = if let Extent::Rows(count) = self.extent { count } else { 0 };
         let size = (rows.len() / TASKS).max(parallel::CHUNK).max(reach.saturating_mul(16));
-        // A few groups that take turns are read a stretch of the table at a time, which stays in the cache.
-        if !self.is_reordered && groups.len().saturating_mul(reach.max(16)) <= size / 8 {
-            let within = |stretch: &Range<usize>, group: Range<usize>| {
-                let first =
-                    |row: usize| group.start + rows[group.clone()].partition_point(|&it| (it as usize) < row);
-                Span { own: first(stretch.start)..first(stretch.end), group }
-            };
-            return parallel::ranges(rows.len(), size)
-                .map(|stretch| groups.clone().map(|group| within(&stretch, group)).collect())
-                .collect();
-        }
         let (mut tasks, mut filled) = (Vec::<Vec<Span>>::new(), size);
         for span in groups.flat_map(|group| {
             parallel::blocks(group.clone(), size).map(move |own| Span { own, group: group.clone() })

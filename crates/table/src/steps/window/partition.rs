@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use deckle_array::{Arena, Array, Bounds, Buckets, Data, Owned, take};
+use deckle_array::{Arena, Array, Bounds, Buckets, Data, Dealer, Owned, take};
 use deckle_runtime::{Result, parallel};
 
 use crate::held::Held;
@@ -17,6 +17,8 @@ pub struct Partition {
     order: Vec<(Owned, bool)>,
     /// The rows as a list for each group. A *position* counts through those.
     lists: OnceLock<Owned>,
+    /// The position of each row.
+    places: OnceLock<Owned>,
 }
 
 impl Partition {
@@ -30,7 +32,7 @@ impl Partition {
                     .map(|key| (key, *is_descending)),
             );
         }
-        Ok(Self { ids, count: first.len(), order: keys, lists: OnceLock::new() })
+        Ok(Self { ids, count: first.len(), order: keys, lists: OnceLock::new(), places: OnceLock::new() })
     }
 
     pub fn is_reordered(&self) -> bool {
@@ -42,7 +44,18 @@ impl Partition {
         let order = self.is_reordered().then(|| keys::order(len, &self.order)).transpose()?;
         Owned::build(|heap| {
             let Some(order) = order.as_ref().map(int32s) else {
-                let Buckets { offsets, rows } = Buckets::new(Data::I32(&self.ids), self.count, heap)?;
+                let dealer = Dealer::new(&self.ids, self.count, heap)?;
+                let (offsets, rows) = (dealer.offsets, heap.unfilled(len)?);
+                let places = Owned::build(|heap| {
+                    let places = heap.unfilled(len)?;
+                    let [rows, out] = [parallel::atomic(rows), parallel::atomic(places)];
+                    dealer.deal(|place, row| {
+                        rows[place].store(row as i32, Relaxed);
+                        out[row].store(place as i32, Relaxed);
+                    })?;
+                    Ok(Array::numbers(Data::I32(places)))
+                })?;
+                _ = self.places.set(places);
                 return Ok(Array::lists(
                     self.count,
                     Bounds::Offsets(offsets),
@@ -65,6 +78,12 @@ impl Partition {
             Some((Bounds::Offsets(offsets), Some(Data::I32(rows)))) => Ok(Buckets { offsets, rows }),
             _ => deckle_runtime::fail!(Internal, "expected lists of rows"),
         }
+    }
+
+    pub fn places(&self) -> Result<&[i32]> {
+        let rows = self.rows()?;
+        let invert = || Owned::build(|heap| Ok(Array::numbers(Data::I32(deckle_keys::invert(rows, heap)?))));
+        crate::flow::Turn::default().settle(&self.places, invert).map(int32s)
     }
 
     pub fn rows(&self) -> Result<&[i32]> {

@@ -4,14 +4,15 @@
 //! itself on. Nothing is ever subtracted, so a huge value or a NaN leaves no trace once it is out of the frame, and
 //! a row costs the same whatever the size of its frame.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use deckle_array::{Array, DType, Data, Element, Item, Logical, Number, Owned, bits};
+use deckle_array::{Array, DType, Data, Element, Item, Logical, Number, Owned, bits, take};
 use deckle_compute::reduce::Reducer;
 use deckle_compute::reduce::running::Regrouping;
 use deckle_io::Column;
 use deckle_runtime::parallel::{self, Scatter};
-use deckle_runtime::{Result, fail};
+use deckle_runtime::{Result, Scratch, fail};
 
 use super::frames::Frames;
 use crate::aggregates::{Accumulator, Input, Keeping, Reduction};
@@ -23,7 +24,8 @@ const NO_VALUE: u64 = 0x7FF0_0000_DEC0_DE01;
 /// The rows of frames that are listed at a time, for the reducers that have no rolling form.
 const LISTED_ROWS: usize = 1 << 18;
 
-/// `leaf` is the total of one row, and `then` joins an older total with a newer. A row with no frame gets 0.
+/// `leaf` is the total of one position, and `then` joins an older total with a newer. The results are by row, and
+/// one that has no frame gets 0.
 fn slide<S: Copy + Sync, R: Element>(
     frames: &Frames<'_>,
     empty: S,
@@ -31,51 +33,79 @@ fn slide<S: Copy + Sync, R: Element>(
     then: impl Fn(S, S) -> S + Sync,
     finish: impl Fn(S) -> R + Sync,
 ) -> Result<Owned> {
-    let (rows, evicts) = (frames.buckets.rows, frames.evicts());
-    Owned::build(|heap| {
-        let results = heap.zeroed::<R>(rows.len())?;
-        let out = Scatter::new(results);
-        parallel::each(frames.tasks().into_iter(), |spans| {
-            let (mut older, mut newer) = (Vec::<S>::new(), Vec::<S>::new());
-            for span in &spans {
-                let (mut total, mut held) = (empty, None);
-                older.clear();
-                newer.clear();
-                frames.each(
-                    span,
-                    #[inline(always)]
-                    |at, frame| {
-                        let (start, end) = held.unwrap_or((frame.start, frame.start));
-                        for own in rows[end..frame.end].iter().map(|&row| leaf(row as usize)) {
-                            total = then(total, own);
-                            if evicts {
-                                newer.push(own);
-                            }
-                        }
-                        for _ in start..frame.start {
-                            if older.is_empty() {
-                                older.extend(newer.drain(..).rev().scan(empty, |later, own| {
-                                    *later = then(own, *later);
-                                    Some(*later)
-                                }));
-                                total = empty;
-                            }
-                            older.pop();
-                        }
-                        held = Some((frame.start, frame.end));
-                        // SAFETY: each position is in one span, and has a row of its own.
-                        unsafe {
-                            out.set(
-                                rows[at] as usize,
-                                finish(older.last().map_or(total, |&first| then(first, total))),
-                            )
-                        };
-                    },
-                );
+    let (tasks, mut results) = (frames.tasks(), Scratch::<R>::reused(frames.places.len())?);
+    let sizes: Vec<usize> = tasks.iter().map(|spans| spans.iter().map(|it| it.own.len()).sum()).collect();
+    parallel::each(tasks.iter().zip(parallel::split(&mut results, sizes.into_iter())), |(spans, out)| {
+        let (origin, mut older) = (spans[0].own.start, Vec::new());
+        out.fill(R::default());
+        for span in spans {
+            // The older rows end at `middle`, and the newer ones at `end`.
+            let (mut total, mut middle, mut end) = (empty, 0, 0);
+            frames.each(
+                span,
+                #[inline(always)]
+                |at, frame| {
+                    if at == span.own.start {
+                        (middle, end) = (frame.start, frame.start);
+                    }
+                    if frame.start > middle {
+                        restack(&mut older, frame.clone(), empty, &leaf, &then);
+                        (total, middle, end) = (empty, frame.end, frame.end);
+                    }
+                    while end < frame.end {
+                        (total, end) = (then(total, leaf(end)), end + 1);
+                    }
+                    out[at - origin] = finish(if frame.start < middle {
+                        then(older[middle - 1 - frame.start], total)
+                    } else {
+                        total
+                    });
+                },
+            );
+        }
+    })?;
+    Owned::build(|heap| take::rows(R::data(&results), 1, frames.places, heap).map(Array::numbers))
+}
+
+/// The totals from each position of a frame to its end, the last first.
+#[inline(never)]
+fn restack<S: Copy>(
+    older: &mut Vec<S>,
+    frame: Range<usize>,
+    empty: S,
+    leaf: impl Fn(usize) -> S,
+    then: impl Fn(S, S) -> S,
+) {
+    older.resize(frame.len(), empty);
+    let mut later = empty;
+    for (out, at) in older.iter_mut().zip(frame.rev()) {
+        later = then(leaf(at), later);
+        *out = later;
+    }
+}
+
+/// The values by position, with [`NO_VALUE`] for null.
+fn arranged(array: &Array<'_>, data: Data<'_>, frames: &Frames<'_>) -> Result<Scratch<f64>> {
+    let mut values = Scratch::reused(array.len)?;
+    let out = Scatter::new(&mut values);
+    parallel::each(parallel::ranges(array.len, (array.len / 64).max(parallel::CHUNK)), |rows| {
+        let mut buffer = [0.0f64; 1024];
+        for rows in parallel::blocks(rows, buffer.len()) {
+            for ((row, &place), &value) in
+                rows.clone().zip(&frames.places[rows.clone()]).zip(data.block(rows, &mut buffer))
+            {
+                // SAFETY: each row has a position of its own.
+                unsafe {
+                    out.set(
+                        place as usize,
+                        optional(if value.is_nan() { f64::NAN } else { value }, array.is_valid(row)),
+                    )
+                };
+                out.prefetch(place as usize + 8);
             }
-        })?;
-        Ok(Array::numbers(R::data(results)))
-    })
+        }
+    })?;
+    Ok(values)
 }
 
 fn optional(value: f64, is_some: bool) -> f64 {
@@ -130,13 +160,21 @@ fn integer(number: Number) -> i128 {
     }
 }
 
+/// What the nearest float leaves of a 64-bit integer.
+#[inline(never)]
+fn left_over(data: Data<'_>, row: usize) -> f64 {
+    let whole = integer(data.get(row));
+    (whole - whole as f64 as i128) as f64
+}
+
 fn exact_sums<T: Element + TryFrom<i128>>(
     frames: &Frames<'_>,
     array: &Array<'_>,
     data: Data<'_>,
 ) -> Result<Owned> {
     let overflows = AtomicBool::new(false);
-    let leaf = |row| if array.is_valid(row) { integer(data.get(row)) } else { 0 };
+    let leaf =
+        |at| Some(frames.row(at)).filter(|&row| array.is_valid(row)).map_or(0, |row| integer(data.get(row)));
     let sums = slide(
         frames,
         0,
@@ -156,11 +194,11 @@ fn on_numbers(
     data: Data<'_>,
     frames: &Frames<'_>,
 ) -> Result<Option<Owned>> {
-    let (arena, is_wide) = (deckle_array::Arena::default(), data.dtype().is_wide());
-    let floats = if data.dtype() == DType::F64 { data } else { data.cast(DType::F64, &arena)? };
-    let values = f64::slice(floats).unwrap_or_default();
-    let rest = |row: usize| if is_wide { (integer(data.get(row)) - values[row] as i128) as f64 } else { 0.0 };
-    let term = |row: usize| if array.is_valid(row) { [values[row], rest(row), 1.0] } else { [0.0; 3] };
+    let (values, is_wide) = (arranged(array, data, frames)?, data.dtype().is_wide());
+    let values = &values[..];
+    let is_valid = |at: usize| values[at].to_bits() != NO_VALUE;
+    let rest = |at: usize| if is_wide { left_over(data, frames.row(at)) } else { 0.0 };
+    let term = |at: usize| if is_valid(at) { [values[at], rest(at), 1.0] } else { [0.0; 3] };
     Ok(Some(match (reducer, data.dtype()) {
         (Reducer::Sum, DType::I64) => exact_sums::<i64>(frames, array, data)?,
         (Reducer::Sum, DType::U64) => exact_sums::<u64>(frames, array, data)?,
@@ -168,16 +206,12 @@ fn on_numbers(
         (Reducer::Mean, _) => with_nulls(slide(frames, [0.0; 3], term, add, |sum| {
             optional(total(sum) / sum[2], sum[2] > 0.0)
         })?)?,
-        (Reducer::Prod, _) if !is_wide => slide(
-            frames,
-            1.0,
-            |row| if array.is_valid(row) { values[row] } else { 1.0 },
-            |a, b| a * b,
-            |it: f64| it,
-        )?,
+        (Reducer::Prod, _) if !is_wide => {
+            slide(frames, 1.0, |at| if is_valid(at) { values[at] } else { 1.0 }, |a, b| a * b, |it: f64| it)?
+        }
         (Reducer::Variance { ddof } | Reducer::Std { ddof }, _) => {
-            let leaf = |row: usize| {
-                if array.is_valid(row) { [1.0, values[row], rest(row), values[row] * 0.0] } else { [0.0; 4] }
+            let leaf = |at: usize| {
+                if is_valid(at) { [1.0, values[at], rest(at), values[at] * 0.0] } else { [0.0; 4] }
             };
             with_nulls(slide(frames, [0.0; 4], leaf, spread, |[count, _, _, squares]| {
                 let variance = if count > ddof { squares.abs() / (count - ddof) } else { f64::NAN };
@@ -189,7 +223,7 @@ fn on_numbers(
         }
         (Reducer::Any | Reducer::All, _) => {
             let is_all = reducer == Reducer::All;
-            let decides = |row: usize| array.is_valid(row) && (values[row] != 0.0) != is_all;
+            let decides = |at: usize| is_valid(at) && (values[at] != 0.0) != is_all;
             let truths = slide(frames, false, decides, |a, b| a | b, |is| u8::from(is != is_all))?;
             truths.derive(|truths, _| Ok(Array { logical: Logical::Bool, ..truths.clone() }))?
         }
@@ -200,12 +234,15 @@ fn on_numbers(
 /// The row that decides each frame, or -1. Of equal ones that is the first, and a NaN wins, as in a group.
 fn deciding(reducer: Reducer, array: &Array<'_>, frames: &Frames<'_>) -> Result<Owned> {
     let is_greatest = matches!(reducer, Reducer::Max | Reducer::ArgMax);
-    let leaf = |row: usize| if array.is_null(row) { -1 } else { row as i32 };
+    let leaf = |at: usize| if array.is_null(frames.row(at)) { -1 } else { frames.row(at) as i32 };
     if let Some(data) =
         array.data().filter(|it| !it.dtype().is_wide() && !matches!(reducer, Reducer::First | Reducer::Last))
     {
+        let (values, rows, sign) =
+            (arranged(array, data, frames)?, frames.buckets.rows, if is_greatest { -1.0 } else { 1.0 });
+        let values = &values[..];
         let leaf =
-            |row: usize| (f64::from_number(data.get(row)) * if is_greatest { -1.0 } else { 1.0 }, leaf(row));
+            |at: usize| (values[at] * sign, if values[at].to_bits() == NO_VALUE { -1 } else { rows[at] });
         let then = |a: (f64, i32), b: (f64, i32)| {
             if (a.1 < 0) | ((b.1 >= 0) & ((b.0 < a.0) | (b.0.is_nan() & !a.0.is_nan()))) { b } else { a }
         };
@@ -275,9 +312,14 @@ pub fn reduce(reduction: &Reduction, input: &Input, frames: &Frames<'_>) -> Resu
         (Keeping::Reducer(CountValid), Input::Rows) => {
             slide(frames, 0i32, |_| 1, |a, b| a + b, |count| count)?.into()
         }
-        (Keeping::Reducer(CountValid), Input::Values(values, _)) => {
-            slide(frames, 0, |row| i32::from(!values.get().is_null(row)), |a, b| a + b, |count| count)?.into()
-        }
+        (Keeping::Reducer(CountValid), Input::Values(values, _)) => slide(
+            frames,
+            0,
+            |at| i32::from(!values.get().is_null(frames.row(at))),
+            |a, b| a + b,
+            |count| count,
+        )?
+        .into(),
         (Keeping::Reducer(reducer @ (ArgMin | ArgMax)), Input::Values(values, _)) => {
             deciding(reducer, values.get(), frames)?.into()
         }
