@@ -29,7 +29,10 @@ const PEERS = {
 };
 
 /** @type {import('../run.js').Report} */
-export async function report(jobs, { withPeers, onlyPeers = Object.keys(PEERS), showIdioms, withGain, rounds, dataFolder }) {
+export async function report(
+  jobs,
+  { withPeers, onlyPeers = Object.keys(PEERS), showIdioms, withGain, rounds, dataFolder },
+) {
   const versions = new Map(withPeers ? onlyPeers.map((peer) => [peer, ensurePeer(peer)]) : []);
   const peers = [...versions.keys()].filter((peer) => versions.get(peer));
   const scratch = temporaryFolder();

@@ -11,7 +11,7 @@ use memmap2::MmapMut;
 use crate::pool::lock;
 
 const KEPT_FOR: Duration = Duration::from_secs(1);
-const MOST_BYTES: usize = 256 << 20;
+const MOST_BYTES: usize = 512 << 20;
 
 struct Cache {
     maps: Vec<(MmapMut, Instant)>,

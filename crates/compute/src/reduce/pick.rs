@@ -41,9 +41,10 @@ impl<T: Element, const RULE: u8> Fold for Pick<T, RULE> {
 
     #[inline(always)]
     fn push(self, state: &mut [u64; 2], value: T, at: At) {
-        if (state[1] == 0) | Self::replaces(value, cast(state[0])) {
-            *state = [cast(value), at.row as u64 + 1];
-        }
+        // Among many groups a new extreme is too frequent, and too irregular, for a branch.
+        let is_better = (state[1] == 0) | Self::replaces(value, cast(state[0]));
+        let choose = |new: u64, held: u64| std::hint::select_unpredictable(is_better, new, held);
+        *state = [choose(cast(value), state[0]), choose(at.row as u64 + 1, state[1])];
     }
 
     fn merge(self, state: &mut [u64; 2], later: &[u64; 2]) {

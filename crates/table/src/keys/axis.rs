@@ -21,10 +21,9 @@ impl Point {
         self.0
     }
 
-    /// As `<=`, with no branch.
     #[inline(always)]
-    pub fn is_at_most(self, other: Self) -> bool {
-        (self.0 < other.0) | ((self.0 == other.0) & (self.1 <= other.1))
+    pub fn is_coarse(self) -> bool {
+        self.1 == 0.0
     }
 
     /// How far this lies past another.

@@ -183,11 +183,32 @@ impl Classes {
 }
 
 /// The classes of some rows by what their keys stand for. `are_distinct` says that no two rows have the same cells.
-pub fn classes(held: &Held, keys: &[Field], mut are_distinct: bool, is_sorted: bool) -> Result<Classes> {
+pub fn classes(held: &Held, keys: &[Field], are_distinct: bool, is_sorted: bool) -> Result<Classes> {
+    let (columns, are_distinct) = meanings(held, keys, are_distinct, is_sorted)?;
+    Classes::new(held.len, columns, are_distinct, is_sorted)
+}
+
+/// Writes the class of each row, in the order first seen, and gives how many there are. With no keys it writes nothing.
+pub fn class_ids(held: &Held, keys: &[Field], out: &mut [i32]) -> Result<usize> {
+    if keys.is_empty() {
+        return Ok(held.len.min(1));
+    }
+    let (columns, arena) = (meanings(held, keys, false, false)?.0, deckle_array::Arena::default());
+    let groups = deckle_keys::group(&composite(held.len, &columns), &arena)?;
+    deckle_array::convert::assign(groups.ids, deckle_array::DataMut::I32(out)).map(|()| groups.first.len())
+}
+
+/// The columns that some keys stand for, and whether their rows are still sure to be distinct.
+fn meanings(
+    held: &Held,
+    keys: &[Field],
+    mut are_distinct: bool,
+    is_sorted: bool,
+) -> Result<(Vec<Owned>, bool)> {
     let parts = keys.iter().map(|key| held.parts(key.slot)).collect::<Result<Vec<_>>>()?;
     let is_kept = |all, (key, parts): (&Field, &Vec<Column>)| Result::Ok(all && is_faithful(key, parts)?);
     if keys.iter().zip(&parts).try_fold(are_distinct && !is_sorted, is_kept)? {
-        return Classes::new(held.len, Vec::new(), true, false);
+        return Ok((Vec::new(), true));
     }
     let mut columns = Vec::new();
     for (field, parts) in keys.iter().zip(&parts) {
@@ -204,5 +225,5 @@ pub fn classes(held: &Held, keys: &[Field], mut are_distinct: bool, is_sorted: b
         }
         are_distinct &= !found.may_merge;
     }
-    Classes::new(held.len, columns, are_distinct, is_sorted)
+    Ok((columns, are_distinct))
 }

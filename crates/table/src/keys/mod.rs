@@ -10,7 +10,7 @@ use deckle_runtime::Result;
 
 pub use self::axis::{Axis, Point};
 pub use self::matcher::{Index, Matcher, Matches, pairs};
-pub use self::meaning::{Classes, Doubt, classes, meaning, meaning_of_parts};
+pub use self::meaning::{Classes, Doubt, class_ids, classes, meaning, meaning_of_parts};
 pub use self::numbering::{Numbering, Probe, Prober, stored_key};
 
 pub fn int32s(values: &Owned) -> &[i32] {

@@ -2,33 +2,60 @@
 
 use std::sync::{Arc, Mutex};
 
-use deckle_array::Owned;
+use deckle_array::{Array, DType, Data, Owned};
 use deckle_io::Column;
 use deckle_keys::interner::{Encoded, Interner};
-use deckle_runtime::{Result, lock};
+use deckle_runtime::{Result, lock, parallel, simd};
 
 /// With more keys than this, a second copy of the table costs more memory than it is worth.
 const MOST_SHARED: usize = 1 << 20;
+const BLOCK: usize = 512;
 
 /// Values that are equal exactly where those of a column are, in every batch.
 pub fn stored_key(column: &Column) -> Result<Owned> {
     column.exact()?.map_or_else(|| column.values(), Ok)
 }
 
-/// For columns of few dictionary codes: the first row of each combination, and the combination of each row.
+/// A column's codes, the least of them, and how many there can be. Integers that lie close together are their own.
+fn codes_of(column: &Column, len: usize) -> Option<(&Array<'_>, Data<'_>, i64, usize)> {
+    let Column::Values(values) = column else {
+        return column.codes().map(|(array, codes, size)| (array, Data::I32(codes), 0, size));
+    };
+    let data = values.get().data().filter(|it| !it.dtype().is_float() && it.dtype() != DType::U64)?;
+    let (mut buffer, mut ends) = ([0i64; BLOCK], (i64::MAX, i64::MIN));
+    for rows in parallel::ranges(len, BLOCK) {
+        let block = data.block(rows, &mut buffer);
+        ends = simd::widest(
+            #[inline(always)]
+            move || block.iter().fold(ends, |(min, max), &value| (min.min(value), max.max(value))),
+        );
+        if ends.1.abs_diff(ends.0) >= len as u64 / 8 {
+            return None;
+        }
+    }
+    (len > 0).then(|| (values.get(), data, ends.0, (ends.1 - ends.0) as usize + 1))
+}
+
+/// For columns of few codes: the first row of each combination, and the combination of each row.
 pub fn combinations(columns: &[Column], len: usize) -> Option<(Vec<i32>, Vec<i32>)> {
-    let coded = columns.iter().map(Column::codes).collect::<Option<Vec<_>>>().filter(|it| !it.is_empty())?;
+    let coded =
+        columns.iter().map(|it| codes_of(it, len)).collect::<Option<Vec<_>>>().filter(|it| !it.is_empty())?;
     let count = coded
         .iter()
-        .try_fold(1usize, |count, it| count.checked_mul(it.2 + 1))
+        .try_fold(1usize, |count, it| count.checked_mul(it.3 + 1))
         .filter(|&count| count <= 2 * len)?;
-    let mut ids = vec![0; len];
-    for (array, codes, size) in coded {
-        let code = |row: usize| if array.is_valid(row) { codes[row] + 1 } else { 0 };
-        match array.validity {
-            None => ids.iter_mut().zip(codes).for_each(|(id, code)| *id = *id * (size as i32 + 1) + code + 1),
-            Some(_) => {
-                ids.iter_mut().enumerate().for_each(|(row, id)| *id = *id * (size as i32 + 1) + code(row))
+    let (mut ids, mut buffer) = (vec![0; len], [0i32; BLOCK]);
+    for (array, data, least, size) in coded {
+        for (start, ids) in parallel::chunks(&mut ids, BLOCK) {
+            // Only the low bits of wide integers are kept, which is enough for their distances from the least.
+            let pairs = ids.iter_mut().zip(data.block(start..(start + BLOCK).min(len), &mut buffer));
+            let (code, radix) =
+                (|value: i32| value.wrapping_sub(least as i32).wrapping_add(1), size as i32 + 1);
+            match array.validity {
+                None => pairs.for_each(|(id, &value)| *id = *id * radix + code(value)),
+                Some(_) => pairs.zip(start..).for_each(|((id, &value), row)| {
+                    *id = *id * radix + code(value) * i32::from(array.is_valid(row))
+                }),
             }
         }
     }

@@ -17,9 +17,19 @@ use crate::schema::Field;
 struct Timelines {
     lines: Vec<Line>,
     points: Vec<Point>,
-    rows: Vec<i32>,
+    /// The nearest float of each point, and its row, side by side in the cache.
+    marks: Vec<Mark>,
+    /// Whether a float tells each point exactly.
+    is_coarse: bool,
     /// A line's span is cut into equal stretches, and this has the first point of each, so that a search is short.
     guide: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Mark {
+    near: f64,
+    row: i32,
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +59,7 @@ impl Timelines {
         for (at, &(point, row)) in (start..).zip(sorted) {
             self.guide.resize(line.guide + line.stretch(point) + 1, at as u32);
             self.points.push(point);
-            self.rows.push(row);
+            self.marks.push(Mark { near: point.near(), row });
         }
         self.guide.resize(line.guide + sorted.len() + 2, line.end as u32);
         self.lines.push(line);
@@ -89,6 +99,7 @@ impl Neighbours {
             all.push(&own);
             own.clear();
         }
+        all.is_coarse = all.points.iter().all(|it| it.is_coarse());
         known.push((Arc::clone(index), Arc::new(all)));
         Arc::clone(&known[known.len() - 1].1)
     }
@@ -107,22 +118,33 @@ impl Neighbours {
             );
         }
         let (timelines, value) = (self.timelines(index), axis.reader());
-        let Timelines { lines, points, rows, guide } = &*timelines;
+        let Timelines { lines, points, marks, is_coarse, guide } = &*timelines;
         let mut partners = vec![-1; batch.len];
         for (start, partners) in parallel::chunks(&mut partners, BLOCK) {
-            // One pass finds the stretches, so that the waits for their points overlap.
+            // Each pass has loads that depend on nothing else in it, so that their waits overlap.
             let mut stretches = [[0; 2]; BLOCK];
             for (row, stretch) in (start..start + partners.len()).zip(&mut stretches) {
                 if let (Some(line), Some(point)) = (lines.get(ids[row] as usize), value(row)) {
-                    let at = line.guide + line.stretch(point);
-                    *stretch = [guide[at] as usize, guide[at + 1] as usize];
-                    simd::prefetch(points, stretch[0]);
-                    simd::prefetch(rows, stretch[0]);
+                    stretch[0] = line.guide + line.stretch(point);
+                    simd::prefetch(guide, stretch[0]);
                 }
+            }
+            for stretch in stretches.iter_mut().filter(|_| !guide.is_empty()) {
+                *stretch = [guide[stretch[0]] as usize, guide[stretch[0] + 1] as usize];
+                simd::prefetch(marks, stretch[0].wrapping_sub(1));
+                simd::prefetch(marks, stretch[0] + 3);
             }
             for ((row, partner), [from, to]) in (start..).zip(partners).zip(stretches) {
                 let (Some(line), Some(point)) = (lines.get(ids[row] as usize), value(row)) else { continue };
-                let passed = from + count_up_to(&points[from..], to - from, point);
+                let passed = match marks[from..].first_chunk::<4>() {
+                    // Most stretches are short, and take no branch on the data.
+                    Some(few) if *is_coarse & point.is_coarse() & (to - from <= 4) => {
+                        from + (0..4)
+                            .map(|at| usize::from((from + at < to) & ({ few[at].near } <= point.near())))
+                            .sum::<usize>()
+                    }
+                    _ => from + points[from..to].partition_point(|&it| it <= point),
+                };
                 let before = (passed > line.start).then(|| passed - 1);
                 let after =
                     || before.filter(|&at| points[at] == point).or((passed < line.end).then_some(passed));
@@ -138,7 +160,7 @@ impl Neighbours {
                     },
                 };
                 let is_near = |&at: &usize| self.tolerance == f64::INFINITY || gap(at) <= self.tolerance;
-                *partner = found.filter(is_near).map_or(-1, |at| rows[at]);
+                *partner = found.filter(is_near).map_or(-1, |at| marks[at].row);
             }
         }
         Ok(partners)
@@ -146,12 +168,3 @@ impl Neighbours {
 }
 
 const BLOCK: usize = 128;
-
-/// How many of the first `len` points are not past one. Most stretches are short, and take no branch on the data.
-#[inline(always)]
-fn count_up_to(points: &[Point], len: usize, point: Point) -> usize {
-    match points.first_chunk::<4>() {
-        Some(few) if len <= 4 => (0..4).map(|at| usize::from((at < len) & few[at].is_at_most(point))).sum(),
-        _ => points[..len].partition_point(|it| it.is_at_most(point)),
-    }
-}

@@ -42,6 +42,7 @@ fn other_fields(left: &Schema, right: &Schema, keys: &[(Field, Field)], how: How
 
 pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof }: Join) -> Result<Plan> {
     let context = plan.schema.context.clone();
+    let is_bare = other.steps.is_empty();
     let mut right = Plan::new(other, &context)?;
     let keys = pairs(&mut plan.schema, &mut right.schema, &on)?;
     let pair = |asof: &AsOf| match &pairs(
@@ -82,11 +83,14 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof
 
     let start_right = right.with_paths().start;
     Ok(plan.then(move |upstream, live| {
-        let extras: Live =
+        // The positions of a table that no step has touched are the numbers of the partners.
+        let echoed = carried.first().copied().filter(|slot| is_bare && live.contains(slot));
+        let mut extras: Live =
             others.iter().map(|it| it.slot).chain(carried).filter(|slot| live.contains(slot)).collect();
+        let left: Live = live.iter().copied().filter(|slot| !extras.contains(slot)).collect();
+        extras.retain(|&slot| Some(slot) != echoed);
         let read = with(&extras, keys.iter().chain(&along).map(|it| &it.1));
         let held = Held::of(start_right(read.clone())?, &read, STEP)?;
-        let left: Live = live.iter().copied().filter(|slot| !extras.contains(slot)).collect();
         let key =
             |(left, right): &(Field, Field)| Ok((right.clone(), held.column(right.slot)?, left.clone()));
         let matcher = keys
@@ -98,7 +102,7 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof
         let (mut upstream, wanted) = (upstream, with(&left, keys.iter().chain(&along).map(|it| &it.0)));
         if is_whole {
             let batches = upstream(wanted.clone())?.gathered()?;
-            if let Some(flow) = whole::join(&batches, &left, &matcher, &held, &extras, how)
+            if let Some(flow) = whole::join(&batches, &left, &matcher, &held, (&extras, echoed), how)
                 .map_err(|error| blame(error, STEP))?
             {
                 return Ok(flow);
@@ -121,7 +125,8 @@ pub fn plan(mut plan: Plan, Join { other, on, how, nulls_equal, validation, asof
                 validation,
                 nulls_equal,
             )
-            .along(neighbours))
+            .along(neighbours)
+            .echoing(echoed))
         };
         let probe = build().map_err(|error| blame(error, STEP))?;
         Ok(upstream(wanted)?.then(STEP, probe))

@@ -9,7 +9,7 @@ use deckle_runtime::{Error, Result, error, lock};
 
 use super::asof::Neighbours;
 use super::outer::Tail;
-use crate::batch::{Batch, Live};
+use crate::batch::{Batch, Live, Slot};
 use crate::flow::{Operator, Parts, Turn};
 use crate::held::Rows;
 use crate::keys::{self, Index, Matcher};
@@ -34,6 +34,7 @@ pub struct Probe {
     left_keys: Arc<Mutex<Interner>>,
     nulls_equal: bool,
     neighbours: Option<Neighbours>,
+    echoed: Option<Slot>,
 }
 
 fn repeated(side: &str, key: String) -> Error {
@@ -112,6 +113,7 @@ impl Probe {
             left_keys,
             nulls_equal,
             neighbours: None,
+            echoed: None,
         }
     }
 
@@ -120,7 +122,15 @@ impl Probe {
         Self { neighbours, ..self }
     }
 
+    /// Gives a column the number of each row's partner, or -1.
+    pub fn echoing(self, echoed: Option<Slot>) -> Self {
+        Self { echoed, ..self }
+    }
+
     fn beside(&self, mut batch: Batch, partners: &[i32]) -> Result<Batch> {
+        if let Some(slot) = self.echoed {
+            batch.set(slot, Owned::from_vec(partners.to_vec())?.into());
+        }
         self.right.take(partners)?.columns().for_each(|(slot, column)| batch.set(slot, column.clone()));
         Ok(batch)
     }

@@ -3,19 +3,20 @@
 use deckle_array::{Arena, Data, Owned, bits, take};
 use deckle_runtime::{Result, simd};
 
-use crate::batch::{Batch, Live};
+use crate::batch::{Batch, Live, Slot};
 use crate::flow::Flow;
 use crate::held::{Held, joined, pieces};
 use crate::keys::{Matcher, int32s};
 use crate::request::How;
 
-/// `left` and `right` are the columns to pass on. `None` leaves the join to be done a batch at a time.
+/// `left` and `right` are the columns to pass on, and `echoed` gets the partners themselves.
+/// `None` leaves the join to be done a batch at a time.
 pub fn join(
     batches: &[Batch],
     left: &Live,
     matcher: &Matcher,
     held: &Held,
-    right: &Live,
+    (right, echoed): (&Live, Option<Slot>),
     how: How,
 ) -> Result<Option<Flow>> {
     let table = joined(batches)?;
@@ -36,5 +37,6 @@ pub fn join(
     for &slot in right {
         table.set(slot, held.column(slot)?.take(int32s(&partners))?);
     }
+    echoed.into_iter().for_each(|slot| table.set(slot, partners.clone().into()));
     Ok(Some(Flow::of(pieces(table))))
 }

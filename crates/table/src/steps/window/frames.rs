@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use deckle_array::Buckets;
 use deckle_runtime::{Result, parallel};
 
 use super::partition::Partition;
@@ -21,7 +20,8 @@ enum Extent {
 }
 
 pub struct Frames<'a> {
-    pub buckets: Buckets<'a>,
+    pub partition: &'a Partition,
+    offsets: &'a [i32],
     /// The position of each row.
     pub places: &'a [i32],
     extent: Extent,
@@ -52,26 +52,20 @@ impl<'a> Frames<'a> {
             }
             _ => return Ok(None),
         };
-        Ok(Some(Self { buckets: partition.buckets()?, places: partition.places()?, extent }))
-    }
-
-    #[inline(always)]
-    pub fn row(&self, at: usize) -> usize {
-        self.buckets.rows[at] as usize
+        Ok(Some(Self { partition, places: partition.places()?, offsets: partition.offsets()?, extent }))
     }
 
     /// The rows that have no frame, since their value to order by is null.
-    pub fn unframed(&self) -> Vec<i32> {
-        let Extent::Range(points, ..) = &self.extent else { return Vec::new() };
-        points.iter().zip(self.buckets.rows).filter(|it| it.0.is_none()).map(|it| *it.1).collect()
+    pub fn unframed(&self) -> Result<Vec<i32>> {
+        let Extent::Range(points, ..) = &self.extent else { return Ok(Vec::new()) };
+        Ok(points.iter().zip(self.partition.rows()?).filter(|it| it.0.is_none()).map(|it| *it.1).collect())
     }
 
     /// Every position, in tasks that depend only on the data, so that no result depends on the threads.
     pub fn tasks(&self) -> Vec<Vec<Span>> {
-        let Buckets { offsets, rows } = self.buckets;
-        let groups = offsets.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
+        let groups = self.offsets.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
         let reach = if let Extent::Rows(count) = self.extent { count } else { 0 };
-        let size = (rows.len() / TASKS).max(parallel::CHUNK).max(reach.saturating_mul(16));
+        let size = (self.places.len() / TASKS).max(parallel::CHUNK).max(reach.saturating_mul(16));
         let (mut tasks, mut filled) = (Vec::<Vec<Span>>::new(), size);
         for span in groups.flat_map(|group| {
             parallel::blocks(group.clone(), size).map(move |own| Span { own, group: group.clone() })

@@ -88,12 +88,12 @@ impl Function {
                 match partition.is_reordered() && !reduction.keeping.is_position() {
                     true => {
                         let rows = partition.rows()?;
-                        let ids: Vec<_> = rows.iter().map(|&row| partition.ids[row as usize]).collect();
+                        let ids: Vec<_> = rows.iter().map(|&row| partition.ids()[row as usize]).collect();
                         totals.add(reduction, input.take(rows)?, &ids, count, 0)?;
                     }
-                    false => totals.add(reduction, input, &partition.ids, count, 0)?,
+                    false => totals.add(reduction, input, partition.ids(), count, 0)?,
                 }
-                totals.finish(reduction, Regrouping::unchanged(count))?.take(&partition.ids)
+                totals.finish(reduction, Regrouping::unchanged(count))?.take(partition.ids())
             }
         }
     }

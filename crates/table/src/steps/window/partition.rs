@@ -3,27 +3,33 @@
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use deckle_array::{Arena, Array, Bounds, Buckets, Data, Dealer, Owned, take};
+use deckle_array::{Arena, Array, Buckets, Data, Dealer, Element, Owned, take};
 use deckle_runtime::{Result, parallel};
 
 use crate::held::Held;
-use crate::keys::{self, Classes, Doubt, classes, composite, int32s, meaning_of_parts};
+use crate::keys::{self, Doubt, class_ids, composite, int32s, meaning_of_parts};
 use crate::schema::Field;
 
 pub struct Partition {
     /// The group of each row, and how many there are.
-    pub ids: Vec<i32>,
+    ids: Owned,
     pub count: usize,
     order: Vec<(Owned, bool)>,
-    /// The rows as a list for each group. A *position* counts through those.
-    lists: OnceLock<Owned>,
-    /// The position of each row.
+    /// A *position* counts through the rows of each group in turn. These are where each group starts, the position of
+    /// each row, and the row at each position.
+    offsets: OnceLock<Owned>,
     places: OnceLock<Owned>,
+    rows: OnceLock<Owned>,
 }
 
 impl Partition {
     pub fn new(held: &Held, by: &[Field], order: &[(Field, bool)]) -> Result<Self> {
-        let (Classes { ids, first }, mut keys) = (classes(held, by, false, false)?, Vec::new());
+        let (mut count, mut keys) = (0, Vec::new());
+        let ids = Owned::build(|heap| {
+            let ids = if by.is_empty() { heap.zeroed(held.len) } else { heap.unfilled(held.len) }?;
+            count = class_ids(held, by, ids)?;
+            Ok(Array::numbers(Data::I32(ids)))
+        })?;
         for (field, is_descending) in order {
             keys.extend(
                 meaning_of_parts(field, &held.parts(field.slot)?, Doubt::Fail)?
@@ -32,71 +38,79 @@ impl Partition {
                     .map(|key| (key, *is_descending)),
             );
         }
-        Ok(Self { ids, count: first.len(), order: keys, lists: OnceLock::new(), places: OnceLock::new() })
+        Ok(Self {
+            ids,
+            count,
+            order: keys,
+            offsets: OnceLock::new(),
+            places: OnceLock::new(),
+            rows: OnceLock::new(),
+        })
+    }
+
+    pub fn ids(&self) -> &[i32] {
+        int32s(&self.ids)
     }
 
     pub fn is_reordered(&self) -> bool {
         !self.order.is_empty()
     }
 
-    fn sorted(&self) -> Result<Owned> {
-        let len = self.ids.len();
+    /// Deals the rows to their groups, in the order that they have or in that of `order`. Gives the position of each row,
+    /// or else the row at each position.
+    fn dealt(&self, is_by_row: bool) -> Result<Owned> {
+        let (len, arena) = (self.ids().len(), Arena::default());
         let order = self.is_reordered().then(|| keys::order(len, &self.order)).transpose()?;
+        let order = order.as_ref().map(int32s);
+        let ids = order.map(|order| take::rows(Data::I32(self.ids()), 1, order, &arena)).transpose()?;
+        let dealer = Dealer::new(ids.and_then(i32::slice).unwrap_or(self.ids()), self.count, &arena)?;
+        _ = self.offsets.set(Owned::from_vec(dealer.offsets.to_vec())?);
         Owned::build(|heap| {
-            let Some(order) = order.as_ref().map(int32s) else {
-                let dealer = Dealer::new(&self.ids, self.count, heap)?;
-                let (offsets, rows) = (dealer.offsets, heap.unfilled(len)?);
-                let places = Owned::build(|heap| {
-                    let places = heap.unfilled(len)?;
-                    let [rows, out] = [parallel::atomic(rows), parallel::atomic(places)];
-                    dealer.deal(|place, row| {
-                        rows[place].store(row as i32, Relaxed);
-                        out[row].store(place as i32, Relaxed);
-                    })?;
-                    Ok(Array::numbers(Data::I32(places)))
-                })?;
-                _ = self.places.set(places);
-                return Ok(Array::lists(
-                    self.count,
-                    Bounds::Offsets(offsets),
-                    Array::numbers(Data::I32(rows)),
-                ));
-            };
-            // A stable sort by group keeps the order within each.
-            let arena = Arena::default();
-            let Buckets { offsets, rows } =
-                Buckets::new(take::rows(Data::I32(&self.ids), 1, order, &arena)?, self.count, &arena)?;
-            let rows = take::rows(Data::I32(order), 1, rows, heap)?;
-            Ok(Array::lists(self.count, Bounds::Offsets(heap.copy(offsets)?), Array::numbers(rows)))
+            let values = heap.unfilled(len)?;
+            let out = parallel::atomic(values);
+            dealer.deal(|place, at| {
+                let row = order.map_or(at, |order| order[at] as usize);
+                let (from, to) = if is_by_row { (row, place) } else { (place, row) };
+                out[from].store(to as i32, Relaxed);
+            })?;
+            Ok(Array::numbers(Data::I32(values)))
         })
     }
 
-    /// Every row is in it exactly once.
-    pub fn buckets(&self) -> Result<Buckets<'_>> {
-        let lists = crate::flow::Turn::default().settle(&self.lists, || self.sorted())?.get();
-        match lists.as_lists().map(|(bounds, items)| (bounds, items.data())) {
-            Some((Bounds::Offsets(offsets), Some(Data::I32(rows)))) => Ok(Buckets { offsets, rows }),
-            _ => deckle_runtime::fail!(Internal, "expected lists of rows"),
-        }
+    /// One direction of the permutation. Once rows have been sorted for the other, it is that one's inverse.
+    fn permutation(&self, is_by_row: bool) -> Result<&[i32]> {
+        let [own, other] = if is_by_row { [&self.places, &self.rows] } else { [&self.rows, &self.places] };
+        let make = || match other.get().filter(|_| self.is_reordered()) {
+            Some(other) => {
+                Owned::build(|heap| Ok(Array::numbers(Data::I32(deckle_keys::invert(int32s(other), heap)?))))
+            }
+            None => self.dealt(is_by_row),
+        };
+        crate::flow::Turn::default().settle(own, make).map(int32s)
     }
 
     pub fn places(&self) -> Result<&[i32]> {
-        let rows = self.rows()?;
-        let invert = || Owned::build(|heap| Ok(Array::numbers(Data::I32(deckle_keys::invert(rows, heap)?))));
-        crate::flow::Turn::default().settle(&self.places, invert).map(int32s)
+        self.permutation(true)
     }
 
     pub fn rows(&self) -> Result<&[i32]> {
-        Ok(self.buckets()?.rows)
+        self.permutation(false)
+    }
+
+    pub fn offsets(&self) -> Result<&[i32]> {
+        if self.offsets.get().is_none() {
+            self.places()?;
+        }
+        Ok(self.offsets.get().map_or(&[], int32s))
     }
 
     /// A number for each row, from its group's rows and its place among them.
     fn each(&self, value: impl Fn(&[i32], usize, i32) -> i32 + Sync) -> Result<Owned> {
-        let buckets = self.buckets()?;
+        let buckets = Buckets { rows: self.rows()?, offsets: self.offsets()? };
         Owned::build(|heap| {
-            let values = heap.zeroed::<i32>(self.ids.len())?;
+            let values = heap.zeroed::<i32>(self.ids().len())?;
             let (out, size) =
-                (parallel::atomic(values), (self.count * parallel::CHUNK).div_ceil(self.ids.len().max(1)));
+                (parallel::atomic(values), (self.count * parallel::CHUNK).div_ceil(self.ids().len().max(1)));
             parallel::each(parallel::ranges(self.count, size), |groups| {
                 for rows in groups.map(|group| buckets.get(group as i32)) {
                     let mut previous = 0;
@@ -113,7 +127,7 @@ impl Partition {
     /// The place of each row in its group, from 1. With `shares_ties`, equal rows all have that of the first.
     pub fn numbers(&self, shares_ties: bool) -> Result<Owned> {
         let keys: Vec<_> = self.order.iter().map(|it| it.0.clone()).collect();
-        let (keys, may_tie) = (composite(self.ids.len(), &keys), shares_ties && self.is_reordered());
+        let (keys, may_tie) = (composite(self.ids().len(), &keys), shares_ties && self.is_reordered());
         let is_tied = |a: i32, b: i32| {
             deckle_keys::compare(keys.item(a as usize), keys.item(b as usize), false).is_eq()
         };

@@ -172,9 +172,10 @@ fn exact_sums<T: Element + TryFrom<i128>>(
     array: &Array<'_>,
     data: Data<'_>,
 ) -> Result<Owned> {
-    let overflows = AtomicBool::new(false);
-    let leaf =
-        |at| Some(frames.row(at)).filter(|&row| array.is_valid(row)).map_or(0, |row| integer(data.get(row)));
+    let (overflows, rows) = (AtomicBool::new(false), frames.partition.rows()?);
+    let leaf = |at| {
+        Some(rows[at] as usize).filter(|&row| array.is_valid(row)).map_or(0, |row| integer(data.get(row)))
+    };
     let sums = slide(
         frames,
         0,
@@ -195,9 +196,9 @@ fn on_numbers(
     frames: &Frames<'_>,
 ) -> Result<Option<Owned>> {
     let (values, is_wide) = (arranged(array, data, frames)?, data.dtype().is_wide());
-    let values = &values[..];
+    let (values, rows) = (&values[..], if is_wide { frames.partition.rows()? } else { &[] });
     let is_valid = |at: usize| values[at].to_bits() != NO_VALUE;
-    let rest = |at: usize| if is_wide { left_over(data, frames.row(at)) } else { 0.0 };
+    let rest = |at: usize| if is_wide { left_over(data, rows[at] as usize) } else { 0.0 };
     let term = |at: usize| if is_valid(at) { [values[at], rest(at), 1.0] } else { [0.0; 3] };
     Ok(Some(match (reducer, data.dtype()) {
         (Reducer::Sum, DType::I64) => exact_sums::<i64>(frames, array, data)?,
@@ -234,12 +235,12 @@ fn on_numbers(
 /// The row that decides each frame, or -1. Of equal ones that is the first, and a NaN wins, as in a group.
 fn deciding(reducer: Reducer, array: &Array<'_>, frames: &Frames<'_>) -> Result<Owned> {
     let is_greatest = matches!(reducer, Reducer::Max | Reducer::ArgMax);
-    let leaf = |at: usize| if array.is_null(frames.row(at)) { -1 } else { frames.row(at) as i32 };
+    let rows = frames.partition.rows()?;
+    let leaf = |at: usize| if array.is_null(rows[at] as usize) { -1 } else { rows[at] };
     if let Some(data) =
         array.data().filter(|it| !it.dtype().is_wide() && !matches!(reducer, Reducer::First | Reducer::Last))
     {
-        let (values, rows, sign) =
-            (arranged(array, data, frames)?, frames.buckets.rows, if is_greatest { -1.0 } else { 1.0 });
+        let (values, sign) = (arranged(array, data, frames)?, if is_greatest { -1.0 } else { 1.0 });
         let values = &values[..];
         let leaf =
             |at: usize| (values[at] * sign, if values[at].to_bits() == NO_VALUE { -1 } else { rows[at] });
@@ -266,7 +267,7 @@ fn deciding(reducer: Reducer, array: &Array<'_>, frames: &Frames<'_>) -> Result<
 
 /// Lists the rows of each frame, and reduces them as a group.
 fn listed(reduction: &Reduction, input: &Input, frames: &Frames<'_>) -> Result<Column> {
-    let rows = frames.buckets.rows;
+    let rows = frames.partition.rows()?;
     let reduce = |owners: &[i32], ids: &[i32], members: &[i32]| {
         let (count, mut totals) = (owners.len(), Accumulator::new(reduction));
         totals.add(reduction, input.take(members)?, ids, count, 0)?;
@@ -312,14 +313,17 @@ pub fn reduce(reduction: &Reduction, input: &Input, frames: &Frames<'_>) -> Resu
         (Keeping::Reducer(CountValid), Input::Rows) => {
             slide(frames, 0i32, |_| 1, |a, b| a + b, |count| count)?.into()
         }
-        (Keeping::Reducer(CountValid), Input::Values(values, _)) => slide(
-            frames,
-            0,
-            |at| i32::from(!values.get().is_null(frames.row(at))),
-            |a, b| a + b,
-            |count| count,
-        )?
-        .into(),
+        (Keeping::Reducer(CountValid), Input::Values(values, _)) => {
+            let rows = frames.partition.rows()?;
+            slide(
+                frames,
+                0,
+                |at| i32::from(!values.get().is_null(rows[at] as usize)),
+                |a, b| a + b,
+                |count| count,
+            )?
+            .into()
+        }
         (Keeping::Reducer(reducer @ (ArgMin | ArgMax)), Input::Values(values, _)) => {
             deciding(reducer, values.get(), frames)?.into()
         }
@@ -337,7 +341,7 @@ pub fn reduce(reduction: &Reduction, input: &Input, frames: &Frames<'_>) -> Resu
         }
         _ => listed(reduction, input, frames)?,
     };
-    let unframed = frames.unframed();
+    let unframed = frames.unframed()?;
     if unframed.is_empty() {
         return Ok(column);
     }
