@@ -7,6 +7,7 @@ mod bracket;
 mod by_id;
 pub(crate) mod by_run;
 mod complex;
+mod dealt;
 pub(crate) mod fold;
 mod moments;
 pub mod paired;

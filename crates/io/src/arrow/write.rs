@@ -10,7 +10,7 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use deckle_array::show_text;
 use deckle_runtime::{Error, Result, error, fail, parallel};
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_writer::{ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
@@ -22,7 +22,7 @@ use crate::output::Output;
 use crate::{Column, Format};
 
 /// A row group is held in memory until it is written.
-const ROW_GROUP_BYTES: usize = 24 << 20;
+const ROW_GROUP_BYTES: usize = 20 << 20;
 const IPC_BATCH_BYTES: usize = 4 << 20;
 /// The most that is held back until every column has shown its type.
 const WAITING_BYTES: usize = 32 << 20;
@@ -187,7 +187,20 @@ impl Writer {
                 {
                     writers[leaves.get_column_root_idx(leaf)].push(writer);
                 }
-                let chunks = parallel::try_map(writers.into_iter().enumerate(), |(at, mut writers)| {
+                // The columns that were largest last time start first, from both halves that rayon cuts the list into.
+                let sizes: Vec<_> = file
+                    .flushed_row_groups()
+                    .last()
+                    .iter()
+                    .flat_map(|it| it.columns())
+                    .map(|it| it.compressed_size())
+                    .collect();
+                let mut tasks: Vec<_> = writers.into_iter().enumerate().collect();
+                tasks.sort_by_key(|it| std::cmp::Reverse(sizes.get(it.0).copied()));
+                let (odd, even): (Vec<_>, Vec<_>) =
+                    tasks.into_iter().enumerate().partition(|it| it.0 % 2 == 1);
+                let tasks: Vec<_> = odd.into_iter().chain(even).map(|it| it.1).collect();
+                let encode = |(at, mut writers): (usize, Vec<ArrowColumnWriter>)| {
                     for batch in &batches {
                         let leaves = compute_leaves(&fields[at], &exported(at, batch)?).map_err(refused)?;
                         writers
@@ -196,19 +209,30 @@ impl Writer {
                             .try_for_each(|(writer, leaf)| writer.write(leaf))
                             .map_err(refused)?;
                     }
-                    writers
-                        .into_iter()
-                        .map(|writer| writer.close().map_err(refused))
-                        .collect::<Result<Vec<_>>>()
-                })?;
+                    Ok((
+                        at,
+                        writers
+                            .into_iter()
+                            .map(|writer| writer.close().map_err(refused))
+                            .collect::<Result<Vec<_>>>()?,
+                    ))
+                };
+                // The group before is written out meanwhile.
+                let earlier = file.inner_mut();
+                let (written, chunks) = parallel::beside(
+                    || output.write(earlier),
+                    || parallel::try_map(tasks.into_iter(), encode),
+                );
+                let mut chunks = written.and(chunks)?;
+                earlier.clear();
+                chunks.sort_by_key(|it| it.0);
                 let mut group = file.next_row_group().map_err(refused)?;
                 chunks
                     .into_iter()
-                    .flatten()
+                    .flat_map(|it| it.1)
                     .try_for_each(|chunk| chunk.append_to_row_group(&mut group))
                     .map_err(refused)?;
-                group.close().map_err(refused)?;
-                file.inner_mut()
+                return group.close().map(drop).map_err(refused);
             }
             Encoder::File(writer) => writer.write(&whole()?).map(|()| writer.get_mut()).map_err(refused)?,
             Encoder::Stream(writer) => writer.write(&whole()?).map(|()| writer.get_mut()).map_err(refused)?,

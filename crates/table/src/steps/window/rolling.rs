@@ -12,7 +12,7 @@ use deckle_compute::reduce::Reducer;
 use deckle_compute::reduce::running::Regrouping;
 use deckle_io::Column;
 use deckle_runtime::parallel::{self, Scatter};
-use deckle_runtime::{Result, Scratch, fail};
+use deckle_runtime::{Result, Scratch, fail, simd};
 
 use super::frames::Frames;
 use crate::aggregates::{Accumulator, Input, Keeping, Reduction};
@@ -77,11 +77,16 @@ fn restack<S: Copy>(
     then: impl Fn(S, S) -> S,
 ) {
     older.resize(frame.len(), empty);
-    let mut later = empty;
-    for (out, at) in older.iter_mut().zip(frame.rev()) {
-        later = then(leaf(at), later);
-        *out = later;
-    }
+    simd::widest(
+        #[inline(always)]
+        || {
+            let mut later = empty;
+            for (out, at) in older.iter_mut().zip(frame.rev()) {
+                later = then(leaf(at), later);
+                *out = later;
+            }
+        },
+    );
 }
 
 /// The values by position, with [`NO_VALUE`] for null.
