@@ -1,6 +1,7 @@
 //! Sums: compensated for floats, exact for 64-bit integers.
 
 pub(super) mod exact;
+mod quad;
 pub(super) mod short;
 
 use std::marker::PhantomData;

@@ -57,7 +57,26 @@ fn block_marks<const N: usize>(block: &[u8; BLOCK], wanted: [u8; N]) -> u64 {
     })
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+fn block_marks<const N: usize>(block: &[u8; BLOCK], wanted: [u8; N]) -> u64 {
+    use std::arch::aarch64::{uint8x16_t, vandq_u8, vceqq_u8, vdupq_n_u8, vorrq_u8, vpaddq_u8};
+    let lanes: [uint8x16_t; 4] = bytemuck::cast(*block);
+    let bits: uint8x16_t = bytemuck::cast([0x8040_2010_0804_0201u64; 2]);
+    // SAFETY: these touch only registers, and NEON is part of AArch64.
+    let sums = unsafe {
+        // Each byte that is found keeps its own bit, and adding neighbours three times packs eight in one.
+        let [a, b, c, d] = lanes.map(|lane| {
+            let add = |all, byte: u8| vorrq_u8(all, vceqq_u8(lane, vdupq_n_u8(byte)));
+            vandq_u8(wanted.into_iter().fold(vdupq_n_u8(0), add), bits)
+        });
+        let quarters = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
+        vpaddq_u8(quarters, quarters)
+    };
+    bytemuck::cast::<_, [u64; 2]>(sums)[0]
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 #[inline(always)]
 fn block_marks<const N: usize>(block: &[u8; BLOCK], wanted: [u8; N]) -> u64 {
     let flags = block.map(|byte| u8::from(wanted.into_iter().fold(false, |any, it| any | (byte == it))));

@@ -20,7 +20,11 @@ fn compensated(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
     #[cfg(target_arch = "x86_64")]
     if std::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
-        return unsafe { avx2::short_sums(values, ends, sums) };
+        return unsafe { vectors::short_sums(values, ends, sums) };
+    }
+    #[cfg(target_arch = "aarch64")]
+    if cfg!(target_feature = "neon") {
+        return vectors::short_sums(values, ends, sums);
     }
     one_by_one(values, ends, sums);
 }
@@ -32,13 +36,12 @@ fn one_by_one(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::*;
-
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vectors {
     use bytemuck::cast;
     use deckle_runtime::simd;
 
+    use super::super::quad::{self, Quad};
     use super::Compensated;
 
     /// How far ahead of a run its values are asked for.
@@ -57,30 +60,30 @@ mod avx2 {
     };
 
     /// Four sums, and their errors.
-    type Lanes = (__m256d, __m256d);
+    type Lanes = (Quad, Quad);
 
     /// Knuth's two-sum in each lane, with `error` carried along.
     #[inline]
-    #[target_feature(enable = "avx2")]
-    fn add(a: __m256d, b: __m256d, error: __m256d) -> Lanes {
-        let sum = _mm256_add_pd(a, b);
-        let taken = _mm256_sub_pd(sum, a);
-        let lost = _mm256_add_pd(_mm256_sub_pd(a, _mm256_sub_pd(sum, taken)), _mm256_sub_pd(b, taken));
-        (sum, _mm256_add_pd(error, lost))
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
+    fn add(a: Quad, b: Quad, error: Quad) -> Lanes {
+        let sum = quad::add(a, b);
+        let taken = quad::subtract(sum, a);
+        let lost = quad::add(quad::subtract(a, quad::subtract(sum, taken)), quad::subtract(b, taken));
+        (sum, quad::add(error, lost))
     }
 
     /// Up to four values from the start of `run`, and zeros after them.
     #[inline]
-    #[target_feature(enable = "avx2")]
-    fn last(run: &[f64]) -> __m256d {
-        let inside = _mm256_sub_epi64(_mm256_setr_epi64x(0, 1, 2, 3), _mm256_set1_epi64x(run.len() as i64));
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
+    fn last(run: &[f64]) -> Quad {
+        let inside = [0, 1, 2, 3].map(|at| at - run.len() as i64);
         // SAFETY: a lane is read only if its mask is negative, which is where its position is in the run.
-        unsafe { _mm256_maskload_pd(run.as_ptr(), inside) }
+        unsafe { quad::load(run.as_ptr(), inside) }
     }
 
     /// Sums a run into four lanes. It always reads `STEPS` vectors, past its end as zeros, which change no sum.
     #[inline]
-    #[target_feature(enable = "avx2")]
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
     fn lanes<const STEPS: usize>(run: &[f64]) -> Lanes {
         for line in 0..STEPS.div_ceil(3) {
             simd::prefetch(run, AHEAD + 8 * line);
@@ -89,9 +92,9 @@ mod avx2 {
         let load = |step: usize| {
             let inside: [i64; 4] = *masks[4 * step..].first_chunk().expect("a mask for each step");
             // SAFETY: a lane is read only if its mask is negative, which is where its position is in the run.
-            unsafe { _mm256_maskload_pd(run.as_ptr().wrapping_add(4 * step), cast(inside)) }
+            unsafe { quad::load(run.as_ptr().wrapping_add(4 * step), inside) }
         };
-        let mut total = (load(0), _mm256_set1_pd(-0.0));
+        let mut total = (load(0), cast([-0.0f64; 4]));
         for step in 1..STEPS {
             total = add(total.0, load(step), total.1);
         }
@@ -105,32 +108,32 @@ mod avx2 {
 
     /// Adds the lanes that `low` picks from two runs to those that `high` picks.
     #[inline]
-    #[target_feature(enable = "avx2")]
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
     fn fold(
         a: Lanes,
         b: Lanes,
-        low: impl Fn(__m256d, __m256d) -> __m256d,
-        high: impl Fn(__m256d, __m256d) -> __m256d,
+        low: impl Fn(Quad, Quad) -> Quad,
+        high: impl Fn(Quad, Quad) -> Quad,
     ) -> Lanes {
-        add(low(a.0, b.0), high(a.0, b.0), _mm256_add_pd(low(a.1, b.1), high(a.1, b.1)))
+        add(low(a.0, b.0), high(a.0, b.0), quad::add(low(a.1, b.1), high(a.1, b.1)))
     }
 
     #[inline]
-    #[target_feature(enable = "avx2")]
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
     fn four<const STEPS: usize>(values: &[f64], ends: &[u32; 5]) -> [Compensated; 4] {
         let run = |at: usize| &values[ends[at] as usize..ends[at + 1] as usize];
-        let pairs = |a, b| fold(a, b, |a, b| _mm256_unpacklo_pd(a, b), |a, b| _mm256_unpackhi_pd(a, b));
+        let pairs = |a, b| fold(a, b, |a, b| quad::evens(a, b), |a, b| quad::odds(a, b));
         let (sums, errors) = fold(
             pairs(lanes::<STEPS>(run(0)), lanes::<STEPS>(run(2))),
             pairs(lanes::<STEPS>(run(1)), lanes::<STEPS>(run(3))),
-            |a, b| _mm256_permute2f128_pd::<0x20>(a, b),
-            |a, b| _mm256_permute2f128_pd::<0x31>(a, b),
+            |a, b| quad::lows(a, b),
+            |a, b| quad::highs(a, b),
         );
         // The lanes hold runs 0, 2, 1 and 3, which unpacking puts back in order.
-        cast([_mm256_unpacklo_pd(sums, errors), _mm256_unpackhi_pd(sums, errors)])
+        cast([quad::evens(sums, errors), quad::odds(sums, errors)])
     }
 
-    #[target_feature(enable = "avx2")]
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
     pub fn short_sums(values: &[f64], ends: &[u32], sums: &mut [Compensated]) {
         let longest =
             ends.iter().zip(&ends[1..]).fold(0, |most, (start, end)| most.max(end.wrapping_sub(*start)));
@@ -148,7 +151,7 @@ mod avx2 {
         let (fours, rest) = sums.as_chunks_mut::<4>();
         let last: [u32; 5] = std::array::from_fn(|at| ends[4 * fours.len() + at.min(rest.len())]);
         let mut padded = [[Compensated::default(); 4]];
-        // SAFETY: this function has AVX2 too.
+        // SAFETY: this function has the same features as the kernel.
         unsafe {
             kernel(values, ends, fours);
             kernel(values, &last, &mut padded[..rest.len().div_ceil(4)]);
@@ -156,7 +159,7 @@ mod avx2 {
         rest.iter_mut().zip(padded[0]).for_each(|(sum, found)| *sum = found);
     }
 
-    #[target_feature(enable = "avx2")]
+    #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
     fn in_fours<const STEPS: usize>(values: &[f64], ends: &[u32], sums: &mut [[Compensated; 4]]) {
         for (at, sums) in sums.iter_mut().enumerate() {
             *sums = four::<STEPS>(values, ends[4 * at..].first_chunk().expect("an end for each run"));
