@@ -16,7 +16,7 @@ import { workloads } from './workloads/index.js';
  */
 /** @typedef {(jobs: Job[], options: Options) => Promise<void>} Report */
 
-const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises', 'files'];
+const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises', 'index', 'files'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
   shapes: { type: 'boolean' },

@@ -32,7 +32,7 @@ function isStale(/** @type {string} */ output, /** @type {string[]} */ inputs) {
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const bindings = 'packages/bindings/index.d.ts';
-const needsAddon = isStale(bindings, ['crates', 'Cargo.toml', 'Cargo.lock']);
+const needsAddon = isStale(bindings, ['.cargo', 'crates', 'Cargo.toml', 'Cargo.lock']);
 if (needsAddon && spawnSync('cargo', ['--version']).status !== 0) {
   console.error('deckle needs Rust to build, and found no working cargo: install it from https://rustup.rs');
   process.exit(1);
@@ -44,7 +44,7 @@ if (
 }
 if (needsAddon) {
   run(
-    'napi build --release --platform --cwd packages/bindings --manifest-path ../../crates/napi/Cargo.toml --output-dir .',
+    'napi build --release --platform --no-js --cwd packages/bindings --manifest-path ../../crates/napi/Cargo.toml --output-dir .',
   );
 }
 if (

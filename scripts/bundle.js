@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { posix, resolve } from 'node:path';
 
 const CORE = 'packages/core';
 /** The folders that `deckle` itself does not need. */
@@ -13,12 +14,58 @@ function ascii(/** @type {string} */ source) {
   );
 }
 
-const ASCII = {
-  name: 'ascii',
+/** A bundle that is an ES module has no `require`. That is left only for Node 21 to 22.2. */
+function withoutRequire(/** @type {string} */ source) {
+  return source.replace(/\brequire\(("node:[\w/]+")\)/g, '(process.getBuiltinModule?.($1) ?? $&)');
+}
+
+const PORTABLE = {
+  name: 'portable',
   generateBundle(_, files) {
-    for (const file of Object.values(files)) file.code = ascii(file.code);
+    for (const file of Object.values(files)) file.code = withoutRequire(ascii(file.code));
   },
 };
+
+const OUTPUT = {
+  format: 'cjs',
+  strict: true,
+  comments: false,
+  keepNames: true,
+  generatedCode: { symbols: false },
+};
+const LOADER = /bindings\/loader\.js$/;
+
+/** @type {() => Record<string, string>} The file of each entry point of `@deckle/core`, by its subpath. */
+export function coreEntries() {
+  const { exports } = JSON.parse(readFileSync(`${CORE}/package.json`, 'utf8'));
+  return Object.fromEntries(
+    Object.entries(exports).map(([subpath, file]) => [subpath, posix.join(CORE, file)]),
+  );
+}
+
+/** The package is an ES module, and the manifests of these folders' parents are not shipped. */
+function markCommonJs(/** @type {string} */ folder) {
+  writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
+}
+
+/** The script of a background thread, which needs no other file but the addon. */
+async function workerSource() {
+  const { build } = await import('rolldown');
+  const loader = {
+    name: 'loader',
+    resolveId: (id) => (LOADER.test(id) ? resolve('packages/bindings/worker-loader.js') : null),
+  };
+  const { output } = await build({
+    input: `${CORE}/src/promises/worker.ts`,
+    // A background thread neither saves an index nor starts threads of its own.
+    external: [/^node:/, /\/(build-table|save-index)\.js$/],
+    platform: 'node',
+    plugins: [loader],
+    write: false,
+    output: OUTPUT,
+  });
+  return output[0].code;
+}
 
 /**
  * Compiles `@deckle/core` to a file for each entry point, and one for what they share, since opening and
@@ -26,37 +73,44 @@ const ASCII = {
  */
 export async function bundleCore() {
   const { build } = await import('rolldown');
-  const { exports } = JSON.parse(readFileSync(`${CORE}/package.json`, 'utf8'));
-  const entries = [
-    ...Object.values(exports).map((path) => path.slice('./dist/'.length, -'.js'.length)),
-    'promises/worker',
-  ];
+  const entries = Object.values(coreEntries()).map((file) =>
+    file.slice(`${CORE}/dist/`.length, -'.js'.length),
+  );
   await build({
     input: Object.fromEntries(entries.map((name) => [name, `${CORE}/src/${name}.ts`])),
-    external: [/^node:/, '@deckle/bindings'],
+    // Only `shared.js` names the loader, and it lies as deep as `native.ts` does.
+    external: [/^node:/, LOADER],
+    makeAbsoluteExternalsRelative: false,
     platform: 'node',
-    plugins: [ASCII],
+    plugins: [PORTABLE],
+    transform: { define: { WORKER_SOURCE: JSON.stringify(await workerSource()) } },
     output: {
+      ...OUTPUT,
       dir: `${CORE}/dist`,
-      format: 'cjs',
-      strict: true,
-      comments: false,
-      keepNames: true,
       chunkFileNames: '[name].js',
-      generatedCode: { symbols: false },
+      dynamicImportInCjs: false,
       codeSplitting: { groups: [{ name: 'shared', test: (path) => !OTHER_ENTRIES.test(path) }] },
     },
   });
+  markCommonJs(`${CORE}/dist`);
 }
 
-/** Compiles the command to one file, for the same reason. */
+/** Compiles the command to one file, for the same reason. It names the core by its path, as the entry points do. */
 export async function bundleCommand() {
   const { build } = await import('rolldown');
+  const dir = 'packages/cli/dist';
+  const paths = Object.fromEntries(
+    Object.entries(coreEntries()).map(([subpath, file]) => [
+      `@deckle/core${subpath.slice(1)}`,
+      posix.relative(dir, file),
+    ]),
+  );
   await build({
     input: 'packages/cli/src/main.ts',
-    external: [/^node:/, /^@deckle\//, 'commander', '../package.json'],
+    external: [/^node:/, /^@deckle\//, 'commander'],
     platform: 'node',
-    plugins: [ASCII],
-    output: { dir: 'packages/cli/dist', format: 'cjs', strict: true, comments: false, keepNames: true },
+    plugins: [PORTABLE],
+    output: { ...OUTPUT, dir, paths },
   });
+  markCommonJs(dir);
 }

@@ -42,7 +42,8 @@ function membersOf(value, documented) {
   for (let at = value?.constructor; typeof at === 'function'; at = Object.getPrototypeOf(at)) {
     names.push(...(documented.get(at.name) ?? []));
   }
-  return names.filter((name) => name in value).map((name) => `.${name}`);
+  // `save` would leave files with random names.
+  return names.filter((name) => name in value && name !== 'save').map((name) => `.${name}`);
 }
 
 class Caller {

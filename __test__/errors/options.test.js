@@ -54,7 +54,7 @@ for (const [family, calls] of Object.entries({
 test("one function's option is unknown to another", (t) => {
   refuses(t, () => sort(keys, { order: 'first' }), 'TYPE', /order/);
   refuses(t, () => deckle.contains(keys, keys, { missing: 0 }), 'TYPE', /missing/);
-  refuses(t, () => indices(keys, keys, { missing: null }), 'TYPE', /missing/, /null/);
+  refuses(t, () => remap(keys, keys, keys, { missing: null }), 'TYPE', /missing/, /null/);
   refuses(t, () => groups.sum(keys, { ddof: 1 }), 'TYPE', /ddof/);
   refuses(t, () => groups.median(keys, { weights: keys }), 'TYPE', /weights/);
 });

@@ -1,7 +1,9 @@
 // How the library lives in a process. The names in scope in a child are those of child.js.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { request } from 'node:http';
 import { createRequire } from 'node:module';
+import { json } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import test from 'ava';
@@ -113,4 +115,29 @@ test.serial('the example service answers one row, many rows and bad input', asyn
   t.deepEqual(await ask('/voxel?at=1,2,3'), [200, 40_403]);
   t.deepEqual(await ask('/voxels', '[[0,0,7],[-1,0,0]]'), [200, [7, -1]]);
   for (const body of ['[[1,2]]', '[["a","b","c"]]', '[']) t.is((await ask('/voxels', body))[0], 400);
+});
+
+test.serial('the example service reloads its index in every process, and answers meanwhile', async (t) => {
+  const example = fileURLToPath(new URL('../../examples/lookup-service.js', import.meta.url));
+  const words = [example, '0', '50000', '2', '0.2'];
+  const service = spawn(process.execPath, words, { stdio: ['ignore', 'pipe', 'inherit'] });
+  t.teardown(() => service.kill());
+  const [origin] = /http:\S+/.exec(await once(service.stdout, 'data'));
+  // A new connection each time reaches the processes in turn.
+  const ask = (path, body) =>
+    new Promise((resolve, reject) => {
+      const options = { method: body ? 'POST' : 'GET', agent: false };
+      request(origin + path, options, (response) => resolve(json(response)))
+        .on('error', reject)
+        .end(body);
+    });
+  const { edition: first } = await ask('/record?at=1,2,3');
+  for (let later = 0; later < 6; ) {
+    const [{ edition, ...found }, absent] = await ask(
+      '/enrich',
+      '[{"x":1,"y":2,"z":3,"n":7},{"x":9,"y":0,"z":0}]',
+    );
+    t.deepEqual([found, absent.material], [{ x: 1, y: 2, z: 3, n: 7, material: 40_403 % 7 }, null]);
+    later = edition > first + 1 ? later + 1 : 0;
+  }
 });

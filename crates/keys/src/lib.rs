@@ -15,7 +15,9 @@ mod partition;
 mod table;
 mod words;
 
-pub use compare::{compare, holds_null, is_nullable};
+pub use alike::{confirm_each, flat_rows};
+pub use compare::{compare, equal, holds_null, is_nullable};
 pub use group::{Distinct, Groups, distinct, group, relabel, slots};
-pub use lookup::{How, KeyIndex, find_all, indices, join};
+pub use lookup::{How, find_all, indices, join, packed_index};
 pub use order::{argsort, invert, searchsorted, top_rows};
+pub use words::BLOCK;

@@ -85,10 +85,6 @@ impl<W: Word> Table<W> {
         Ok(Self { slots: Scratch::zeroed(slots)?, spread, len: 0, expected })
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&*self.slots)
-    }
-
     /// Gives `visit` the value of each of up to [`BLOCK`] words, with its place among them. A word not
     /// yet in the table gets the value that `new` gives for its place.
     #[inline(always)]

@@ -59,7 +59,15 @@ struct Host {
 pub fn connect(env: &Env, allocate: Allocate, raise: Raise) -> napi::Result<()> {
     // A panic is reported as an error, so it prints nothing.
     std::panic::set_hook(Box::new(|_| {}));
+    // Node unloads an addon with the last worker that uses it, but the pool's threads live on in its code.
+    napi::bindgen_prelude::retain_current_module_for_unload_safety();
     env.set_instance_data(Host { allocate, raise }, (), |_| {})
+}
+
+/// Where the addon was loaded from, as a `file:` URL. A bundler may have moved and renamed it.
+#[napi]
+pub fn addon_url(env: &Env) -> napi::Result<String> {
+    env.get_module_file_name()
 }
 
 /// Allocates typed arrays, and finds them again when a kernel returns their contents.

@@ -1,13 +1,12 @@
 //! Grouping, finding, joining and sorting keys.
 
-use deckle_array::{Array, Bounds, Buckets, Element, Heap, Layout};
+use deckle_array::{Buckets, Element, Heap};
 use deckle_keys::{self as keys, How, multi_index};
-use deckle_runtime::{fail, parallel};
-use napi::bindgen_prelude::ObjectFinalize;
+use deckle_runtime::parallel;
 use napi::{Env, Result};
 use napi_derive::napi;
 
-use crate::call::{JsHeap, call, internal};
+use crate::call::{JsHeap, call};
 use crate::typed::{Bytes, Float64s, Int32s, Out, Typed};
 use crate::wire::Wire;
 
@@ -168,85 +167,4 @@ pub fn unravel_index<'env>(
             false => i32::data(multi_index::unravel(positions.data, &lengths(shape), heap)?),
         })
     })
-}
-
-/// The table of a `KeyIndex`. Its memory is reported to V8, which would otherwise see no reason to collect it.
-#[napi(custom_finalize)]
-pub struct KeyTable(Option<keys::KeyIndex>);
-
-#[napi]
-impl KeyTable {
-    #[napi(constructor)]
-    pub fn new(env: &Env, keys: Wire<'_>) -> Result<Self> {
-        call(env, |_| {
-            let index = keys::KeyIndex::new(&keys.0)?;
-            env.adjust_external_memory(index.bytes() as i64).map_err(internal)?;
-            Ok(Self(Some(index)))
-        })
-    }
-
-    fn index(&self) -> deckle_runtime::Result<&keys::KeyIndex> {
-        let Some(index) = &self.0 else { fail!(Type, "the KeyIndex has been disposed") };
-        Ok(index)
-    }
-
-    #[napi]
-    pub fn first(&self, env: &Env, keys: Wire<'_>, query: Wire<'_>) -> Result<i32> {
-        call(env, |_| Ok(self.index()?.first(&keys.0, &query.0)))
-    }
-
-    /// As `first`, for keys that are rows of numbers with no nulls, which need no wire to describe them.
-    #[napi]
-    pub fn first_row(&self, env: &Env, keys: Typed<'_>, query: Float64s<'_>) -> Result<i32> {
-        let rows = |data| {
-            let items = Box::new(Array::numbers(data));
-            Array {
-                logical: Default::default(),
-                len: items.len / query.len(),
-                validity: None,
-                layout: Layout::Lists { bounds: Bounds::Fixed(query.len()), items },
-            }
-        };
-        call(env, |_| Ok(self.index()?.first(&rows(keys.data), &rows(f64::data(&query)))))
-    }
-
-    #[napi]
-    pub fn indices<'env>(
-        &mut self,
-        env: &'env Env,
-        keys: Wire<'_>,
-        queries: Wire<'_>,
-    ) -> Result<Int32s<'env>> {
-        call(env, |heap| {
-            let out = <dyn Heap>::zeroed(heap, queries.0.len)?;
-            let before = self.index()?.bytes();
-            let done = self.0.iter_mut().try_for_each(|index| index.indices(&keys.0, &queries.0, out));
-            let grown = self.index()?.bytes() - before;
-            if grown > 0 {
-                env.adjust_external_memory(grown as i64).map_err(internal)?;
-            }
-            done?;
-            heap.slice(out)
-        })
-    }
-
-    /// A list for each key: the positions equal to it if it is the first of them, and otherwise none.
-    #[napi]
-    pub fn rows<'env>(&self, env: &'env Env) -> Result<(Int32s<'env>, Int32s<'env>)> {
-        call(env, |heap| {
-            let leaders = self.index()?.leaders();
-            lists(heap, Buckets::new(i32::data(leaders), leaders.len(), heap)?)
-        })
-    }
-
-    #[napi]
-    pub fn dispose(&mut self, env: &Env) -> Result<()> {
-        self.0.take().map_or(Ok(()), |index| env.adjust_external_memory(-(index.bytes() as i64)).map(drop))
-    }
-}
-
-impl ObjectFinalize for KeyTable {
-    fn finalize(mut self, env: Env) -> Result<()> {
-        self.dispose(&env)
-    }
 }

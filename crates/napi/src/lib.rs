@@ -6,8 +6,11 @@ pub mod arrays;
 pub mod call;
 pub mod expression;
 pub mod files;
+#[cfg(target_env = "gnu")]
+mod glibc;
 pub mod grid;
 pub mod groups;
+pub mod index;
 pub mod keys;
 pub mod operators;
 pub mod query;

@@ -51,9 +51,3 @@ pub fn watch(id: Option<i64>) -> bool {
     parallel::watch(flag);
     !is_set
 }
-
-/// Tells this thread's collector of memory that another thread holds for it, or has freed.
-#[napi]
-pub fn report_memory(env: &Env, change: i64) -> Result<()> {
-    env.adjust_external_memory(change).map(drop)
-}

@@ -63,7 +63,7 @@ export function runChain(links: readonly Link[]): Promise<void> {
         ? command.processedArgs
         : [undefined, ...command.processedArgs];
       const given = { session, operand, flags: command.opts(), isLater: at > 0 } as Given<never>;
-      definition.check?.(given);
+      definition.check?.(given, files.flat());
       return { definition, given, sources: files.map((paths): string[] => [paths].flat()) };
     });
     const steps: Step[] = [];

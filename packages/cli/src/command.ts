@@ -1,6 +1,6 @@
 import type { Step } from '@deckle/core/for-commands';
 import type { Command } from 'commander';
-import { type Flags, withInputFlags, withOutputFlags } from './flags.js';
+import { type Flags, withInputFlags, withOutputFlags, withRunFlags } from './flags.js';
 import type { Input } from './input.js';
 import type { Output } from './output.js';
 import { Session } from './session.js';
@@ -14,7 +14,7 @@ interface Description {
   readonly memory: string;
   readonly examples: readonly string[];
   /** Which of the shared flags it lacks. */
-  readonly lacks?: 'input flags' | 'output file';
+  readonly lacks?: 'input flags' | 'output file' | 'output format';
   flags?(command: Command): void;
 }
 
@@ -38,7 +38,7 @@ export interface StepDefinition<F = object> extends Description {
   /** Its usage after another step, without its first file. */
   readonly laterUsage: string;
   /** Refuses mistakes that show before any file is opened. */
-  check?(given: Given<F>): void;
+  check?(given: Given<F>, paths: readonly string[]): void;
   /** `others` are its files but the first. */
   step(given: Given<F>, others: Input[]): Step | Promise<Step>;
   /** What it does by itself to an array. Tells whether it did that, or the array is to be taken as a table. */
@@ -55,7 +55,8 @@ export function describeCommand(
   const command = program.command(usage).summary(summary).description(details);
   description.flags?.(command);
   if (lacks !== 'input flags') withInputFlags(command);
-  withOutputFlags(command, lacks !== 'output file');
+  if (lacks === 'output format') withRunFlags(command);
+  else withOutputFlags(command, lacks !== 'output file');
   return command.addHelpText(
     'after',
     `\nMemory: ${memory}\n\nExamples:\n${examples.map((line) => `  ${line}`).join('\n')}`,
@@ -67,8 +68,10 @@ export function register(program: Command, definition: Definition<never>): void 
   command.action(() => {
     const flags = command.opts<Flags>();
     if (definition.lacks === 'output file') flags.output = command.args[1];
-    return Session.run(flags, (session) =>
-      definition.run(session, command.processedArgs.flat(), flags as never),
+    return Session.run(
+      flags,
+      (session) => definition.run(session, command.processedArgs.flat(), flags as never),
+      definition.lacks !== 'output format',
     );
   });
 }

@@ -149,7 +149,18 @@ export function withOutputFlags(command: Command, hasFileFlag = true): Command {
     new Option('--out-decimal <mark>', 'of computed numbers in CSV').choices(['.', ',']),
     new Option('--compression <codec>', 'of Parquet').choices(COMPRESSIONS),
     new Option('--spreadsheet', 'add a BOM, and guard cells that look like formulas'),
+    ...runOptions(),
+  ]);
+}
+
+function runOptions(): Option[] {
+  return [
     new Option('-q, --quiet', 'no warnings and no progress'),
     new Option('--threads <n>', 'how many threads work').argParser(wholeNumber(1)),
-  ]);
+  ];
+}
+
+/** For a command whose output has one format only. */
+export function withRunFlags(command: Command): Command {
+  return add(command, 'Output:', runOptions());
 }

@@ -1,6 +1,6 @@
 /** One source of a command: a file, or several that make one table. */
 import { NDArray } from '@deckle/core';
-import type { Opened, Reading, Recipe } from '@deckle/core/for-commands';
+import type { Opened, Reading, Recipe, SavedIndex } from '@deckle/core/for-commands';
 import type { ColumnType, DataFile } from '@deckle/core/io';
 import { codeOf, DataError } from './errors.js';
 
@@ -10,7 +10,24 @@ export class Input {
   #declaredForAll: ColumnType | undefined;
   #content: Promise<unknown> | undefined;
 
-  constructor(private readonly opened: Opened) {}
+  constructor(private readonly origin: Opened | SavedIndex) {}
+
+  /** The saved index that it is, if it is one. */
+  get index(): SavedIndex | undefined {
+    return 'files' in this.origin ? undefined : this.origin;
+  }
+
+  private get opened(): Opened {
+    if ('files' in this.origin) return this.origin;
+    throw new DataError(
+      `${this.origin.name}: this is an index, which stands only for the keys of find or the right table of join`,
+    );
+  }
+
+  /** A query on the side that is looked in, which may be an index: of all its columns, or only some. */
+  lookedIn(columns?: readonly string[]): Recipe {
+    return this.index ? { source: this.index.source(columns), steps: [] } : this.recipe();
+  }
 
   /** The first file, which stands for all. */
   get file(): DataFile {
@@ -23,11 +40,12 @@ export class Input {
   }
 
   get isTable(): boolean {
-    return this.file.names !== undefined || !this.isLone;
+    return this.index !== undefined || this.file.names !== undefined || !this.isLone;
   }
 
   /** Gives a column, or all, a type. Tells whether there is such a column. */
   declare(name: string | undefined, type: ColumnType): boolean {
+    if (this.index) return false;
     if (name === undefined) this.#declaredForAll = type;
     const own = name === undefined ? undefined : this.#find(name);
     if (own !== undefined) this.#declared.set(own, type);
@@ -36,6 +54,13 @@ export class Input {
 
   declared(name: string): ColumnType | undefined {
     return this.#declared.get(name) ?? this.#declaredForAll;
+  }
+
+  /** The columns that a list on the command line means. A name that the first file lacks is left as it is. */
+  columnNames(list: string): string[] {
+    return (this.#find(list) === undefined ? list.split(',') : [list]).map(
+      (name) => this.#find(name) ?? name,
+    );
   }
 
   #find(name: string): string | undefined {

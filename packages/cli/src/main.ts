@@ -11,6 +11,7 @@ import { filter } from './commands/filter.js';
 import { find } from './commands/find.js';
 import { group } from './commands/group.js';
 import { head } from './commands/head.js';
+import { index } from './commands/index.js';
 import { info } from './commands/info.js';
 import { join } from './commands/join.js';
 import { pivot } from './commands/pivot.js';
@@ -88,7 +89,7 @@ function programOf(links: Link[]): Command {
     );
     command.action(() => void links.push({ definition, command }));
   }
-  for (const command of [find, set, sample, convert, info]) register(program, command);
+  for (const command of [find, index, set, sample, convert, info]) register(program, command);
   return program;
 }
 

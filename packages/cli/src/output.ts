@@ -40,6 +40,8 @@ export class Output {
     private readonly input: DataFile | undefined,
     private readonly status: Status,
     private readonly hooks: Hooks,
+    /** Closes the inputs. One of them may be the output, and Windows cannot replace a file that is open. */
+    readonly release: () => void,
   ) {
     this.#path = pathOf(flags);
     this.#named = namedFormat(flags);
@@ -74,7 +76,12 @@ export class Output {
   /** Runs a query, and writes its result. */
   async table(recipe: Recipe): Promise<void> {
     const { format, hooks } = this;
-    if (format) return this.#write(format, (file, options) => writeTable(recipe, file, options, hooks));
+    const open: Recipe['source']['open'] = (run) => {
+      run.own({ close: this.release });
+      return recipe.source.open(run);
+    };
+    const last = { ...recipe, source: { ...recipe.source, open } };
+    if (format) return this.#write(format, (file, options) => writeTable(last, file, options, hooks));
     const aligned = new AlignedTable();
     for await (const { names, columns } of cellsOf(recipe, hooks)) {
       for (let at = 0; at === 0 || at < (columns[0]?.length ?? 0); at += SHOWN_ROWS)
@@ -88,6 +95,7 @@ export class Output {
   array(data: unknown): Promise<void> {
     const format = this.#named ?? (this.input?.format === 'ndjson' ? 'ndjson' : 'json');
     const track = this.status.track('writing');
+    this.release();
     const onProgress: WriteOptions['onProgress'] =
       track && ((progress) => track(progress, this.#path ?? 'standard output'));
     return this.#write(format, (file, options) => write(file, data, { ...options, onProgress }));

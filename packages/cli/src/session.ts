@@ -1,6 +1,6 @@
 /** What one run of a command has open, and how it ends. */
 import { setThreads } from '@deckle/core';
-import { type Hooks, type Opened, openSource } from '@deckle/core/for-commands';
+import { type Hooks, isSavedIndex, openSavedIndex, openSource } from '@deckle/core/for-commands';
 import { Status } from './display/status.js';
 import { asUsage, UsageError } from './errors.js';
 import type { Flags } from './flags.js';
@@ -11,7 +11,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export class Session {
   readonly status: Status;
-  readonly #opened: Opened[] = [];
+  readonly #opened: { close(): void }[] = [];
   readonly #stopper = new AbortController();
   #hasStandardInput = false;
 
@@ -20,7 +20,11 @@ export class Session {
   }
 
   /** Runs a command, and lets go of its files however it ends. */
-  static async run(flags: Flags, command: (session: Session) => Promise<void>): Promise<void> {
+  static async run(
+    flags: Flags,
+    command: (session: Session) => Promise<void>,
+    checksOutput = true,
+  ): Promise<void> {
     const session = new Session(flags);
     for (const signal of SIGNALS) {
       process.once(signal, () => {
@@ -34,12 +38,16 @@ export class Session {
     if (process.platform !== 'win32') process.on('SIGXFSZ', () => {});
     try {
       if (flags.threads !== undefined) asUsage(() => setThreads(flags.threads as number));
-      Output.check(flags);
+      if (checksOutput) Output.check(flags);
       await command(session);
     } finally {
       session.status.stop();
-      for (const opened of session.#opened) opened.close();
+      session.#close();
     }
+  }
+
+  #close(): void {
+    for (const opened of this.#opened.splice(0)) opened.close();
   }
 
   /** How a query is stopped, and tells of its progress. */
@@ -54,13 +62,19 @@ export class Session {
     for (const paths of sources) inputs.push(await this.openPlain(paths, flags));
     for (const [name, type] of flags.type ?? []) {
       const takers = inputs.filter((input) => input.declare(name, type));
-      if (takers.length === 0 && name !== undefined) inputs[0]?.file.columnName(name);
+      if (takers.length === 0 && name !== undefined)
+        inputs.find((input) => !input.index)?.file.columnName(name);
     }
     return inputs;
   }
 
   /** As `open`, for one input, with no regard to `--type`. */
   async openPlain(paths: readonly string[], flags: Flags = this.flags): Promise<Input> {
+    if (paths.length === 1 && paths[0] !== '-' && isSavedIndex(paths[0])) {
+      const index = openSavedIndex(paths[0]);
+      this.#opened.push(index);
+      return new Input(index);
+    }
     const { from: format, delimiter, encoding, decimal, dateOrder, header, skipRows, sheet } = flags;
     const { nullValues, quote, comment, rowNames } = flags;
     const given = paths.map((path) => {
@@ -87,6 +101,6 @@ export class Session {
 
   /** Where the result goes. With no other word, a pipe gets the format of `model`. */
   output(model: Input | undefined): Output {
-    return new Output(this.flags, model?.file, this.status, this.hooks);
+    return new Output(this.flags, model?.file, this.status, this.hooks, () => this.#close());
   }
 }

@@ -1,20 +1,8 @@
 import { CONSTRUCTORS, TYPED_DTYPES } from './dtypes.js';
-import { fail, raise } from './errors.js';
+import { raise } from './errors.js';
 import { integer } from './options.js';
 
-// Loaded here first, so that a failure says what to do about it.
-try {
-  require('@deckle/bindings');
-} catch (error) {
-  const cause = error instanceof Error && error.cause instanceof Error ? error.cause : (error as Error);
-  fail(
-    'UNSUPPORTED',
-    `deckle has no addon that loads on ${process.platform}-${process.arch} (${cause.message.split('\n')[0]}). ` +
-      'To build one, install Rust from https://rustup.rs, run "npm pack" in a clone of deckle, and install that tarball.',
-  );
-}
-
-import native = require('@deckle/bindings');
+import native = require('../../bindings/loader.js');
 
 const BY_CODE = TYPED_DTYPES.map((dtype) => CONSTRUCTORS[dtype]);
 

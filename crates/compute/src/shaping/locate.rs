@@ -47,7 +47,15 @@ pub fn descend<'h>(
                 if !(-len..len).contains(&position) {
                     fail!(Range, "position {position} is outside axis {axis}, of length {len}");
                 }
-                (range.start as i64 + position + if position < 0 { len } else { 0 }) as i32
+                let item = range.start as i64 + position + if position < 0 { len } else { 0 };
+                let Ok(item) = i32::try_from(item) else {
+                    fail!(
+                        Limit,
+                        "position {position} of axis {axis} is item {item}; the limit is {}",
+                        i32::MAX
+                    );
+                };
+                item
             } else {
                 -1
             };

@@ -83,18 +83,6 @@ impl<W: Word> Directory<W> {
         Ok(Self { spread, shards: tables, filter, leaders })
     }
 
-    pub fn bytes(&self) -> usize {
-        self.shards.iter().map(Table::bytes).sum::<usize>()
-            + size_of_val(&*self.filter)
-            + size_of_val(&*self.leaders)
-    }
-
-    /// The first row with a word, or -1.
-    pub fn get(&self, word: W) -> i32 {
-        let hash = self.spread.hash(word);
-        self.shards[shard_of(hash, self.shards.len())].get(word, hash)
-    }
-
     /// Looks up some rows of `source`. For each block, `visit` gets the rows that were found, each with
     /// its first row here.
     pub fn probe(&self, source: &dyn Words<W>, rows: Range<usize>, visit: &mut dyn FnMut(&[[u32; 2]])) {

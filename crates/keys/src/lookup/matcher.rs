@@ -8,10 +8,10 @@ use deckle_runtime::{Result, Scratch, parallel, simd};
 
 use super::Wanted;
 use super::directory::Directory;
-use super::key_index::KeyIndex;
 use super::partitioned::{self, PARTITIONED_FROM};
-use crate::alike::confirm_each;
-use crate::words::{Plan, Purpose, Word, Words, with_word};
+use super::sieve::Sieved;
+use crate::alike::{confirm_each, confirm_leaders};
+use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
 
 type Probe<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[[u32; 2]])) + Sync + 'a;
 
@@ -19,13 +19,28 @@ type Probe<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[[u32; 2]])) + Sync + 'a;
 pub fn answer(indexed: &Array<'_>, probing: &Array<'_>, wanted: Wanted<'_>) -> Result<()> {
     let plan = Plan::new(indexed, Purpose::Equality)?;
     let Some(words) = plan.apply(probing) else {
-        return KeyIndex::new(indexed)?.answer(indexed, probing, wanted);
+        return answer_hashed(indexed, probing, wanted);
     };
     // Words of few bits make a small table, however many rows have them.
     with_word!(plan.bits, W => match indexed.len >= PARTITIONED_FROM && plan.bits > PARTITIONED_FROM.ilog2() {
         true => partitioned::answer::<W>(&plan.words(), &words, wanted),
         false => ask(&Directory::<W>::new(&plan.words())?, &words, None, wanted),
     })
+}
+
+/// For keys that fit no word, or that are laid out differently on the two sides.
+fn answer_hashed(indexed: &Array<'_>, probing: &Array<'_>, wanted: Wanted<'_>) -> Result<()> {
+    let (hasher, directory) = Hasher::settle(|hasher| {
+        let words = Hashed { hasher: &hasher, keys: indexed, guide: indexed };
+        let directory = Directory::new(&words)?;
+        let leaders = &directory.leaders[..];
+        Ok(confirm_leaders(indexed, words.task(), |row| leaders[row] as usize)?
+            .then_some((hasher, directory)))
+    })?;
+    let hashed = Hashed { hasher: &hasher, keys: probing, guide: indexed };
+    let sieved = Sieved::new(hashed)?;
+    let words: &dyn Words<u64> = if let Some(sieved) = &sieved { sieved } else { &hashed };
+    ask(&directory, words, Some([indexed, probing]), wanted)
 }
 
 /// One array indexed, and another ready to be looked up in it.
@@ -88,7 +103,7 @@ impl Matcher<'_> {
     }
 }
 
-pub fn ask<W: Word>(
+fn ask<W: Word>(
     directory: &Directory<W>,
     words: &dyn Words<W>,
     unconfirmed: Option<[&Array<'_>; 2]>,

@@ -1,9 +1,8 @@
 //! Finding and joining. The smaller side is indexed, and the larger one streams past it.
 
 mod directory;
-mod key_index;
 mod matcher;
-mod packed_index;
+pub mod packed_index;
 mod partitioned;
 mod sieve;
 
@@ -11,7 +10,6 @@ use deckle_array::{Arena, Array, Buckets, Data, Heap, spans, take};
 use deckle_runtime::{Result, check_rows, parallel};
 
 use crate::compare::{holds_null, is_nullable};
-pub use key_index::KeyIndex;
 
 /// Where the answers go.
 pub enum Wanted<'o> {

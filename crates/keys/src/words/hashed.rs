@@ -54,13 +54,6 @@ impl Hasher {
         fail!(Range, "the keys kept changing while they were read")
     }
 
-    /// The hash of one key.
-    pub fn key(&self, keys: &Array<'_>, row: usize, guide: &Array<'_>) -> u64 {
-        let mut hash = [0];
-        Hashed { hasher: self, keys, guide }.fill(row, &mut hash, None);
-        hash[0]
-    }
-
     #[inline(always)]
     fn word(&self, state: u64, tag: u64, value: u64) -> u64 {
         if let Some(strong) = &self.strong {

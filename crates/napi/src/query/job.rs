@@ -17,6 +17,7 @@ use super::line::{Event, Line, Reply};
 use super::request::{Copied, Feed, QueryRequest};
 use crate::call::{call, internal};
 use crate::files::file::{OpenFile, OpenRequest};
+use crate::index::KeyTable;
 use crate::typed::Bytes;
 
 #[napi(object, object_to_js = false)]
@@ -235,6 +236,16 @@ impl Job {
             while let Some(bytes) = line.bytes(id)? {
                 output.write(&bytes)?;
             }
+            output.finish()
+        })
+    }
+
+    #[napi(factory)]
+    pub fn save_index(env: &Env, table: &KeyTable, output: OutputRequest) -> Result<Self> {
+        let table = table.hold();
+        Self::start(env, move |line| {
+            let mut output = output.open(line)?;
+            table.save(&mut |bytes| output.write(bytes))?;
             output.finish()
         })
     }

@@ -1,4 +1,4 @@
-import { joinStep, type Step } from '@deckle/core/for-commands';
+import { isSavedIndex, joinStep, type Step } from '@deckle/core/for-commands';
 import { Option } from 'commander';
 import type { StepDefinition } from '../command.js';
 import { asUsage, UsageError } from '../errors.js';
@@ -25,7 +25,7 @@ export const join: StepDefinition<JoinFlags> = {
   laterUsage: 'join <right>',
   summary: 'match the rows of two tables by key',
   details:
-    "Write the rows of <left>, in its order, each with the other columns of the rows of <right> that share its key. A right column whose name is taken gets '_right'. An empty key joins nothing. semi keeps the left rows that have a partner, and anti those that have none. With --asof, each left row gets the one right row of its key whose value there is the latest at or before its own.",
+    "Write the rows of <left>, in its order, each with the other columns of the rows of <right> that share its key. A right column whose name is taken gets '_right'. An empty key joins nothing. semi keeps the left rows that have a partner, and anti those that have none. With --asof, each left row gets the one right row of its key whose value there is the latest at or before its own. <right> may be a saved index.",
   memory: 'holds the right file; the left one streams.',
   examples: [
     'deckle join sales.csv cities.csv --on city',
@@ -34,7 +34,7 @@ export const join: StepDefinition<JoinFlags> = {
   ],
   flags: (command) =>
     command
-      .option('--on <a,left=right>', 'the key columns', repeated)
+      .option('--on <a,left=right>', 'the key columns (default: those of an index)', repeated)
       .addOption(
         new Option('--how <kind>', 'which rows are kept: inner by default, or left with --asof').choices([
           'inner',
@@ -60,6 +60,11 @@ export const join: StepDefinition<JoinFlags> = {
         ]),
       )
       .option('--tolerance <distance>', 'the furthest match: a number, or such as 90s, 3h or 7d', duration),
-  check: ({ flags }) => void stepOf(flags),
-  step: ({ flags }, [right]) => ({ ...stepOf(flags), others: [right.recipe()] }),
+  check({ flags }, paths) {
+    if (flags.on !== undefined || !isSavedIndex(paths.at(-1) as string)) stepOf(flags);
+  },
+  step: ({ flags }, [right]) => ({
+    ...stepOf({ ...flags, on: flags.on ?? right.index?.on?.slice() }),
+    others: [right.lookedIn()],
+  }),
 };

@@ -19,7 +19,7 @@ import { readOptions } from '../options.js';
 import { display, INSPECT, jsonOf } from './display.js';
 import { positionAt, sliceBounds } from './indexing.js';
 import { checkLength, checkOffsets } from './offsets.js';
-import { readArray } from './read.js';
+import { readPosted } from './posted.js';
 import type { ArrayLike, DTypeOption, InferDType } from './types.js';
 
 /** Items decoded at a time while iterating. */
@@ -53,14 +53,17 @@ export class Column<D extends ColumnDType = ColumnDType> {
     this.#layout = layout;
   }
 
-  /** A column of the values of a flat array. A typed array of the right dtype is not copied. */
+  /**
+   * A column of the values of a flat array. A typed array of the right dtype is not copied, and nor is
+   * the plain object that a worker receives when it is sent a Column.
+   */
   static from<T extends ArrayLike, D extends ColumnDType = InferDType<T>>(
     values: T,
     options?: DTypeOption<D>,
   ): Column<NoInfer<D>> {
     const { dtype } = readOptions(options, ['dtype']);
     const layout = unify(
-      readArray(values, 'values').layout,
+      readPosted(values, 'values'),
       'values',
       dtype === undefined ? dtype : readDType(dtype, COLUMN_DTYPES),
     );

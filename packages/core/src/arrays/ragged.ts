@@ -25,6 +25,7 @@ import { tooDeep } from './measure.js';
 import { NDArray } from './ndarray.js';
 import { checkLength, checkOffsets } from './offsets.js';
 import { pad, unpad } from './padding.js';
+import { readPosted } from './posted.js';
 import { type Input, isPlain, readArray, readInt32 } from './read.js';
 import type {
   ArrayLike,
@@ -98,13 +99,16 @@ export class Ragged<D extends ColumnDType = ColumnDType, N extends number = numb
     this.length = offsets.length - 1;
   }
 
-  /** Packs nested lists. The dtype follows from all their values, unless it is given. */
+  /**
+   * Packs nested lists. The dtype follows from all their values, unless it is given. It also takes the plain
+   * object that a worker receives when it is sent a Ragged.
+   */
   static from<T extends ArrayLike, D extends ColumnDType = InferDType<T>>(
     nested: T,
     options?: DTypeOption<D>,
   ): Ragged<NoInfer<D>, Depth<T> extends 1 ? 2 : Depth<T>> {
     const { dtype } = readOptions(options, ['dtype']);
-    let { layout } = readArray(nested, 'nested');
+    let layout = readPosted(nested, 'nested');
     if (!isNested(layout) && layout.kind !== 'mixed') {
       if (nullCount(layout) < layout.length)
         fail('SHAPE', `nested must hold lists, but holds ${show(firstValue(layout))}`);

@@ -1,5 +1,5 @@
 /** The rule for lists: they line up from the outside, and an item stands against all below its partner. */
-import type { ListPart } from '@deckle/bindings';
+import type { ListPart } from '../../../bindings/loader.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { fail } from '../errors.js';
 import {

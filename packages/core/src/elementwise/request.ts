@@ -1,6 +1,6 @@
 /** Hands a call to the addon as one list of numbers and one of buffers, which `request.rs` reads. */
 import { types } from 'node:util';
-import type { Evaluated } from '@deckle/bindings';
+import type { Evaluated } from '../../../bindings/loader.js';
 import { write } from '../arrays/write.js';
 import {
   COLUMN_DTYPES,

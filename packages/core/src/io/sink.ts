@@ -113,12 +113,20 @@ function copyOver(path: string, draft: FileHandle): void {
   });
 }
 
+function refuseInPlace(path: string, cause: string): never {
+  return fail(
+    'UNSUPPORTED',
+    `${path} cannot be replaced, since ${cause}, and an index is never changed in place`,
+  );
+}
+
 async function replace(
   path: string,
   old: Stats | undefined,
   draft: TemporaryFile,
   content: Content,
   signal: AbortSignal | undefined,
+  mayBeMapped: boolean,
 ): Promise<void> {
   // Made synchronously, so that an abort cannot come between the request and the file.
   closeSync(openSync(draft.path, 'wx', old ? 0o600 : 0o666));
@@ -129,6 +137,7 @@ async function replace(
     // From Node 24 the permission model forbids this for every file.
     await file.sync().catch((error) => error.code === 'ERR_ACCESS_DENIED' || Promise.reject(error));
     signal?.throwIfAborted();
+    if (!isSuccessor && mayBeMapped) refuseInPlace(path, 'a new file could not be given the same access');
     if (!isSuccessor) copyOver(path, file);
   });
   if (!isSuccessor) return;
@@ -136,7 +145,13 @@ async function replace(
   await rename(draft.path, path);
 }
 
-export async function toFile(path: string, content: Content, signal: AbortSignal | undefined): Promise<void> {
+/** A file that `mayBeMapped` by its readers is only ever replaced, or else left as it is. */
+export async function toFile(
+  path: string,
+  content: Content,
+  signal: AbortSignal | undefined,
+  { mayBeMapped = false } = {},
+): Promise<void> {
   // Node throws its own error, before any work is done.
   if (!isPermitted(path, 'fs.write')) await (await open(path, constants.O_WRONLY)).close();
   const isVisible = isPermitted(path, 'fs.read');
@@ -157,6 +172,7 @@ export async function toFile(path: string, content: Content, signal: AbortSignal
     isVisible && isPermitted(destination.path, 'fs.read', 'fs.write')
       ? TemporaryFile.at(join(dirname(destination.path), '.deckle-'), signal)
       : undefined;
+  if (!draft && mayBeMapped) refuseInPlace(path, "Node's permissions forbid a new file beside it");
   if (!draft) {
     // The content waits in memory, so that an error on the way still leaves the old file.
     const bytes = await gathered(content());
@@ -164,7 +180,7 @@ export async function toFile(path: string, content: Content, signal: AbortSignal
     return overwrite(path, bytes.length, (start, end) => bytes.subarray(start, end));
   }
   try {
-    await replace(destination.path, old, draft, content, signal);
+    await replace(destination.path, old, draft, content, signal, mayBeMapped);
   } catch (error) {
     signal?.throwIfAborted();
     const fault = error as NodeJS.ErrnoException | null;

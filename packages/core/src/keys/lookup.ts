@@ -11,12 +11,19 @@ import { integer, oneOf, readOptions } from '../options.js';
 import { groupFirst } from './grouping.js';
 import { ask, checkFound } from './queries.js';
 import { type AxisOption, type Keys, readKeys, readOnlyKeys } from './read.js';
-import type { AllFound, Contained, Found } from './types.js';
+import type { AllFound, Contained, Found, FoundOrNull } from './types.js';
 
 export interface MissingOption {
   /** The position given for an absent query, -1 by default, or `'throw'` for a `KEY` error. */
   missing?: number | 'throw';
 }
+
+export interface NullMissingOption {
+  /** Gives null for an absent query, which `take` turns into null. A typed result is then an int32 Column. */
+  missing: null;
+}
+
+export type Missing = number | 'throw' | null;
 
 export interface SearchOptions extends AxisOption {
   /** Whether a query goes before the keys that equal it (`'left'`, the default) or after them. */
@@ -25,18 +32,15 @@ export interface SearchOptions extends AxisOption {
   sorter?: ArrayLike;
 }
 
-export function readMissing(missing: unknown): number | 'throw' {
-  if (typeof missing === 'string') return oneOf(missing, 'missing, if not an integer,', ['throw']);
+export function readMissing(missing: unknown): Missing {
+  if (missing === null) return null;
+  if (typeof missing === 'string') return oneOf(missing, 'missing, if not an integer or null,', ['throw']);
   return integer(missing === undefined ? -1 : missing, 'missing', -(2 ** 31), 2 ** 31 - 1);
 }
 
 /** Positions as an answer, with absent queries treated as `missing` says. */
-export function withMissing(
-  positions: Int32Array,
-  missing: number | 'throw',
-  batch: Keys,
-  keys: Keys,
-): Layout {
+export function withMissing(positions: Int32Array, missing: Missing, batch: Keys, keys: Keys): Layout {
+  if (missing === null) return numbers('int32', positions, native.takeValidity(null, positions));
   if (missing === 'throw') checkFound(positions, batch, keys);
   return numbers(
     'int32',
@@ -69,6 +73,15 @@ export function positionLists([offsets, positions]: readonly [Int32Array, Int32A
 }
 
 /**
+ * The first position of each query among the keys, or null.
+ * @example indices(['a', 'b'], ['b', 'z'], { missing: null }) // [1, null]
+ */
+export function indices<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options: NullMissingOption & AxisOption,
+): FoundOrNull<K, Q>;
+/**
  * The first position of each query among the keys, or -1.
  * @example indices([[1, 2], [3, 4]], [[3, 4], [9, 9]]) // [1, -1]
  */
@@ -76,12 +89,13 @@ export function indices<K extends Data, Q>(
   keys: K,
   queries: Q,
   options?: MissingOption & AxisOption,
-): Found<K, Q> {
+): Found<K, Q>;
+export function indices(keys: Data, queries: unknown, options?: { missing?: Missing } & AxisOption): unknown {
   const { missing, axis } = readOptions(options, ['missing', 'axis']);
-  const [absent, among] = [readMissing(missing), readKeys(keys, 'keys', axis)];
-  return ask(among, queries, (batch) =>
-    withMissing(firstPositions(among, batch), absent, batch, among),
-  ) as never;
+  const absent = readMissing(missing);
+  const among = readKeys(keys, 'keys', axis);
+  const answer = (batch: Keys): Layout => withMissing(firstPositions(among, batch), absent, batch, among);
+  return ask(among, queries, answer, absent === null);
 }
 
 /** Every position of each query among the keys, ascending. */

@@ -1,4 +1,5 @@
 /** Which parts of an argument are the queries: one, a batch, or batches inside outer levels. */
+import { container } from '../arrays/container.js';
 import { NDArray } from '../arrays/ndarray.js';
 import { type Input, isPlain, read } from '../arrays/read.js';
 import { write, writeAnswers } from '../arrays/write.js';
@@ -60,14 +61,27 @@ export function mapQueries(keys: Keys, queries: Queries, answer: (batch: Keys) =
   return visit(queries.outer > 0 ? trimmed(queries.layout) : queries.layout, queries.outer);
 }
 
-/** Asks a question of each query, and gives the answers in the form of the queries. */
-export function ask(keys: Keys, value: unknown, answer: (batch: Keys) => Layout): unknown {
-  const queries = readQueries(value, 'queries', keys);
+/**
+ * Asks a question of each query, and gives the answers in the form of the queries. If they `mayBeNull`, typed
+ * ones are a Column or a Ragged even when none is.
+ */
+export function askEach(
+  keys: Keys,
+  queries: Queries,
+  answer: (batch: Keys) => Layout,
+  mayBeNull = false,
+): unknown {
   const { form, single, outer } = queries;
   const answers = mapQueries(keys, queries, answer);
   if (single)
     return isNested(answers) && !isPlain(form) ? write(itemsOf(answers), 'typed') : decodeItem(answers, 0);
+  if (mayBeNull && !isPlain(form)) return container(answers);
   return outer > 0 ? write(answers, form) : writeAnswers(answers, form);
+}
+
+/** As `askEach`, for an argument that is yet to be read. */
+export function ask(keys: Keys, value: unknown, answer: (batch: Keys) => Layout, mayBeNull = false): unknown {
+  return askEach(keys, readQueries(value, 'queries', keys), answer, mayBeNull);
 }
 
 /** Refuses the first query that was not found. */

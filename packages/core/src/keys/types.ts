@@ -4,14 +4,14 @@ import type { NDArray } from '../arrays/ndarray.js';
 import type { Ragged } from '../arrays/ragged.js';
 import type { Depth, IfPlain, Minus, Nested, NestedBy, Next, Previous, Scalar } from '../arrays/types.js';
 
-type IsColumns<T> = T extends Iterable<unknown> | Scalar
+export type IsColumns<T> = T extends Iterable<unknown> | Scalar
   ? false
   : T[keyof T] extends Iterable<unknown> & object
     ? true
     : false;
 
 /** Whether the innermost items are records. */
-type HoldsRecords<T, Seen extends number = 0> = number extends Seen
+export type HoldsRecords<T, Seen extends number = 0> = number extends Seen
   ? false
   : T extends Scalar | NDArray | Ragged | Column
     ? false
@@ -42,6 +42,15 @@ type Answers<N extends number, Q, One, Batch, D extends 'int32' | 'bool'> = numb
 
 /** A position for each query of `Q` among keys `K`. */
 export type Found<K, Q> = Answers<Levels<K, Q>, Q, number, Int32Array, 'int32'>;
+/** The same, with null for a query that is absent. */
+export type FoundOrNull<K, Q> =
+  Levels<K, Q> extends infer N extends number
+    ? number extends N
+      ? IfPlain<Q, number | null | Nested<number | null>, Column<'int32'>>
+      : N extends 0
+        ? number | null
+        : IfPlain<Q, NestedBy<number | null>[N], N extends 1 ? Column<'int32'> : Ragged<'int32', N>>
+    : never;
 /** A truth for each query of `Q` among keys `K`. */
 export type Contained<K, Q> = Answers<Levels<K, Q>, Q, boolean, Uint8Array, 'bool'>;
 /** A list of positions for each query of `Q` among keys `K`. */

@@ -97,7 +97,8 @@ export class TextBuilder {
   }
 }
 
-function writeCodePoints(text: string, bytes: Uint8Array, start: number): number {
+/** Writes a string from `start` on, and gives where it ends. There must be three bytes for each unit. */
+export function writeCodePoints(text: string, bytes: Uint8Array, start: number): number {
   let at = start;
   for (let i = 0; i < text.length; i++) {
     const point = text.codePointAt(i) as number;
@@ -113,7 +114,7 @@ function writeCodePoints(text: string, bytes: Uint8Array, start: number): number
   return at;
 }
 
-function readText(bytes: Buffer, start: number, end: number): string {
+export function readText(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString('utf8', start, end);
   if (!text.includes('\ufffd')) return text;
   let [mended, from] = ['', start];

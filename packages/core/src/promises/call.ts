@@ -8,6 +8,9 @@ import { type Parcel, unpack } from './parcel.js';
 import type { Reply } from './protocol.js';
 import { Thread } from './threads.js';
 
+/** A call on less than this takes a few milliseconds, and never waits behind a larger one. */
+const SMALL_BYTES = 1 << 18;
+
 /** What every call that gives a promise takes. */
 export interface SignalOption {
   /** Rejects the promise with the signal's `reason`, and stops the work. */
@@ -41,39 +44,40 @@ function abortable(reply: Promise<Reply>, signal: AbortSignal, stop: number): Pr
       reject(signal.reason);
     };
     signal.addEventListener('abort', abort, { once: true });
-    reply.then(resolve, reject).finally(() => {
-      signal.removeEventListener('abort', abort);
-      native.stop(stop);
-    });
+    reply.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
 }
 
 /** Calls a function by name. `args` are in order, under the names that errors give them. */
-export async function call<R>(
-  name: string,
-  args: Record<string, unknown>,
-  signal?: AbortSignal,
-  thread?: Thread,
-): Promise<R> {
+export async function call<R>(name: string, args: Record<string, unknown>, signal?: AbortSignal): Promise<R> {
   const packer = new Packer(false);
-  const parcels = await paced(packAll(packer, args), signal);
-  if (signal?.aborted) throw signal.reason;
-  const stop = signal && native.createStop();
-  const sent = (thread ?? Thread.pick()).send({ name, args: parcels, buffers: [...packer.transfer], stop });
-  const reply = await (signal && stop !== undefined ? abortable(sent, signal, stop) : sent);
+  let reserved: Thread | undefined;
+  // A large call waits for a thread before it copies more, so that a queue of them holds no copies.
+  const reserve = (): Promise<void> | undefined =>
+    packer.size > SMALL_BYTES && !reserved
+      ? Thread.reserve(signal).then((thread) => {
+          reserved = thread;
+        })
+      : undefined;
+  let reply: Reply;
+  try {
+    const parcels = await paced(packAll(packer, args), signal, reserve);
+    if (signal?.aborted) throw signal.reason;
+    const thread = reserved ?? Thread.pick();
+    const stop = native.createStop();
+    const sent = thread.send({ name, args: parcels, buffers: [...packer.transfer], stop });
+    reply = await (signal ? abortable(sent, signal, stop) : sent);
+  } finally {
+    reserved?.release();
+  }
   if ('code' in reply) fail(reply.code, reply.message);
   return (await paced(unpack(reply.result), signal)) as R;
 }
 
 /** As `call`, for a function whose last argument is its options. */
-export async function callWith<R>(
-  name: string,
-  args: Record<string, unknown>,
-  given: unknown,
-  thread?: Thread,
-): Promise<R> {
+export async function callWith<R>(name: string, args: Record<string, unknown>, given: unknown): Promise<R> {
   const [options, signal] = splitSignal(given);
-  return call(name, { ...args, options }, signal, thread);
+  return call(name, { ...args, options }, signal);
 }
 
 /** As `call`, for a function that takes no options of its own. */
@@ -81,7 +85,6 @@ export async function callWithSignal<R>(
   name: string,
   args: Record<string, unknown>,
   options: SignalOption | undefined,
-  thread?: Thread,
 ): Promise<R> {
-  return call(name, args, splitSignal(readOptions(options, ['signal']))[1], thread);
+  return call(name, args, splitSignal(readOptions(options, ['signal']))[1]);
 }

@@ -1,69 +1,36 @@
 import type { Data } from '../arrays/types.js';
 import { fail } from '../errors.js';
-import type { MissingOption } from '../keys/lookup.js';
+import type { MissingOption, NullMissingOption } from '../keys/lookup.js';
 import type { AxisOption } from '../keys/read.js';
-import type { AllFound, Contained, Found } from '../keys/types.js';
+import type { AllFound, Contained, Found, FoundOrNull } from '../keys/types.js';
 import { native } from '../native.js';
-import { call, callWith, callWithSignal, type SignalOption } from './call.js';
-import { Thread } from './threads.js';
+import { readOptions } from '../options.js';
+import { buildTable } from './build-table.js';
+import { callWith, callWithSignal, type SignalOption } from './call.js';
 
-/** About what an index of short keys holds for each of them. */
-const BYTES_PER_KEY = 48;
-
-/** An index on a background thread. */
-interface Remote {
-  readonly thread: Thread;
-  readonly handle: number;
-  bytes: number;
-}
-
-let lastHandle = 0;
-
-function release({ thread, handle, bytes }: Remote): void {
-  thread.indexes--;
-  native.reportMemory(-bytes);
-  // The only failure is a thread that has stopped, and has freed the index already.
-  call('dropIndex', { handle }, undefined, thread).catch(() => undefined);
-}
-
-const forgotten = new FinalizationRegistry(release);
-/** Indexes with lookups pending, which must not be collected meanwhile. */
-const inUse = new Map<object, number>();
-
-/** Keys indexed once on a background thread, for many lookups. Make one with `KeyIndex.build`. */
+/** Keys indexed once, for many lookups on background threads. Make one with `KeyIndex.build`. */
 export class KeyIndex<K extends Data = Data> {
-  #remote: Remote | null;
+  /** The number of keys, repeats included. */
+  readonly length: number;
+  #table: native.KeyTable | null;
 
-  private constructor(
-    remote: Remote,
-    /** The number of keys, repeats included. */
-    readonly length: number,
-  ) {
-    if (!(remote?.thread instanceof Thread))
+  private constructor(table: native.KeyTable) {
+    if (!(table instanceof native.KeyTable))
       fail('TYPE', 'make this KeyIndex with await KeyIndex.build(keys)');
-    this.#remote = remote;
-    remote.bytes = length * BYTES_PER_KEY;
-    native.reportMemory(remote.bytes);
-    forgotten.register(this, remote, this);
+    this.#table = table;
+    [this.length] = table.describe();
   }
 
   /** Indexes a copy of the keys. */
   static async build<K extends Data>(keys: K, options?: AxisOption & SignalOption): Promise<KeyIndex<K>> {
-    const remote = { thread: Thread.pick(), handle: ++lastHandle, bytes: 0 };
-    remote.thread.indexes++;
-    try {
-      return new KeyIndex(
-        remote,
-        await callWith<number>('buildIndex', { handle: remote.handle, keys }, options, remote.thread),
-      );
-    } catch (error) {
-      release(remote);
-      throw error;
-    }
+    return new KeyIndex(await buildTable(keys, readOptions(options, ['axis', 'signal'])));
   }
 
+  /** The first position of each query, or null. */
+  indices<Q>(queries: Q, options: NullMissingOption & SignalOption): Promise<FoundOrNull<K, Q>>;
   /** The first position of each query, or -1. */
-  indices<Q>(queries: Q, options?: MissingOption & SignalOption): Promise<Found<K, Q>> {
+  indices<Q>(queries: Q, options?: MissingOption & SignalOption): Promise<Found<K, Q>>;
+  indices(queries: unknown, options?: SignalOption): Promise<unknown> {
     return this.#ask(callWith, 'indices', queries, options);
   }
 
@@ -77,11 +44,10 @@ export class KeyIndex<K extends Data = Data> {
     return this.#ask(callWithSignal, 'findAll', queries, options);
   }
 
-  /** Frees the index. A pending lookup gets its answer or a `TYPE` error, and later ones the error. */
+  /** Frees the index, once the pending lookups have their answers. Later ones are a `TYPE` error. */
   dispose(): void {
-    if (this.#remote) release(this.#remote);
-    forgotten.unregister(this);
-    this.#remote = null;
+    this.#table?.dispose();
+    this.#table = null;
   }
 
   /** The same as `dispose`, for `using`. */
@@ -95,14 +61,13 @@ export class KeyIndex<K extends Data = Data> {
     queries: unknown,
     options: SignalOption | undefined,
   ): Promise<never> {
-    const { handle, thread } = this.#remote ?? fail('TYPE', 'the KeyIndex has been disposed');
-    inUse.set(this, (inUse.get(this) ?? 0) + 1);
+    const table = this.#table ?? fail('TYPE', 'the KeyIndex has been disposed');
+    // A hold of its own keeps the index, though this is disposed or collected meanwhile.
+    const hold = native.KeyTable.borrow(table.share());
     try {
-      return await send<never>('askIndex', { handle, method, queries }, options, thread);
+      return await send<never>('askIndex', { id: hold.share(), method, queries }, options);
     } finally {
-      const pending = (inUse.get(this) ?? 1) - 1;
-      if (pending > 0) inUse.set(this, pending);
-      else inUse.delete(this);
+      hold.dispose();
     }
   }
 }

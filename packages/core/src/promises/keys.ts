@@ -4,22 +4,29 @@ import type { ArrayLike, Data, ItemOf, Positions, Same } from '../arrays/types.j
 import type { CellReducer, Crosstab, CrosstabOptions } from '../keys/crosstab.js';
 import type { OrderOptions } from '../keys/distinct.js';
 import type { JoinOptions } from '../keys/join.js';
-import type { MissingOption, SearchOptions } from '../keys/lookup.js';
+import type { MissingOption, NullMissingOption, SearchOptions } from '../keys/lookup.js';
 import type * as sync from '../keys/multi-index.js';
 import type { AxisOption } from '../keys/read.js';
 import type { RemapOptions, Remapped } from '../keys/remap.js';
 import type { SortOptions } from '../keys/sorting.js';
-import type { AllFound, Contained, Found } from '../keys/types.js';
+import type { AllFound, Contained, Found, FoundOrNull } from '../keys/types.js';
 import { isRecord } from '../options.js';
 import type { WeightedOptions } from '../reductions/reducers.js';
 import { call, callWith, callWithSignal, type SignalOption, splitSignal } from './call.js';
 
+/** The first position of each query among the keys, or null. */
+export function indices<K extends Data, Q>(
+  keys: K,
+  queries: Q,
+  options: NullMissingOption & AxisOption & SignalOption,
+): Promise<FoundOrNull<K, Q>>;
 /** The first position of each query among the keys, or -1. */
 export function indices<K extends Data, Q>(
   keys: K,
   queries: Q,
   options?: MissingOption & AxisOption & SignalOption,
-): Promise<Found<K, Q>> {
+): Promise<Found<K, Q>>;
+export function indices(keys: Data, queries: unknown, options?: object): Promise<unknown> {
   return callWith('indices', { keys, queries }, options);
 }
 

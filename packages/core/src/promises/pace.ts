@@ -19,11 +19,20 @@ function waitForTurn(): Promise<void> {
   return nextTurn;
 }
 
-/** Runs the steps, the first of them at once, unless the signal aborts first. */
-export async function paced<T>(steps: Steps<T>, signal: AbortSignal | undefined): Promise<T> {
+/**
+ * Runs the steps, the first of them at once, unless the signal aborts first. After each, `pause` may give
+ * something more to wait for.
+ */
+export async function paced<T>(
+  steps: Steps<T>,
+  signal: AbortSignal | undefined,
+  pause?: () => Promise<void> | undefined,
+): Promise<T> {
   for (;;) {
     if (signal?.aborted) throw signal.reason;
     const step = steps.next();
+    const paused = pause?.();
+    if (paused) await paused;
     if (step.done) return step.value;
     while (performance.now() > turnEnds) await waitForTurn();
   }

@@ -42,6 +42,8 @@ function weigh(value: unknown, limit: number, depth: number): number {
 export class Packer {
   /** The buffers that the parcels hold, and nothing else does. */
   readonly transfer = new Set<ArrayBuffer>();
+  /** About how many bytes the call reads, counted before they are copied. */
+  size = 0;
   #root: unknown;
   #runs = 0;
 
@@ -129,18 +131,18 @@ export class Packer {
 
   /** Shared memory outlives any thread and cannot be detached, so it needs no copy. */
   *#buffer(source: TypedArray, name: string, owned: boolean, shares = true): Steps<TypedArray> {
+    this.size += source.byteLength;
     if (types.isSharedArrayBuffer(source.buffer) && shares) return source;
     if (owned && !types.isSharedArrayBuffer(source.buffer)) {
       this.transfer.add(source.buffer as ArrayBuffer);
       return source;
     }
     const { length } = source;
-    const [copy, step] = [
-      allocate(typedDType(source) as ColumnDType, length),
-      STEP_BYTES / source.BYTES_PER_ELEMENT,
-    ];
+    const step = STEP_BYTES / source.BYTES_PER_ELEMENT;
+    if (length > step / 16) yield;
+    const copy = allocate(typedDType(source) as ColumnDType, length);
     for (let start = 0; start < length; start += step) {
-      if (length - start > step / 16) yield;
+      if (start > 0) yield;
       if (source.length < length) fail('TYPE', `${name} was detached or resized before it could be read`);
       copy.set(source.subarray(start, Math.min(start + step, length)) as never, start);
     }

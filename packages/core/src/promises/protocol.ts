@@ -10,7 +10,7 @@ export interface Request {
   /** The buffers in `args`, to be freed as soon as the call is done. */
   readonly buffers: readonly ArrayBuffer[];
   /** The number of the addon's flag that is set once the call is aborted. */
-  readonly stop?: number;
+  readonly stop: number;
 }
 
 export type Reply =

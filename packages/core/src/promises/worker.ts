@@ -3,6 +3,7 @@ import { MessageChannel, type MessagePort, parentPort } from 'node:worker_thread
 import { type ErrorCode, fail } from '../errors.js';
 import { GroupBy } from '../groups/group-by.js';
 import * as deckle from '../index.js';
+import { buildInto } from '../keys/index-model.js';
 import { native } from '../native.js';
 import { type GroupState, restoreGroups, storeGroups } from './group-state.js';
 import { atOnce } from './pace.js';
@@ -13,7 +14,16 @@ import type { Reply, Request } from './protocol.js';
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
 const port = parentPort as MessagePort;
-const indexes = new Map<number, deckle.KeyIndex>();
+
+/** Lends an index of the calling thread's to some work. */
+function withTable<R>(id: number, work: (table: native.KeyTable) => R): R {
+  const table = native.KeyTable.borrow(id);
+  try {
+    return work(table);
+  } finally {
+    table.dispose();
+  }
+}
 
 const operations = {
   groupBy: (keys: object, options?: object) => storeGroups(deckle.groupBy(keys, options)),
@@ -23,19 +33,10 @@ const operations = {
     const { offsets, layout, form } = GroupBy.sortByGroup(restoreGroups(state), values);
     return { offsets, items: new Bare(layout), form };
   },
-  buildIndex(handle: number, keys: object, options?: object) {
-    const index = new deckle.KeyIndex(keys, options);
-    indexes.set(handle, index);
-    return index.length;
-  },
-  askIndex(handle: number, method: string, ...args: unknown[]) {
-    const index = indexes.get(handle) ?? fail('TYPE', 'the KeyIndex has been disposed');
-    return (index as unknown as Methods)[method](...args);
-  },
-  dropIndex(handle: number) {
-    indexes.get(handle)?.dispose();
-    indexes.delete(handle);
-  },
+  buildIndex: (id: number, keys: object, options?: object) =>
+    withTable(id, (table) => buildInto(table, keys, options)),
+  askIndex: (id: number, method: string, ...args: unknown[]) =>
+    withTable(id, (table) => (deckle.KeyIndex.over(table) as unknown as Methods)[method](...args)),
 };
 const functions = { ...deckle, ...operations } as unknown as Methods;
 

@@ -19,6 +19,7 @@ import { writeResult } from './results.js';
 export type { Step } from '../engine/run.js';
 export { isUsageError } from '../errors.js';
 export { spelledWithFlags } from './flag-spelling.js';
+export { isSavedIndex, openSavedIndex, type SavedIndex } from './saved-index.js';
 export { joinStep, windowStep } from './steps.js';
 export type { Hooks, Reading, Recipe };
 

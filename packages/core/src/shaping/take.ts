@@ -1,10 +1,11 @@
+import { deferringChecks, hasSoundOffsets } from '../arrays/offsets.js';
 import { type Input, read, readArray } from '../arrays/read.js';
 import type { Data } from '../arrays/types.js';
 import { wire } from '../arrays/wire.js';
 import { checkRows, fail, show } from '../errors.js';
 import { toInt32 } from '../layouts/convert.js';
 import { firstValue } from '../layouts/decode.js';
-import { depthOf, type Layout, type Numbers, numbers, rows } from '../layouts/layout.js';
+import { depthOf, isValid, type Layout, type Numbers, numbers, rows } from '../layouts/layout.js';
 import { sequence, takeColumns, take as takeItems } from '../layouts/take.js';
 import { unify } from '../layouts/unify.js';
 import { allocate } from '../memory.js';
@@ -26,6 +27,9 @@ import type { AxisOption, PositionsArgument, Taken } from './types.js';
 
 /** More positions than this are shared among the threads, where fewer are taken a list at a time. */
 const MOST_COLUMNS = 2 ** 16;
+
+/** Checking the offsets of one item here takes as long as the addon takes for this many. */
+const FEW_IN = 128;
 
 function asPositions(leaves: Layout, name: string): Numbers {
   const flat = unify(leaves, name);
@@ -69,6 +73,18 @@ function itemsAt(outer: Level, tuples: readonly Numbers[], count: number, axis: 
   return takeItems(items, found);
 }
 
+/** Whether some positions are so few that checking their own offsets beats checking all, and those are sound. */
+function areFewAndSound(layout: Layout, positions: Numbers): boolean {
+  if (positions.length > layout.length / FEW_IN) return false;
+  return (positions.data as Int32Array).every((position, at) => {
+    const item = position < 0 ? position + layout.length : position;
+    return (
+      !isValid(positions, at) ||
+      (item >= 0 && item < layout.length && hasSoundOffsets(layout, item, item + 1))
+    );
+  });
+}
+
 /** The leaves of each list of positions, and the levels that they share: none if all are scalars. */
 function paired(positions: readonly Input[]): { tuples: Numbers[]; levels: Level[] } {
   const arrays = positions.filter(({ form }) => form !== 'scalar');
@@ -94,7 +110,7 @@ export function take<T extends Data, P extends PositionsArgument[]>(
 ): Taken<T, P>;
 export function take(x: unknown, ...given: unknown[]): unknown {
   const options = isRecord(given.at(-1)) ? (given.pop() as AxisOption) : undefined;
-  const input = readArray(x, 'x');
+  const [input, checks] = deferringChecks(() => readArray(x, 'x'));
   const axis = axisIn(input, readOptions(options, ['axis']).axis ?? 0);
   if (given.length === 0) fail('TYPE', 'take needs positions after x');
   if (axis + given.length > reachOf(input))
@@ -105,6 +121,8 @@ export function take(x: unknown, ...given: unknown[]): unknown {
   const nameOf = (at: number): string => (given.length > 1 ? `positions[${at}]` : 'positions');
   const { tuples, levels } = paired(given.map((positions, at) => read(positions, nameOf(at))));
   const count = levels.at(-1)?.items.length ?? 1;
+  if (checks.length > 0 && !(axis === 0 && areFewAndSound(input.layout, tuples[0])))
+    for (const check of checks) check();
   const picked = mapAxis(input, axis, (level) => {
     const items = itemsAt(level, tuples, count, axis);
     if (levels.length === 0) return items;

@@ -1,0 +1,55 @@
+// Builds the addons of a release on one machine, with zig as the linker.
+//
+//   node scripts/cross-build.js TARGET FOLDER
+import { execFileSync, spawnSync } from 'node:child_process';
+import { copyFileSync, mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { parseTriple } from '@napi-rs/cli';
+import { checkAddon, RELEASE_GLIBC } from './check-addon.js';
+
+const root = resolve(import.meta.dirname, '..');
+
+export const CROSS_TARGETS = [
+  'x86_64-unknown-linux-gnu',
+  'aarch64-unknown-linux-gnu',
+  'x86_64-apple-darwin',
+  'aarch64-apple-darwin',
+];
+
+/** What the compiler is told besides, for the last crate only. */
+function flagsFor(/** @type {string} */ target) {
+  // A dependency names CoreFoundation, though the addon calls nothing in it. An empty stub spares the SDK.
+  if (target.endsWith('-darwin'))
+    return [
+      '-L',
+      `framework=${join(import.meta.dirname, 'frameworks')}`,
+      '-Clink-arg=-Wl,-dead_strip_dylibs',
+    ];
+  return [];
+}
+
+/** @type {(target: string, folder: string) => string} Builds one addon into a folder, and gives its path. */
+export function crossBuild(target, folder) {
+  if (spawnSync('cargo-zigbuild', ['--version']).status !== 0)
+    throw new Error(
+      'cross-building needs zig and cargo-zigbuild: pip install ziglang cargo-zigbuild, or else release with --local',
+    );
+  const targetDir = resolve(process.env.CARGO_TARGET_DIR ?? join(root, 'target'), 'cross');
+  const versioned = target.endsWith('-linux-gnu') ? `${target}.${RELEASE_GLIBC}` : target;
+  const options = ['--release', '--locked', '--package', 'deckle-napi', '--target-dir', targetDir];
+  // With musl, Rust links the C library statically unless it is told not to, and then makes no shared library.
+  const env = target.endsWith('-musl') ? { RUSTFLAGS: '-Ctarget-feature=-crt-static' } : {};
+  execFileSync('cargo-zigbuild', ['rustc', ...options, '--target', versioned, '--', ...flagsFor(target)], {
+    cwd: root,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 2, 2],
+  });
+  const library = `libdeckle_napi.${target.endsWith('-darwin') ? 'dylib' : 'so'}`;
+  const addon = join(folder, `deckle.${parseTriple(target).platformArchABI}.node`);
+  mkdirSync(folder, { recursive: true });
+  copyFileSync(join(targetDir, target, 'release', library), addon);
+  return addon;
+}
+
+if (process.argv[1] === import.meta.filename)
+  console.log(checkAddon(crossBuild(process.argv[2], process.argv[3]), RELEASE_GLIBC));
