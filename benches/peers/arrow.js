@@ -1,8 +1,8 @@
 // Tables go into Polars and DuckDB, and their results come out, as Arrow. Neither step is timed.
 
 /** @typedef {{ bytes: Uint8Array, width: number }} Blobs Binary values of one size. */
-/** @typedef {ArrayBufferView | import('../data/lists.js').Lists | Blobs} Column */
-/** @typedef {Record<string, Record<string, Column>>} Tables */
+/** @typedef {ArrayBufferView | import('../data/lists.js').Lists | Blobs | import('deckle').Column<'string'>} Column */
+/** @typedef {Record<string, Record<string, Column> | string>} Tables Each is columns, or the path of an Arrow file. */
 
 const DEFINITIONS = `import pyarrow as pa
 def binary_column(data, width):
@@ -33,10 +33,17 @@ export function arrowTables(tables) {
   };
   const source = (column) => {
     if (ArrayBuffer.isView(column)) return send(column);
+    if (column.dtype === 'string') {
+      const validity = column.validity ? `pa.py_buffer(${send(column.validity)})` : 'None';
+      const buffers = [column.offsets, column.values].map((array) => `pa.py_buffer(${send(array)})`);
+      return `pa.StringArray.from_buffers(${column.length}, ${buffers.join(', ')}, ${validity})`;
+    }
     if (column.bytes) return `binary_column(${send(column.bytes)}, ${column.width})`;
     return `pa.ListArray.from_arrays(${send(column.offsets)}, ${send(column.values)})`;
   };
   const statements = Object.entries(tables).map(([table, columns]) => {
+    if (typeof columns === 'string')
+      return `tables['${table}'] = pa.ipc.open_file(pa.OSFile(${JSON.stringify(columns)})).read_all().combine_chunks()`;
     const fields = Object.entries(columns).map(([name, column]) => `'${name}': ${source(column)}`);
     return `tables['${table}'] = pa.table({${fields.join(', ')}})`;
   });

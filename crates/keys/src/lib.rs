@@ -18,6 +18,6 @@ mod words;
 pub use alike::{confirm_each, flat_rows};
 pub use compare::{compare, equal, holds_null, is_nullable};
 pub use group::{Distinct, Groups, distinct, group, relabel, slots};
-pub use lookup::{How, find_all, indices, join, packed_index};
-pub use order::{argsort, invert, searchsorted, top_rows};
+pub use lookup::{How, find_all, indices, join, leaders, packed_index};
+pub use order::{argsort, invert, searchsorted, sort_values, top_rows};
 pub use words::BLOCK;

@@ -1,4 +1,5 @@
 import { asColumns, asRecords, atOnce, type Delivered, inTurns } from '../engine/delivery.js';
+import { collectNow } from '../engine/now.js';
 import { type Recipe, Run, type Step, sourcesOf } from '../engine/run.js';
 import { fail, show } from '../errors.js';
 import { checkInside, INSIDE } from '../inside.js';
@@ -6,6 +7,7 @@ import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
 import type { Files } from '../io/read.js';
 import { type Destination, Target } from '../io/target.js';
 import type { Numbers } from '../layouts/layout.js';
+import { plainArray } from '../memory.js';
 import { integer, isRecord, oneOf, readOptions } from '../options.js';
 import { assignmentsOf, checkList, namesOf, someNamesOf, textOf } from './arguments.js';
 import { writeResult } from './results.js';
@@ -25,11 +27,13 @@ import type {
   How,
   Joined,
   JoinOptions,
+  KeyOf,
   KnownKeys,
   NameOf,
   Names,
   On,
   OneKey,
+  Picked,
   PivotOptions,
   QueryWriteOptions,
   ResultOptions,
@@ -88,7 +92,7 @@ export class Query<Row = AnyRow> {
    * Chooses, renames and orders columns.
    * @example query(sales).select(['city', { total: 'price * qty' }])
    */
-  select<const List extends Names<NameOf<Row> | Expressions>>(
+  select<const List extends Names<KeyOf<Row> | Expressions>>(
     columns: List,
     ...surplus: []
   ): Query<Selected<Row, List extends readonly (infer Item)[] ? Item : List>> {
@@ -114,17 +118,17 @@ export class Query<Row = AnyRow> {
    * A row for each key, with its aggregates, as `Aggregator` gives them. With no keys, one row for the whole table.
    * @example query(sales).group('city', { n: 'count()', total: 'sum(price * qty)' })
    */
-  group<const Key extends NameOf<Row>, const Name extends string>(
+  group<const Key extends KeyOf<Row>, const Name extends string>(
     by: Names<Key>,
     aggregates: Readonly<Record<Name, string>>,
     options?: GroupOptions,
-  ): Query<Flat<Pick<Row, Key> & Record<Name, unknown>>> {
+  ): Query<Flat<Picked<Row, Key> & Record<Name, unknown>>> {
     const assignments = assignmentsOf(aggregates, 'aggregates');
     return this.#then({ kind: 'group', names: namesOf(by, 'by'), assignments, isSorted: isSorted(options) });
   }
 
   /** The distinct rows, or with `on` the first whole row of each key. */
-  unique(on?: Names<NameOf<Row>>, options?: GroupOptions): Query<Row> {
+  unique(on?: Names<KeyOf<Row>>, options?: GroupOptions): Query<Row> {
     checkList(on, [], 'unique');
     return this.#then({
       kind: 'unique',
@@ -137,13 +141,13 @@ export class Query<Row = AnyRow> {
    * The rows in a stable order, with nulls last. A minus makes a key descend, unless a column has that very name.
    * @example query(sales).sort(['city', '-price'])
    */
-  sort(by: Names<NameOf<Row> | `-${NameOf<Row>}`>, ...surplus: []): Query<Row> {
+  sort(by: Names<KeyOf<Row> | `-${KeyOf<Row>}`>, ...surplus: []): Query<Row> {
     checkList(by, surplus, 'sort');
     return this.#then({ kind: 'sort', names: namesOf(by, 'by') });
   }
 
   /** The first rows, or the first of each key. It stops reading when it can, and after `sort` keeps only the candidates. */
-  head(count: number, options?: HeadOptions<NameOf<Row>>): Query<Row> {
+  head(count: number, options?: HeadOptions<KeyOf<Row>>): Query<Row> {
     const { per = [] } = readOptions(options, ['per']);
     return this.#then({ kind: 'head', count: integer(count, 'count', 0), names: namesOf(per, 'per') });
   }
@@ -181,7 +185,7 @@ export class Query<Row = AnyRow> {
    */
   window<const Name extends string>(
     columns: Readonly<Record<Name, string>>,
-    options?: WindowOptions<NameOf<Row>>,
+    options?: WindowOptions<KeyOf<Row>>,
   ): Query<Flat<Without<Row, Name> & Record<Name, unknown>>> {
     return this.#then({ ...windowStep(options), assignments: assignmentsOf(columns, 'columns') });
   }
@@ -191,7 +195,7 @@ export class Query<Row = AnyRow> {
    * @example query(sales).pivot({ rows: 'city', columns: 'month', value: 'sum(price)' })
    */
   pivot<const Key extends NameOf<Row> = never>(
-    options: PivotOptions<Key, NameOf<Row>>,
+    options: PivotOptions<Key, KeyOf<Row>>,
   ): Query<Pick<Row, Key> & AnyRow> {
     const { rows = [], columns, value } = readOptions(options, ['rows', 'columns', 'value']);
     return this.#then({
@@ -233,10 +237,10 @@ export class Query<Row = AnyRow> {
   }
 
   #runNow(name: string, isPositions: boolean): Delivered {
-    if (!sourcesOf(this.#recipe).every(({ isInMemory }) => isInMemory))
+    if (!sourcesOf(this.#recipe).every(({ table }) => table))
       fail('TYPE', `${name}Sync is for sources in memory; await ${name}() for files and batches`);
     this.#recipe.source.signal?.throwIfAborted();
-    return this.#run(undefined).collectNow(isPositions);
+    return collectNow(this.#recipe, this.#recipe.source.records, isPositions);
   }
 
   /** The caller's own objects, if the result is some of them. */
@@ -247,7 +251,9 @@ export class Query<Row = AnyRow> {
   }
 
   static #pick(records: ArrayLike<unknown>, { columns: [{ layout }] }: Delivered): unknown[] {
-    return Array.from((layout as Numbers).data as Int32Array, (row) => records[row]);
+    const [rows, picked] = [(layout as Numbers).data as Int32Array, plainArray(layout.length)];
+    for (let at = 0; at < rows.length; at++) picked[at] = records[rows[at]];
+    return picked;
   }
 
   /** The result as columns, computed off the event loop. */
