@@ -3,6 +3,7 @@
 //! A [`File`] is read in passes. A pass cuts it into pieces on one thread, and any thread then decodes a piece.
 
 pub mod arrow;
+#[cfg(unix)]
 pub mod attributes;
 pub mod cells;
 mod column;

@@ -6,11 +6,15 @@ import type { ColumnDType } from '../dtypes.js';
 import type { HoldsRecords, IsColumns, Levels } from './types.js';
 
 type Simple<T> = { [Name in keyof T]: T[Name] } & {};
-type PlainItem<T> = Plain<T> extends readonly (infer Item)[] ? Item : unknown;
+type PlainItem<T> = T extends { toArray(): (infer Item)[] }
+  ? Item
+  : T extends Iterable<infer Item>
+    ? Plain<Item>
+    : unknown;
 type IsUnion<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
 
 /** One row of `K`, as plain data. */
-export type Row<K> = object extends K
+export type Row<K> = [keyof K] extends [never]
   ? unknown
   : K extends Iterable<unknown>
     ? PlainItem<K>
@@ -34,7 +38,7 @@ export type KeysFor<K, On, Q> = [On] extends [never]
 type LeafOf<V> = V extends readonly (infer Item)[] ? LeafOf<Item> : V;
 
 /** Values of type `V` and nulls, in the container that holds them. */
-type Packed<V> = unknown extends V
+type Packed<V> = [keyof NonNullable<V>] extends [never]
   ? Column | Ragged | unknown[]
   : [LeafOf<V>] extends [Scalar]
     ? [NonNullable<V>] extends [Scalar]
