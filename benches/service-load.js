@@ -35,9 +35,12 @@ const memory = (pids, kind) =>
 /** @type {(agent: Agent, path: string, body?: unknown) => Promise<unknown>} */
 const ask = (agent, path, body) =>
   new Promise((resolve, reject) => {
-    request(origin + path, { agent, method: body ? 'POST' : 'GET' }, (response) => resolve(json(response)))
-      .on('error', reject)
-      .end(body && JSON.stringify(body));
+    const sent = request(origin + path, { agent, method: body ? 'POST' : 'GET' }, (response) =>
+      resolve(json(response)),
+    );
+    // The server may close an idle connection just as it is used again.
+    sent.on('error', (error) => (sent.reusedSocket ? resolve(ask(agent, path, body)) : reject(error)));
+    sent.end(body && JSON.stringify(body));
   });
 
 /** One in six is absent. */
