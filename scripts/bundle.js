@@ -110,6 +110,9 @@ export async function bundleCommand() {
     external: [/^node:/, /^@deckle\//, 'commander'],
     platform: 'node',
     plugins: [PORTABLE],
+    transform: {
+      define: { VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
+    },
     output: { ...OUTPUT, dir, paths },
   });
   markCommonJs(dir);

@@ -128,6 +128,12 @@ test('a field named __proto__ or constructor is an ordinary one', (t) => {
   t.is(JSON.stringify(index.get([rows[0], {}])), JSON.stringify(rows));
 });
 
+test('a name keeps its lone surrogates', (t) => {
+  const row = { '\ud800': 1, '\udc00': 2, '\uffffd800': { '😀\ud83d': 3 } };
+  t.deepEqual(new KeyIndex([row]).get([row]), [row]);
+  t.deepEqual(new KeyIndex([row], { on: '\udc00' }).get(2), row);
+});
+
 test('without on, get gives the key', (t) => {
   t.deepEqual(new KeyIndex(['a', 'b']).get(['b', 'z']), ['b', null]);
   t.is(new KeyIndex(BigInt64Array.of(5n)).get(5), 5n);
@@ -188,6 +194,8 @@ test('bad tables, names and queries are refused by name', (t) => {
   refuses(t, () => index.enrich('east'), 'TYPE', /rows must be/);
   refuses(t, () => new KeyIndex(STOCK, { on: 'sku' }).enrich([{ sku: [1] }]), 'SHAPE', /levels/);
   refuses(t, () => new KeyIndex(STOCK).enrich(STOCK), 'TYPE', /built with on/);
+  for (const note of [5, [1]])
+    refuses(t, () => index.enrich({ shop: ['a', 'b'], sku: [1, 2], note }), 'SHAPE', /rows\.note/);
   const cyclic = [];
   cyclic.push(cyclic);
   refuses(t, () => index.get(cyclic), 'LIMIT', /cyclic/);

@@ -24,6 +24,9 @@ import { window } from './commands/window.js';
 import { codeOf, describe } from './errors.js';
 import { print } from './print.js';
 
+/** The package's version, which the build puts here. */
+declare const VERSION: string;
+
 const AFTERWORD = `
 Files may be CSV, TSV, JSON, NDJSON, Parquet, Arrow, NPY, NPZ, PNG or xlsx, and
 compressed with gzip or zstd. '-' is standard input. Several files, a folder
@@ -73,7 +76,7 @@ const STEPS: readonly StepDefinition<never>[] = [
 function programOf(links: Link[]): Command {
   const program = new Command('deckle')
     .description('Find, group, join and compute on data files, at native speed.')
-    .version(require('../package.json').version)
+    .version(VERSION)
     .addHelpText('after', AFTERWORD)
     .configureOutput({
       writeOut: (text) => void print(text).catch(reportOnce),

@@ -2,6 +2,7 @@
 import { columnNames, columnsFrom } from '../arrays/column-order.js';
 import { container } from '../arrays/container.js';
 import type { Form } from '../arrays/read.js';
+import { fail, show } from '../errors.js';
 import { decode, decodeItem } from '../layouts/decode.js';
 import { type Fields, fields, type Layout } from '../layouts/layout.js';
 import type { Queries } from './queries.js';
@@ -56,6 +57,14 @@ export function enrichRecords(records: readonly Row[], names: readonly string[],
 export function enrichColumns(columns: Row, names: readonly string[], others: Fields): Row {
   const fresh = freshNames(names, (name) => Object.hasOwn(columns, name));
   const own = columnNames(columns).map((name) => [name, columns[name]] as const);
+  for (const [name, column] of own) {
+    const isArray = typeof column === 'object' && column !== null;
+    if (!isArray || ('length' in column && column.length !== others.length))
+      fail(
+        'SHAPE',
+        `the keys in rows are columns of ${others.length} items, but rows.${name} is ${show(column)}`,
+      );
+  }
   const form = formOfColumns(columns);
   return columnsFrom([
     ...own,

@@ -25,6 +25,24 @@ export interface IndexModel {
   readonly places: readonly number[] | undefined;
 }
 
+/** An index holds names as UTF-8, so a lone surrogate, or U+FFFF, goes as U+FFFF and its four digits. */
+function escaped(name: string): string {
+  return name.replace(/[\p{Surrogate}\uffff]/gu, (unit) => `\uffff${unit.charCodeAt(0).toString(16)}`);
+}
+
+function unescaped(name: string): string {
+  return name.replace(/\uffff([\da-f]{4})/g, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
+}
+
+function toIndex(layout: Layout): native.Wire {
+  return wire(layout, true).map((word) => (typeof word === 'string' ? escaped(word) : word));
+}
+
+/** Rows as an index gives them. */
+export function fromIndex(words: native.Flat): Layout {
+  return unwire(words.map((word) => (typeof word === 'string' ? unescaped(word) : word)));
+}
+
 function readOn(on: unknown): string[] {
   const names: unknown[] = Array.isArray(on) ? [...on] : [on];
   if (names.length === 0 || !names.every((name) => typeof name === 'string'))
@@ -73,7 +91,7 @@ export function buildInto(
   if (on === undefined) {
     const keys = readKeys(value, 'keys', axis);
     const origin = { form: JSON.stringify(keys.form), axis: keys.axis };
-    table.build(wire(keys.split, true), wire(keys.layout, true), origin);
+    table.build(toIndex(keys.split), toIndex(keys.layout), origin);
     return;
   }
   if ((axis ?? 0) !== 0) fail('RANGE', `axis is ${show(axis)}, but with on it must be 0`);
@@ -83,7 +101,7 @@ export function buildInto(
   // This refuses a key field that mixes kinds. The other fields may.
   keysOf(given, places);
   const origin = { on: places, form: JSON.stringify(given.form), axis: 0 };
-  table.build(wire(splitTuples(given.layout), true), wire(given.layout, true), origin);
+  table.build(toIndex(splitTuples(given.layout)), toIndex(given.layout), origin);
 }
 
 function isFormOf(form: unknown, layout: Layout): form is Form {
@@ -93,7 +111,7 @@ function isFormOf(form: unknown, layout: Layout): form is Form {
 
 export function modelOf(table: native.KeyTable): IndexModel {
   const [length, { on: places, form: text, axis }, words] = table.describe();
-  const [layout, stored]: [Layout, unknown] = [unwire(words), JSON.parse(text)];
+  const [layout, stored]: [Layout, unknown] = [fromIndex(words), JSON.parse(text)];
   const form = isFormOf(stored, layout)
     ? stored
     : fail('PARSE', `the index is damaged: its form is ${show(stored)}`);

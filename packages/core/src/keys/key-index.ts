@@ -7,7 +7,7 @@ import { flag, isRecord, noOptions, readOptions } from '../options.js';
 import type { SignalOption } from '../promises/call.js';
 import { enrichColumns, enrichRecord, enrichRecords, formOfColumns, writeRows } from './fetched.js';
 import { openTable } from './index-file.js';
-import { buildInto, type IndexModel, type KeyIndexOptions, modelOf } from './index-model.js';
+import { buildInto, fromIndex, type IndexModel, type KeyIndexOptions, modelOf } from './index-model.js';
 import type { Enriched, Fetched, FieldOf, KeysFor } from './index-types.js';
 import {
   type Missing,
@@ -189,7 +189,7 @@ export class KeyIndex<K extends Data = Data, On extends string = never> {
   }
 
   #take(batch: Keys, places?: number[]): Layout {
-    return unwire(this.#live().take(this.#positions(batch), places));
+    return fromIndex(this.#live().take(this.#positions(batch), places));
   }
 }
 

@@ -4,13 +4,12 @@
  */
 import { Buffer } from 'node:buffer';
 import { types } from 'node:util';
-import { unwire } from '../arrays/wire.js';
 import { decodeItem } from '../layouts/decode.js';
 import type { Layout } from '../layouts/layout.js';
 import { readText, writeCodePoints } from '../layouts/text.js';
 import type { native } from '../native.js';
 import { isRecord } from '../options.js';
-import type { IndexModel } from './index-model.js';
+import { fromIndex, type IndexModel } from './index-model.js';
 
 const CELLS = 512;
 /** Longer strings and rows take the general path, whose fixed cost they outweigh. */
@@ -94,7 +93,7 @@ export class SingleLookup {
   readonly #template: Record<string, unknown>;
 
   constructor(table: native.KeyTable, { on, places, length }: IndexModel) {
-    const shape = unwire(table.take(new Int32Array(0)));
+    const shape = fromIndex(table.take(new Int32Array(0)));
     const columns = places?.map((at) => columnsOf(shape)[at]) ?? columnsOf(shape);
     const isRow = shape.kind === 'rows' && shape.size <= LONGEST && shape.items.kind === 'numbers';
     const parts = isRow ? Array<Layout>(shape.size).fill(shape.items) : columns;
@@ -121,7 +120,7 @@ export class SingleLookup {
     const row = kinds ? this.#table.fetch(cells) : this.#table.first(cells);
     if (row === -1) return null;
     if (!kinds || row < 0)
-      return decodeItem(unwire(this.#table.take(Int32Array.of(row < 0 ? -2 - row : row))), 0);
+      return decodeItem(fromIndex(this.#table.take(Int32Array.of(row < 0 ? -2 - row : row))), 0);
     const [values, shape] = [readRow(kinds), this.#shape];
     if (shape.kind !== 'fields') return values[0];
     if (shape.names === null) return values;

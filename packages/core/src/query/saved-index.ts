@@ -1,11 +1,10 @@
 /** A saved index as the source of a query. It is a table whose columns are copied from the file as they are used. */
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { unwire } from '../arrays/wire.js';
 import type { Source } from '../engine/run.js';
 import { Feed, type Table, tableOfLayout } from '../engine/tables.js';
 import { tabulate } from '../io/tabulate.js';
 import { openTable } from '../keys/index-file.js';
-import { modelOf } from '../keys/index-model.js';
+import { fromIndex, modelOf } from '../keys/index-model.js';
 import type { Fields, Layout } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
 import { sequence } from '../layouts/take.js';
@@ -40,7 +39,7 @@ export function isSavedIndex(path: string): boolean {
 export function openSavedIndex(name: string): SavedIndex {
   const index = openTable(name, false);
   const { length, names, on } = modelOf(index);
-  const rows = (places?: number[]): Layout => unwire(index.take(sequence(length), places));
+  const rows = (places?: number[]): Layout => fromIndex(index.take(sequence(length), places));
   const column = (own: string): Layout | undefined =>
     names.includes(own) ? asLists((rows([names.indexOf(own)]) as Fields).fields[0]) : undefined;
   const isArray = names.length === 0;
