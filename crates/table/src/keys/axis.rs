@@ -16,10 +16,14 @@ use crate::schema::Field;
 pub struct Point(f64, f64);
 
 impl Point {
-    /// As `<=`, with no branch.
     #[inline(always)]
-    pub fn is_at_most(self, other: Self) -> bool {
-        (self.0 < other.0) | ((self.0 == other.0) & (self.1 <= other.1))
+    pub fn near(self) -> f64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn is_coarse(self) -> bool {
+        self.1 == 0.0
     }
 
     /// How far this lies past another.
