@@ -11,6 +11,7 @@ import { filter } from './commands/filter.js';
 import { find } from './commands/find.js';
 import { group } from './commands/group.js';
 import { head } from './commands/head.js';
+import { index } from './commands/index.js';
 import { info } from './commands/info.js';
 import { join } from './commands/join.js';
 import { pivot } from './commands/pivot.js';
@@ -22,6 +23,9 @@ import { unique } from './commands/unique.js';
 import { window } from './commands/window.js';
 import { codeOf, describe } from './errors.js';
 import { print } from './print.js';
+
+/** The package's version, which the build puts here. */
+declare const VERSION: string;
 
 const AFTERWORD = `
 Files may be CSV, TSV, JSON, NDJSON, Parquet, Arrow, NPY, NPZ, PNG or xlsx, and
@@ -72,7 +76,7 @@ const STEPS: readonly StepDefinition<never>[] = [
 function programOf(links: Link[]): Command {
   const program = new Command('deckle')
     .description('Find, group, join and compute on data files, at native speed.')
-    .version(require('../package.json').version)
+    .version(VERSION)
     .addHelpText('after', AFTERWORD)
     .configureOutput({
       writeOut: (text) => void print(text).catch(reportOnce),
@@ -88,7 +92,7 @@ function programOf(links: Link[]): Command {
     );
     command.action(() => void links.push({ definition, command }));
   }
-  for (const command of [find, set, sample, convert, info]) register(program, command);
+  for (const command of [find, index, set, sample, convert, info]) register(program, command);
   return program;
 }
 
