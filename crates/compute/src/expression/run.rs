@@ -187,11 +187,14 @@ impl<'a> Job<'a> {
             .collect();
         let text_size = if lowering.graph.routines.is_empty() { 0 } else { self.text_size() };
         let plan = Plan::new(&lowering.graph, len, text_size, stored, &kept);
+        let stop = parallel::watched();
         let run = |range: Range<usize>, mut piece: Piece<'_>, mut bits: Option<&mut [u8]>| {
             let mut machine = Machine::new(&plan, &self.operands, frame)?;
             let mut gathered = S::default();
             let mut block = range.start..range.start;
             while block.end < range.end {
+                // One task of a long expression may take minutes.
+                parallel::check(&stop)?;
                 block = block.end..range.end.min(block.end + plan.block);
                 machine.run(block.clone(), &mut piece)?;
                 for check in checks {
