@@ -256,7 +256,7 @@ impl Running {
         validity: Option<&[u8]>,
     ) -> Result<()> {
         let dtype = data.dtype();
-        let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.len() == 0;
+        let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.is_empty();
         if !(self.dtypes.contains(&dtype) || (is_blank && dtype == DType::F64)) {
             self.dtypes.push(dtype);
         }

@@ -306,7 +306,7 @@ fn by_keys<K: Key>(data: Data<'_>, out: &mut [u8], descending: bool) -> Result<(
 /// A sorted copy, the same to the bit as a stable sort gives.
 pub fn sort_values<'h>(data: Data<'_>, descending: bool, heap: &'h dyn Heap) -> Result<Data<'h>> {
     let dtype = data.dtype();
-    if data.len() < 1 << 12 && dtype.size() < 4 || data.len() == 0 {
+    if data.len() < 1 << 12 && dtype.size() < 4 || data.is_empty() {
         let arena = deckle_array::Arena::default();
         return deckle_array::take::rows(
             data,

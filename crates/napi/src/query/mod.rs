@@ -4,5 +4,5 @@ pub mod aggregator;
 pub mod delivery;
 pub mod job;
 pub mod line;
-mod now;
+pub mod now;
 pub mod request;
