@@ -110,3 +110,20 @@ test('products of every outline and stride agree with three loops', (t) => {
     ]);
   }
 });
+
+test('large complex matrices multiply as their parts do, transposed or not', (t) => {
+  const random = seeded(3);
+  const draw = (shape) =>
+    asarray({
+      data: Float64Array.from({ length: 2 * shape[0] * shape[1] }, () => random(19) - 9),
+      shape,
+      dtype: 'complex128',
+    });
+  for (const [a, b] of [
+    [draw([70, 33]), draw([33, 21])],
+    [draw([33, 70]).transpose(), draw([21, 33]).transpose()],
+  ]) {
+    const rows = a.toArray().map((row) => dot(row, b).toArray());
+    t.is(JSON.stringify(dot(a, b).toArray()), JSON.stringify(rows));
+  }
+});

@@ -1,7 +1,6 @@
 //! Rearranging arrays, and the work along an axis that is not a reduction.
 
 pub mod cumsum;
-pub mod dot;
 pub mod join;
 pub mod locate;
 pub mod mask;

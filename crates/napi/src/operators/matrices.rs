@@ -1,8 +1,8 @@
 //! Products with dense and sparse float64 matrices, and solving with dense ones.
 
 use deckle_array::{Buckets, Data, Heap};
-use deckle_numerics::algebra::dense::Dense;
 use deckle_numerics::algebra::lu::{self, Factors};
+use deckle_numerics::algebra::product;
 use deckle_numerics::algebra::sparse::Sparse;
 use napi::{Env, Result};
 use napi_derive::napi;
@@ -22,10 +22,10 @@ pub fn dense_product(
     transposed: bool,
 ) -> Result<()> {
     call(env, |_| {
-        let [rows, columns, width] = std::array::from_fn(|at| sizes[at] as usize);
+        let sizes = std::array::from_fn(|at| sizes[at] as usize);
         // SAFETY: both other arrays are listed.
         let out = unsafe { output(out, &[Some(x.data), Some(values.data)]) }?;
-        Dense { values: input(values)?, rows, columns }.multiply(transposed, input(x)?, width, out)
+        product::apply(input(values)?, sizes, transposed, input(x)?, out)
     })
 }
 

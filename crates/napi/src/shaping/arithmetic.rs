@@ -2,7 +2,8 @@
 
 use deckle_array::{Data, Strided};
 use deckle_compute::reduce::{Groups, Values};
-use deckle_compute::shaping::{Level, cumsum, dot};
+use deckle_compute::shaping::{Level, cumsum};
+use deckle_numerics::algebra::product::product;
 use napi::{Env, Result};
 use napi_derive::napi;
 
@@ -50,5 +51,5 @@ pub fn strided_product<'env>(
     b_view: Vec<i64>,
     complex: bool,
 ) -> Result<Typed<'env>> {
-    call(env, |heap| heap.typed(dot::product(&matrix(a, &a_view), &matrix(b, &b_view), complex, heap)?))
+    call(env, |heap| heap.typed(product(&matrix(a, &a_view), &matrix(b, &b_view), complex, heap)?))
 }

@@ -1,13 +1,16 @@
 //! Solving with a square real matrix, by Gaussian elimination with row exchanges.
 
+use std::ops::Range;
+
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, Scratch, simd};
 
 use ndarray::linalg::general_mat_mul;
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, s};
 
+use super::add_scaled;
 use super::check_len;
-use super::dense::{add_scaled, dot};
+use super::product::inner_product;
 
 /// Columns eliminated together, so that the rest of the matrix is read once for all of them.
 const PANEL: usize = 64;
@@ -27,19 +30,44 @@ fn scale_for(largest: f64) -> f64 {
     (-largest.log2().floor()).clamp(-1022.0, 1022.0).exp2()
 }
 
+/// The bits of magnitudes order as they do, with NaN above all.
+#[inline(always)]
+fn largest(values: &[f64]) -> u64 {
+    values.iter().fold(0, |most, value| most.max(value.abs().to_bits()))
+}
+
 fn equilibrate(matrix: &mut [f64], rows: &mut [f64], columns: &mut [f64]) {
     let size = rows.len().max(1);
     columns.fill(0.0);
-    for (row, scale) in matrix.chunks_mut(size).zip(rows) {
-        *scale = scale_for(row.iter().fold(0.0, |largest, value| value.abs().max(largest)));
-        for (value, largest) in row.iter_mut().zip(&mut *columns) {
-            *value *= *scale;
-            *largest = largest.max(value.abs());
+    simd::widest(
+        #[inline(always)]
+        || {
+            for (row, out) in matrix.chunks(size).zip(&mut *rows) {
+                let scale = scale_for(f64::from_bits(largest(row)));
+                row.iter()
+                    .zip(&mut *columns)
+                    .for_each(|(value, most)| *most = most.max((value * scale).abs()));
+                *out = scale;
+            }
+            columns.iter_mut().for_each(|most| *most = scale_for(*most));
+            for (row, &own) in matrix.chunks_mut(size).zip(&*rows) {
+                row.iter_mut().zip(&*columns).for_each(|(value, scale)| *value = *value * own * scale);
+            }
+        },
+    );
+}
+
+/// Visits each value of a panel in its rows and in its columns, a few rows at a time so that both stay in the cache.
+#[inline(always)]
+fn each_pair(rows: &mut [f64], panel: Range<usize>, columns: &mut [f64], visit: impl Fn(&mut f64, &mut f64)) {
+    let height = columns.len() / panel.len();
+    let size = rows.len() / height;
+    for (first, band) in (0..).step_by(8).zip(rows.chunks_mut(8 * size)) {
+        for (at, column) in panel.clone().zip(columns.chunks_mut(height)) {
+            band.chunks_exact_mut(size)
+                .zip(&mut column[first..])
+                .for_each(|(row, value)| visit(&mut row[at], value));
         }
-    }
-    columns.iter_mut().for_each(|largest| *largest = scale_for(*largest));
-    for row in matrix.chunks_mut(size) {
-        row.iter_mut().zip(&*columns).for_each(|(value, scale)| *value *= scale);
     }
 }
 
@@ -51,7 +79,7 @@ fn eliminate(row: &mut [f64], pivots: &[f64], first: usize, end: usize) {
         #[inline(always)]
         || {
             for (pivot, multiple) in pivots.chunks(size).zip(&multiples[first..]) {
-                add_scaled(rest.as_chunks_mut().0, &pivot[end..], [-multiple]);
+                add_scaled(rest, &pivot[end..], -multiple);
             }
         },
     );
@@ -63,23 +91,26 @@ fn factor_panel(columns: &mut [f64], height: usize, least: f64, exchanges: &mut 
     for at in 0..columns.len() / height {
         let (earlier, rest) = columns.split_at_mut(at * height);
         let own = &mut rest[..height];
-        simd::widest(
+        let most = simd::widest(
             #[inline(always)]
             || {
                 for (step, column) in earlier.chunks(height).enumerate() {
                     let multiple = -own[step];
-                    add_scaled(own[step + 1..].as_chunks_mut().0, &column[step + 1..], [multiple]);
+                    add_scaled(&mut own[step + 1..], &column[step + 1..], multiple);
                 }
+                largest(&own[at..])
             },
         );
-        // The bits of magnitudes order as they do, with NaN above all.
-        let best = (at..height).max_by_key(|&row| own[row].abs().to_bits()).unwrap_or(at);
+        let best = own.iter().rposition(|value| value.abs().to_bits() == most).unwrap_or(at);
         let pivot = own[best];
         if !pivot.is_finite() || pivot.abs() <= least {
             return false;
         }
         columns.chunks_mut(height).for_each(|column| column.swap(at, best));
-        columns[at * height..][at + 1..height].iter_mut().for_each(|value| *value /= pivot);
+        simd::widest(
+            #[inline(always)]
+            || columns[at * height..][at + 1..height].iter_mut().for_each(|value| *value /= pivot),
+        );
         exchanges.push(best);
     }
     true
@@ -97,13 +128,7 @@ pub fn factor(matrix: &mut [f64], order: &mut [i32], scales: &mut [f64]) -> Resu
     for panel in parallel::ranges(size, PANEL) {
         let (height, lower) = (size - panel.start, &mut matrix[panel.start * size..]);
         let (columns, mut exchanges) = (&mut copy[..height * panel.len()], Vec::new());
-        for (at, row) in lower.chunks(size).enumerate() {
-            columns[at..]
-                .iter_mut()
-                .step_by(height)
-                .zip(&row[panel.clone()])
-                .for_each(|(out, value)| *out = *value);
-        }
+        each_pair(lower, panel.clone(), columns, |in_row, in_column| *in_column = *in_row);
         if !factor_panel(columns, height, 4.0 * size as f64 * f64::EPSILON, &mut exchanges) {
             return Ok(false);
         }
@@ -112,12 +137,7 @@ pub fn factor(matrix: &mut [f64], order: &mut [i32], scales: &mut [f64]) -> Resu
             above[at * size..][..size].swap_with_slice(&mut below[..size]);
             order.swap(panel.start + at, panel.start + best);
         }
-        for (at, row) in lower.chunks_mut(size).enumerate() {
-            row[panel.clone()]
-                .iter_mut()
-                .zip(columns[at..].iter().step_by(height))
-                .for_each(|(out, value)| *out = *value);
-        }
+        each_pair(lower, panel.clone(), columns, |in_row, in_column| *in_row = *in_column);
         let (pivots, below) = lower.split_at_mut(panel.len() * size);
         for at in 1..panel.len() {
             let (above, row) = pivots.split_at_mut(at * size);
@@ -126,7 +146,7 @@ pub fn factor(matrix: &mut [f64], order: &mut [i32], scales: &mut [f64]) -> Resu
         let upper = ArrayView2::from_shape((panel.len(), size), pivots)
             .expect("whole rows")
             .slice_move(s![.., panel.end..]);
-        parallel::each(below.chunks_mut(2 * PANEL * size), |rows| {
+        parallel::each(below.chunks_mut(height.div_ceil(8).next_multiple_of(8).max(PANEL) * size), |rows| {
             let rows = ArrayViewMut2::from_shape((rows.len() / size, size), rows).expect("whole rows");
             let (done, mut rest) = rows.split_at(Axis(1), panel.end);
             general_mat_mul(-1.0, &done.slice(s![.., panel.start..]), &upper, 1.0, &mut rest);
@@ -143,18 +163,18 @@ impl Factors<'_> {
             for (at, row) in rows.clone() {
                 x[at] /= row[at];
                 let factor = -x[at];
-                add_scaled(x[at + 1..].as_chunks_mut().0, &row[at + 1..], [factor]);
+                add_scaled(&mut x[at + 1..], &row[at + 1..], factor);
             }
             for (at, row) in rows.rev() {
                 let factor = -x[at];
-                add_scaled(x[..at].as_chunks_mut().0, row, [factor]);
+                add_scaled(&mut x[..at], row, factor);
             }
         } else {
             for (at, row) in rows.clone() {
-                x[at] -= dot::<1>(&row[..at], x[..at].as_chunks().0)[0];
+                x[at] -= inner_product(&row[..at], &x[..at]);
             }
             for (at, row) in rows.rev() {
-                x[at] = (x[at] - dot::<1>(&row[at + 1..], x[at + 1..].as_chunks().0)[0]) / row[at];
+                x[at] = (x[at] - inner_product(&row[at + 1..], &x[at + 1..])) / row[at];
             }
         }
     }

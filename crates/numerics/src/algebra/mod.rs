@@ -5,12 +5,12 @@
 //! the same bits on any number of threads.
 
 pub mod combine;
-pub mod dense;
 pub mod difference;
 pub mod entropy;
 pub mod group_norm;
 pub mod inner;
 pub mod lu;
+pub mod product;
 pub mod sparse;
 
 use deckle_array::Element;
@@ -42,6 +42,12 @@ impl Real for f32 {
     fn narrow(value: f64) -> Self {
         value as f32
     }
+}
+
+/// Adds `row[i] * factor` to each `out[i]`.
+#[inline(always)]
+fn add_scaled(out: &mut [f64], row: &[f64], factor: f64) {
+    out.iter_mut().zip(row).for_each(|(out, value)| *out += value * factor);
 }
 
 /// Refuses a buffer that is not of the expected length, as after a transfer or a resize.

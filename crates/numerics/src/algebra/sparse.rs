@@ -5,8 +5,8 @@ use std::ops::Range;
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, simd};
 
+use super::add_scaled;
 use super::check_len;
-use super::dense::add_scaled;
 
 /// Entries and rows in one task. An entry is a scattered read, so fewer than in a light pass.
 const TASK: usize = CHUNK / 2;
@@ -81,7 +81,7 @@ impl Sparse<'_> {
                         for entry in self.start(row)..self.start(row + 1) {
                             let source = &x[self.positions[entry] as usize * width..][..width];
                             let factor = self.values.map_or(1.0, |values| values[entry]);
-                            add_scaled(out.as_chunks_mut().0, source, [factor]);
+                            add_scaled(out, source, factor);
                         }
                     }
                 },

@@ -7,10 +7,10 @@ use deckle_array::{Data, Element, Heap, Strided};
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, Scratch, fail, simd};
 use ndarray::linalg::general_mat_mul;
-use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, Ix2, LinalgScalar, s};
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, Ix2, LinalgScalar, s};
 use num_complex::Complex64;
 
-use crate::reduce::sum::Wide;
+use super::check_len;
 
 /// The side of one task's part of a product: packing its operands then costs a few percent of multiplying.
 const TILE: usize = 384;
@@ -18,7 +18,7 @@ const TILE: usize = 384;
 const LANES: usize = 32;
 
 /// A number whose products are summed in its own type.
-trait Factor: LinalgScalar + Pod + Send + Sync {}
+pub(super) trait Factor: LinalgScalar + Pod + Send + Sync {}
 impl<T: LinalgScalar + Pod + Send + Sync> Factor for T {}
 
 /// The product of two matrices of one dtype: floats, 64-bit integers, or complex numbers as pairs of float64.
@@ -38,7 +38,7 @@ pub fn product<'h>(a: &Strided<'_>, b: &Strided<'_>, complex: bool, heap: &'h dy
         Ok(E::data(out))
     }
     match a.data {
-        Data::F64(_) if complex => run::<f64, Complex64>([a, b], heap, floats),
+        Data::F64(_) if complex => run::<f64, Complex64>([a, b], heap, complex_floats),
         Data::F64(_) => run::<f64, f64>([a, b], heap, floats),
         Data::F32(_) => run::<f32, f32>([a, b], heap, floats),
         Data::I64(_) => run::<i64, i64>([a, b], heap, integers),
@@ -47,12 +47,72 @@ pub fn product<'h>(a: &Strided<'_>, b: &Strided<'_>, complex: bool, heap: &'h dy
     }
 }
 
+/// Sets `out` to a row-major matrix, or its transpose, times `x`. Both of those have rows of `width` numbers.
+pub fn apply(
+    values: &[f64],
+    [rows, columns, width]: [usize; 3],
+    is_transposed: bool,
+    x: &[f64],
+    out: &mut [f64],
+) -> Result<()> {
+    check_len(values, rows * columns)?;
+    let matrix = ArrayView2::from_shape((rows, columns), values).expect("it has that size");
+    let matrix = if is_transposed { matrix.reversed_axes() } else { matrix };
+    check_len(x, matrix.ncols() * width)?;
+    check_len(out, matrix.nrows() * width)?;
+    parallel::each(out.chunks_mut(4 * CHUNK), |out| out.fill(0.0))?;
+    if x.is_empty() || out.is_empty() {
+        return Ok(());
+    }
+    floats(matrix, ArrayView2::from_shape((matrix.ncols(), width), x).expect("it has that size"), out)
+}
+
 fn matrix<'a, E: Element, T: Pod>(strided: &Strided<'a>) -> Result<ArrayView2<'a, T>> {
     let Some(values) = E::slice(strided.data) else { fail!(Internal, "the factors differ in dtype") };
     let Ok(view) = strided.view(cast_slice(values))?.into_dimensionality::<Ix2>() else {
         fail!(Internal, "a factor is not a matrix");
     };
     Ok(view)
+}
+
+/// The kernels for real numbers are twice as quick. With each number of `b` spelled as a real 2×2 block, `a` and the
+/// result can be taken as real matrices of twice the width.
+fn complex_floats(
+    a: ArrayView2<'_, Complex64>,
+    b: ArrayView2<'_, Complex64>,
+    out: &mut [Complex64],
+) -> Result<()> {
+    let ((rows, inner), columns) = (a.dim(), b.ncols());
+    if rows < 64 || columns < 8 {
+        return floats(a, b, out);
+    }
+    let mut copy = Scratch::<Complex64>::default();
+    if a.as_slice().is_none() {
+        copy = Scratch::reused(a.len())?;
+        parallel::each(copy.chunks_mut(inner).zip(a.outer_iter()), |(out, row)| {
+            out.iter_mut().zip(row).for_each(|(out, value)| *out = *value)
+        })?;
+    }
+    let mut blocks = Scratch::<Complex64>::reused(2 * b.len())?;
+    parallel::each(
+        parallel::chunks(&mut blocks, (CHUNK / columns).max(1) * 2 * columns),
+        |(start, part)| {
+            for (at, both) in (start / (2 * columns)..).zip(part.chunks_mut(2 * columns)) {
+                let (upper, lower) = both.split_at_mut(columns);
+                for ((upper, lower), &value) in upper.iter_mut().zip(lower).zip(b.row(at)) {
+                    (*upper, *lower) = (value, Complex64::new(-value.im, value.re));
+                }
+            }
+        },
+    )?;
+    let real = |values, shape: (usize, usize)| {
+        ArrayView2::from_shape(shape, cast_slice::<Complex64, f64>(values)).expect("it has that size")
+    };
+    floats(
+        real(a.as_slice().unwrap_or(&copy), (rows, 2 * inner)),
+        real(&blocks, (2 * inner, 2 * columns)),
+        cast_slice_mut(out),
+    )
 }
 
 fn floats<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) -> Result<()> {
@@ -130,7 +190,10 @@ fn multiply<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, mut out: Arra
             }
             _ => {
                 for (sum, row) in out.iter_mut().zip(matrix.rows()) {
-                    *sum = inner_product(row, vector);
+                    *sum = match (row.to_slice(), vector.to_slice()) {
+                        (Some(row), Some(vector)) => inner_product(row, vector),
+                        _ => row.dot(&vector),
+                    };
                 }
             }
         },
@@ -138,8 +201,7 @@ fn multiply<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, mut out: Arra
 }
 
 #[inline(always)]
-fn inner_product<T: Factor>(a: ArrayView1<'_, T>, b: ArrayView1<'_, T>) -> T {
-    let (Some(a), Some(b)) = (a.to_slice(), b.to_slice()) else { return a.dot(&b) };
+pub(super) fn inner_product<T: Factor>(a: &[T], b: &[T]) -> T {
     let ((a_rows, a_rest), (b_rows, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let rest = a_rest.iter().zip(b_rest).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
     if a_rows.is_empty() {
@@ -154,7 +216,11 @@ fn inner_product<T: Factor>(a: ArrayView1<'_, T>, b: ArrayView1<'_, T>) -> T {
     std::hint::black_box(lanes).into_iter().fold(rest, |sum, lane| sum + lane)
 }
 
-fn integers<T: Wide>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) -> Result<()> {
+fn integers<T: Element + Into<i128> + TryFrom<i128>>(
+    a: ArrayView2<'_, T>,
+    b: ArrayView2<'_, T>,
+    out: &mut [T],
+) -> Result<()> {
     let columns = b.ncols();
     let done = parallel::try_map(parallel::chunks(out, CHUNK / a.ncols()), |(start, out)| {
         for (at, entry) in (start..).zip(out) {
