@@ -50,7 +50,7 @@ pub struct Arena(Mutex<Vec<Scratch<u64>>>);
 
 impl Heap for Arena {
     fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
-        self.keep(dtype, len, Scratch::zeroed)
+        self.keep(dtype, len, Scratch::cleared)
     }
 
     fn room(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {

@@ -33,7 +33,7 @@ pub fn advise(array: Typed<'_>) {
 #[napi]
 pub fn convert<'env>(env: &'env Env, source: Typed<'_>, to: u32) -> Result<Typed<'env>> {
     call(env, |heap| {
-        let mut target = heap.data(dtype(to), source.data.len())?;
+        let mut target = heap.room(dtype(to), source.data.len())?;
         convert::assign(source.data, target.reborrow())?;
         heap.typed(target.freeze())
     })

@@ -4,14 +4,15 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use deckle_array::{DType, Data, DataMut, Element, Heap, with_data};
-use deckle_runtime::{Code, Details, Error, Result, advise_huge_pages, fail, parallel};
+use deckle_runtime::{Code, Details, Error, Result, Scratch, advise_huge_pages, fail, parallel};
 use napi::bindgen_prelude::{FnArgs, FromNapiValue, FunctionRef, Unknown};
 use napi::{Env, JsValue, Status};
 use napi_derive::napi;
 
+use crate::recycling::{self, V8};
 use crate::typed::{self, Slice, Typed};
 
-type Allocate = FunctionRef<FnArgs<(u32, f64)>, Unknown<'static>>;
+type Allocate = FunctionRef<FnArgs<(u32, f64, bool, Option<Unknown<'static>>)>, Unknown<'static>>;
 type Raise = FunctionRef<FnArgs<(String, String, Option<ErrorFields>)>, ()>;
 
 /// What is known of an error besides its message.
@@ -47,21 +48,22 @@ impl From<Details> for ErrorFields {
 struct Host {
     allocate: Allocate,
     raise: Raise,
+    v8: Option<&'static V8>,
 }
 
 /// Gives the addon its two ways back into JavaScript. Neither may run the user's code.
 ///
-/// Results are allocated there because Node-API aborts when an `ArrayBuffer` cannot be had, and because
-/// a buffer lent from Rust cannot be transferred and is not freed until the event loop turns.
+/// Results are allocated there because Node-API aborts when an `ArrayBuffer` cannot be had. `recycles` allows
+/// large ones to come from [`recycling`].
 #[napi(
-    ts_args_type = "allocate: (dtype: number, length: number) => Typed, raise: (code: string, message: string, fields?: ErrorFields | null) => never"
+    ts_args_type = "allocate: (dtype: number, length: number, isCleared: boolean, buffer: ArrayBuffer | null) => Typed, raise: (code: string, message: string, fields?: ErrorFields | null) => never, recycles: boolean"
 )]
-pub fn connect(env: &Env, allocate: Allocate, raise: Raise) -> napi::Result<()> {
+pub fn connect(env: &Env, allocate: Allocate, raise: Raise, recycles: bool) -> napi::Result<()> {
     // A panic is reported as an error, so it prints nothing.
     std::panic::set_hook(Box::new(|_| {}));
     // Node unloads an addon with the last worker that uses it, but the pool's threads live on in its code.
     napi::bindgen_prelude::retain_current_module_for_unload_safety();
-    env.set_instance_data(Host { allocate, raise }, (), |_| {})
+    env.set_instance_data(Host { allocate, raise, v8: recycles.then(V8::find).flatten() }, (), |_| {})
 }
 
 /// Where the addon was loaded from, as a `file:` URL. A bundler may have moved and renamed it.
@@ -79,23 +81,39 @@ pub struct JsHeap<'env> {
 
 impl Heap for JsHeap<'_> {
     fn data(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
-        let allocate = self.host.allocate.borrow_back(self.env).map_err(internal)?;
-        let Ok(array) = allocate.call((dtype as u32, len as f64).into()) else {
-            fail!(Memory, "could not allocate {len} {} values", dtype.name());
-        };
-        // SAFETY: the array is new, so nothing else borrows it.
-        let data = unsafe { typed::borrow_mut(self.env.raw(), array.raw()) }.map_err(internal)?;
-        let start = with_data!(DataMut, &data, values => {
-            let bytes = Element::data(values).bytes();
-            advise_huge_pages(bytes);
-            bytes.as_ptr()
-        });
-        self.arrays.borrow_mut().push((start, array.raw()));
-        Ok(data)
+        self.allocate(dtype, len, true)
+    }
+
+    fn room(&self, dtype: DType, len: usize) -> Result<DataMut<'_>> {
+        self.allocate(dtype, len, false)
     }
 }
 
 impl<'env> JsHeap<'env> {
+    #[allow(clippy::mut_from_ref, reason = "each call gives a new buffer")]
+    fn allocate(&self, dtype: DType, len: usize, is_cleared: bool) -> Result<DataMut<'_>> {
+        let size = len.saturating_mul(dtype.size());
+        let mut buffer = None;
+        if let Some(v8) = self.host.v8.filter(|_| (recycling::FROM_BYTES..1 << 32).contains(&size))
+            && let Ok(memory) = if is_cleared { Scratch::cleared(size) } else { Scratch::reused(size) }
+        {
+            // SAFETY: a heap lasts for one call, and every version of V8 allows that size.
+            buffer = Some(unsafe { Unknown::from_raw_unchecked(self.env.raw(), v8.array_buffer(memory)) });
+        }
+        let allocate = self.host.allocate.borrow_back(self.env).map_err(internal)?;
+        let Ok(array) = allocate.call((dtype as u32, len as f64, is_cleared, buffer).into()) else {
+            fail!(Memory, "could not allocate {len} {} values", dtype.name());
+        };
+        // SAFETY: the array is new, so nothing else borrows it.
+        let data = unsafe { typed::borrow_mut(self.env.raw(), array.raw()) }.map_err(internal)?;
+        let bytes = with_data!(DataMut, &data, values => Element::data(values).bytes());
+        if buffer.is_none() {
+            advise_huge_pages(bytes);
+        }
+        self.arrays.borrow_mut().push((bytes.as_ptr(), array.raw()));
+        Ok(data)
+    }
+
     /// Lets [`Self::typed`] give an array that JavaScript lent, in place of a copy.
     pub fn adopt(&self, typed: Typed<'_>) {
         self.arrays.borrow_mut().push((typed.data.bytes().as_ptr(), typed.handle));
@@ -111,7 +129,7 @@ impl<'env> JsHeap<'env> {
                 return Ok(typed);
             }
         }
-        let copy = self.data(data.dtype(), data.len())?.into_bytes();
+        let copy = self.room(data.dtype(), data.len())?.into_bytes();
         parallel::each(copy.chunks_mut(1 << 20).zip(data.bytes().chunks(1 << 20)), |(out, part)| {
             out.copy_from_slice(part)
         })?;

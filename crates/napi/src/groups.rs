@@ -23,7 +23,9 @@ pub fn associate<'env>(
         let (of, count) =
             (ddof.map_or(Association::Correlation, |ddof| Association::Covariance { ddof }), groups as usize);
         let to = Regrouping::unchanged(count);
-        send(&Paired::of(ids.data, count, [&x.0, &y.0])?.finish(of, to, heap)?, heap, true)
+        let mut paired = Paired::default();
+        paired.add(ids.data, count, [&x.0, &y.0])?;
+        send(&paired.finish(of, to, heap)?, heap, true)
     })
 }
 

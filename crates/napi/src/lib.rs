@@ -14,6 +14,7 @@ pub mod index;
 pub mod keys;
 pub mod operators;
 pub mod query;
+mod recycling;
 pub mod reduce;
 pub mod shaping;
 pub mod threads;

@@ -1,4 +1,4 @@
-//! Mappings that a call has finished with, kept a moment for the next one.
+//! Mappings that a call, or the owner of its result, has finished with, kept a moment for the next one.
 //!
 //! The system clears each new page, which takes as long as a light pass over it. A loop of calls, or of
 //! batches, pays for that once this way, and an idle process holds nothing.
@@ -10,8 +10,10 @@ use memmap2::MmapMut;
 
 use crate::pool::lock;
 
-const KEPT_FOR: Duration = Duration::from_secs(1);
-const MOST_BYTES: usize = 512 << 20;
+const KEPT_FOR: Duration = Duration::from_secs(3);
+const MOST_BYTES: usize = 2 << 30;
+/// Beyond this, mappings that do not fit a request are freed to make room for it.
+const SPARE_BYTES: usize = 512 << 20;
 
 struct Cache {
     maps: Vec<(MmapMut, Instant)>,
@@ -21,17 +23,29 @@ struct Cache {
 
 static CACHE: Mutex<Cache> = Mutex::new(Cache { maps: Vec::new(), is_tended: false });
 
-/// The smallest mapping of at least `bytes`, unless most of it would be wasted.
+/// The smallest mapping of at least `bytes`, unless much of it would be wasted.
 pub fn take(bytes: usize) -> Option<MmapMut> {
     let maps = &mut lock(&CACHE).maps;
-    let fitting = (0..maps.len()).filter(|&at| (bytes..=bytes.saturating_mul(2)).contains(&maps[at].0.len()));
-    fitting.min_by_key(|&at| maps[at].0.len()).map(|at| maps.swap_remove(at).0)
+    let fitting =
+        (0..maps.len()).filter(|&at| (bytes..=bytes.saturating_add(bytes / 2)).contains(&maps[at].0.len()));
+    if let Some(at) = fitting.min_by_key(|&at| maps[at].0.len()) {
+        return Some(maps.remove(at).0);
+    }
+    let most = held(maps).saturating_sub(bytes).max(SPARE_BYTES);
+    while held(maps) > most {
+        maps.remove(0);
+    }
+    None
+}
+
+fn held(maps: &[(MmapMut, Instant)]) -> usize {
+    maps.iter().map(|(map, _)| map.len()).sum()
 }
 
 /// Keeps a mapping if there is room, and otherwise frees it.
 pub fn put(map: MmapMut) {
     let mut cache = lock(&CACHE);
-    if map.len() + cache.maps.iter().map(|(map, _)| map.len()).sum::<usize>() > MOST_BYTES {
+    if map.len() + held(&cache.maps) > MOST_BYTES {
         return;
     }
     let thread = || std::thread::Builder::new().name("deckle-buffers".into()).stack_size(64 << 10);
@@ -48,7 +62,7 @@ pub fn clear() {
 
 fn tend() {
     loop {
-        std::thread::sleep(KEPT_FOR / 4);
+        std::thread::sleep(KEPT_FOR / 8);
         let mut cache = lock(&CACHE);
         cache.maps.retain(|(_, since)| since.elapsed() < KEPT_FOR);
         if cache.maps.is_empty() {

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU32;
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::{Result, buffer_cache, fail};
+use crate::{Result, buffer_cache, fail, parallel};
 
 const HUGE_PAGE: usize = 2 << 20;
 /// From here huge pages are worth a mapping. Smaller buffers come and go so often that reusing them gains more.
@@ -19,7 +19,7 @@ pub struct Scratch<T>(Storage<T>);
 
 enum Storage<T> {
     Small(Vec<T>),
-    Mapped { map: MmapMut, start: usize, bytes: usize, is_reused: bool },
+    Mapped { map: MmapMut, start: usize, bytes: usize, is_reused: bool, is_stale: bool },
 }
 
 impl<T: Pod> Scratch<T> {
@@ -33,6 +33,19 @@ impl<T: Pod> Scratch<T> {
         Self::new(len, true)
     }
 
+    /// As [`Self::zeroed`], for a buffer that is all going to be used. Clearing an old one is quicker than
+    /// having the system supply its pages.
+    pub fn cleared(len: usize) -> Result<Self>
+    where
+        T: Send,
+    {
+        let mut buffer = Self::reused(len)?;
+        if matches!(buffer.0, Storage::Mapped { is_stale: true, .. }) {
+            parallel::each(buffer.chunks_mut(HUGE_PAGE / size_of::<T>()), |part| part.fill(T::zeroed()))?;
+        }
+        Ok(buffer)
+    }
+
     fn new(len: usize, is_reused: bool) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         let size = bytes.saturating_add(2 * HUGE_PAGE);
@@ -42,11 +55,12 @@ impl<T: Pod> Scratch<T> {
                 values.resize(len, T::zeroed());
                 return Ok(Self(Storage::Small(values)));
             }
-        } else if let Some(map) =
-            is_reused.then(|| buffer_cache::take(size)).flatten().or_else(|| map_new(size))
+        } else if let old = is_reused.then(|| buffer_cache::take(size)).flatten()
+            && let is_stale = old.is_some()
+            && let Some(map) = old.or_else(|| map_new(size))
         {
             let start = map.as_ptr().align_offset(HUGE_PAGE);
-            return Ok(Self(Storage::Mapped { map, start, bytes, is_reused }));
+            return Ok(Self(Storage::Mapped { map, start, bytes, is_reused, is_stale }));
         }
         fail!(Memory, "could not allocate {bytes} bytes of working memory")
     }

@@ -32,7 +32,12 @@ pub fn map<A: Copy, B>(input: &[A], out: &mut [B], f: impl Fn(A) -> B) {
 /// Asks for the cache line of `values[at]`. Any `at` is allowed.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], at: usize) {
-    let address = values.as_ptr().wrapping_add(at);
+    prefetch_at(values.as_ptr().wrapping_add(at));
+}
+
+/// Asks for the cache line of any address.
+#[inline(always)]
+pub fn prefetch_at<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of x86-64.
     unsafe {

@@ -1,4 +1,4 @@
-import { CONSTRUCTORS, TYPED_DTYPES } from './dtypes.js';
+import { CONSTRUCTORS, TYPED_DTYPES, type TypedArray } from './dtypes.js';
 import { raise } from './errors.js';
 import { integer } from './options.js';
 
@@ -6,7 +6,22 @@ import native = require('../../bindings/loader.js');
 
 const BY_CODE = TYPED_DTYPES.map((dtype) => CONSTRUCTORS[dtype]);
 
-native.connect((dtype, length) => new BY_CODE[dtype](length), raise);
+/** From this many bytes, a buffer that the addon will fill is worth not clearing. */
+const UNCLEARED_FROM = 1 << 14;
+/** The versions of Node in which `crates/napi/src/recycling.rs` is known to be right. */
+const RECYCLING = /^2[024]\./;
+
+function allocate(code: number, length: number, isCleared: boolean, buffer: ArrayBuffer | null): TypedArray {
+  const Type = BY_CODE[code];
+  if (buffer) return new Type(buffer);
+  const bytes = length * Type.BYTES_PER_ELEMENT;
+  return isCleared || bytes < UNCLEARED_FROM
+    ? new Type(length)
+    : new Type(Buffer.allocUnsafeSlow(bytes).buffer as ArrayBuffer);
+}
+
+const { node, bun, deno, electron } = process.versions;
+native.connect(allocate, raise, RECYCLING.test(node) && !(bun ?? deno ?? electron));
 
 /** The addon, ready to call. Its arguments are trusted: check the user's before passing them on. */
 export { native };
