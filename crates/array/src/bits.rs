@@ -4,6 +4,9 @@ use crate::Heap;
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, check_rows, simd};
 
+/// The most flags that [`from_blocks`] asks for at a time.
+pub const BLOCK: usize = 512;
+
 #[inline(always)]
 pub fn get(bitmap: &[u8], at: usize) -> bool {
     bitmap[at / 8] >> (at % 8) & 1 != 0
@@ -26,9 +29,9 @@ pub fn collect(len: usize, heap: &dyn Heap, is_set: impl Fn(usize) -> bool + Syn
 pub fn from_blocks(len: usize, heap: &dyn Heap, fill: impl Fn(usize, &mut [u8]) + Sync) -> Result<&mut [u8]> {
     let bitmap = heap.zeroed::<u8>(len.div_ceil(8))?;
     parallel::each(parallel::chunks(bitmap, CHUNK / 8), |(start, chunk)| {
-        for (at, bytes) in parallel::chunks(chunk, 64) {
-            let (first, mut flags) = (8 * (start + at), [[0; 8]; 64]);
-            fill(first, &mut flags.as_flattened_mut()[..(len - first).min(512)]);
+        for (at, bytes) in parallel::chunks(chunk, BLOCK / 8) {
+            let (first, mut flags) = (8 * (start + at), [[0; 8]; BLOCK / 8]);
+            fill(first, &mut flags.as_flattened_mut()[..(len - first).min(BLOCK)]);
             bytes.iter_mut().zip(flags).for_each(|(byte, flags)| *byte = simd::packed(flags));
         }
     })?;
@@ -43,7 +46,6 @@ pub fn compress<'h, T: crate::Element>(
     heap: &'h dyn Heap,
     write: impl Fn(usize, &[u16], &mut [T]) + Sync,
 ) -> Result<&'h mut [T]> {
-    const BLOCK: usize = 1024;
     let tasks = parallel::ranges(len, 2 * CHUNK);
     let counts = parallel::map(tasks.clone(), |range| count(&bitmap[range.start / 8..], range.len()))?;
     let out = heap.unfilled::<T>(counts.iter().sum())?;

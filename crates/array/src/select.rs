@@ -102,7 +102,7 @@ impl<'a> Array<'a> {
         text: impl Fn(usize) -> &'t [u8] + Sync,
     ) -> Result<Self> {
         let offsets = spans::from_lengths(len, "bytes of text", heap, |at| text(at).len())?;
-        let bytes = heap.zeroed::<u8>(offsets[len] as usize)?;
+        let bytes = heap.unfilled::<u8>(offsets[len] as usize)?;
         let sizes =
             parallel::ranges(len, CHUNK).map(|rows| (offsets[rows.end] - offsets[rows.start]) as usize);
         parallel::each(parallel::ranges(len, CHUNK).zip(parallel::split(bytes, sizes)), |(rows, out)| {

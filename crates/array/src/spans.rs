@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::take::{AHEAD, is_scattered};
+use crate::gather::{self, BLOCK, WIDEST};
 use crate::{Bounds, Data, Heap};
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, check_rows, simd};
@@ -88,14 +88,6 @@ pub fn take_offsets<'h>(bounds: Bounds<'_>, positions: &[i32], heap: &'h dyn Hea
     }
 }
 
-/// Where the list at a position starts and ends, or nothing for -1.
-#[inline(always)]
-fn span(offsets: &[i32], position: i32) -> (usize, usize) {
-    let from = std::hint::select_unpredictable(position < 0, &[0, 0][..], offsets);
-    let ends = &from[position.max(0) as usize..][..2];
-    (ends[0] as usize, ends[1] as usize)
-}
-
 pub(crate) fn taken_ends<'h>(
     offsets: &[i32],
     positions: &[i32],
@@ -103,45 +95,17 @@ pub(crate) fn taken_ends<'h>(
     heap: &'h dyn Heap,
 ) -> Result<&'h [i32]> {
     from_chunks(positions.len(), unit, heap, |start, ends| {
-        let (own, mut total) = (&positions[start..][..ends.len()], 0u64);
-        let is_far = is_scattered(own, 4);
-        for (at, (end, &position)) in ends.iter_mut().zip(own).enumerate() {
-            if is_far {
-                simd::prefetch(offsets, own[(at + AHEAD).min(own.len() - 1)] as usize);
+        let (mut spans, mut total) = ([[0i32; 2]; BLOCK], 0u64);
+        for (ends, own) in ends.chunks_mut(BLOCK).zip(positions[start..].chunks(BLOCK)) {
+            gather::values::<8, 4, _, _>(offsets, &own[..ends.len()], &mut spans);
+            simd::map(&spans, ends, |[from, to]| to.wrapping_sub(from).max(0));
+            for end in ends {
+                total += u64::from(*end as u32);
+                *end = total as i32;
             }
-            let (from, to) = span(offsets, position);
-            total += to.saturating_sub(from) as u64;
-            *end = total as i32;
         }
         total
     })
-}
-
-/// Copies some lists of values of `size` bytes. A short one is copied as `WIDE` bytes, which the next overwrites.
-#[inline(never)]
-fn copy_lists<const WIDE: usize>(
-    bytes: &[u8],
-    size: usize,
-    offsets: &[i32],
-    positions: &[i32],
-    out: &mut [u8],
-) {
-    let (is_far, last, mut end) = (is_scattered(positions, 16), positions.len() - 1, 0);
-    for (at, &position) in positions.iter().enumerate() {
-        if is_far {
-            simd::prefetch(offsets, positions[(at + AHEAD).min(last)] as usize);
-            let (from, to) = span(offsets, positions[(at + AHEAD / 2).min(last)]);
-            simd::prefetch(bytes, from * size);
-            simd::prefetch(bytes, to * size);
-        }
-        let (from, to) = span(offsets, position);
-        let (from, len) = (from * size, to.saturating_sub(from) * size);
-        match (bytes.get(from..from + WIDE), out.get_mut(end..end + WIDE)) {
-            (Some(wide), Some(out)) if len <= WIDE => out.copy_from_slice(wide),
-            _ => out[end..end + len].copy_from_slice(&bytes[from..from + len]),
-        }
-        end += len;
-    }
 }
 
 /// The values of the lists at the given positions, whose offsets are `taken`.
@@ -153,19 +117,20 @@ pub fn take_values<'h>(
     heap: &'h dyn Heap,
 ) -> Result<Data<'h>> {
     let (mut result, size) = (heap.room(data.dtype(), taken[positions.len()] as usize)?, data.dtype().size());
-    let (bytes, out) = (data.bytes(), result.reborrow().into_bytes());
+    let (mut bytes, out) = (data.bytes(), result.reborrow().into_bytes());
+    // The last lists of a small source come up in every block, and must be read as widely as the others.
+    let padded;
+    if bytes.len() <= out.len().min(16 * CHUNK) && positions.len() >= BLOCK {
+        padded = [bytes, &[0; WIDEST]].concat();
+        bytes = &padded;
+    }
     let tasks = parallel::ranges(
         positions.len(),
         (4 * CHUNK * positions.len() / out.len().max(1)).clamp(1, CHUNK / 2),
     );
     let sizes = tasks.clone().map(|rows| (taken[rows.end] - taken[rows.start]) as usize * size);
     parallel::each(tasks.zip(parallel::split(out, sizes)), |(rows, out)| {
-        let own = &positions[rows];
-        match out.len() / own.len() {
-            0..8 => copy_lists::<16>(bytes, size, offsets, own, out),
-            8..20 => copy_lists::<32>(bytes, size, offsets, own, out),
-            _ => copy_lists::<64>(bytes, size, offsets, own, out),
-        }
+        gather::lists(bytes, size, offsets, &positions[rows.clone()], &taken[rows.start..], out)
     })?;
     Ok(result.freeze())
 }
@@ -177,7 +142,7 @@ pub fn take_items<'h>(
     taken: &[i32],
     heap: &'h dyn Heap,
 ) -> Result<&'h [i32]> {
-    let out = heap.zeroed::<i32>(taken[positions.len()] as usize)?;
+    let out = heap.unfilled::<i32>(taken[positions.len()] as usize)?;
     fill(taken, out, |list, within, piece| match usize::try_from(positions[list]) {
         Ok(list) => {
             piece.iter_mut().zip(within).for_each(|(out, at)| *out = (bounds.start(list) + at) as i32)
@@ -189,7 +154,7 @@ pub fn take_items<'h>(
 
 /// For each item, the position of the list that holds it.
 pub fn owners<'h>(offsets: &[i32], heap: &'h dyn Heap) -> Result<&'h [i32]> {
-    let out = heap.zeroed::<i32>((offsets[offsets.len() - 1] - offsets[0]) as usize)?;
+    let out = heap.unfilled::<i32>((offsets[offsets.len() - 1] - offsets[0]) as usize)?;
     fill(offsets, out, |list, _, piece| piece.fill(list as i32))?;
     Ok(out)
 }

@@ -39,7 +39,7 @@ impl Strided<'_> {
     pub fn contiguous<'h>(&self, heap: &'h dyn Heap) -> Result<Data<'h>> {
         with_data!(Data, self.data, values => {
             let source = self.view(values)?;
-            let out = heap.zeroed(source.len())?;
+            let out = heap.unfilled(source.len())?;
             copy(source, out)?;
             Ok(Element::data(out))
         })

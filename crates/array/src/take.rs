@@ -1,12 +1,8 @@
 //! Picking fixed-size items by position. A position of -1 gives zeros, and a null in the bitmap.
 
-use crate::{Data, Heap, bits, with_data};
+use crate::{Data, Heap, bits, gather, with_data};
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, simd};
-
-/// How far ahead of a scattered read its cache line is asked for.
-pub(crate) const AHEAD: usize = 32;
-static NOTHING: [u8; 16] = [0; 16];
 
 /// Runs a body with `$size` a constant where it is a common one, which turns a copy of that size into a move.
 macro_rules! with_size {
@@ -33,34 +29,31 @@ pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn H
     let (source, size) = (data.bytes(), width * data.dtype().size());
     let task = task_items(size);
     parallel::each(out.chunks_mut((task * size).max(1)).zip(positions.chunks(task)), |(out, positions)| {
-        with_size!(size => copy(source, size, positions, out));
+        match size {
+            1 => gather::values::<1, 1, _, _>(source, positions, out),
+            2 => gather::values::<2, 2, _, _>(source, positions, out),
+            4 => gather::values::<4, 4, _, _>(source, positions, out),
+            8 => gather::values::<8, 8, _, _>(source, positions, out),
+            12 => gather::values::<12, 12, _, _>(source, positions, out),
+            16 => gather::values::<16, 16, _, _>(source, positions, out),
+            _ => copy_rows(source, size, positions, out),
+        }
     })?;
     Ok(taken.freeze())
 }
 
-#[inline(always)]
-fn copy(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
-    let (is_far, last) = (is_scattered(positions, size), positions.len() - 1);
+fn copy_rows(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
+    const AHEAD: usize = 16;
     for (at, (out, &position)) in out.chunks_exact_mut(size).zip(positions).enumerate() {
-        if is_far {
-            simd::prefetch(source, (positions[(at + AHEAD).min(last)] as usize).wrapping_mul(size));
-        }
-        if size > NOTHING.len() && position < 0 {
-            out.fill(0);
-        } else {
-            // Misses in no order would defeat a branch.
-            let from = std::hint::select_unpredictable(position < 0, &NOTHING[..], source);
-            out.copy_from_slice(&from[position.max(0) as usize * size..][..size]);
+        simd::prefetch(
+            source,
+            (positions[(at + AHEAD).min(positions.len() - 1)] as usize).wrapping_mul(size),
+        );
+        match usize::try_from(position) {
+            Ok(position) => out.copy_from_slice(&source[position * size..][..size]),
+            Err(_) => out.fill(0),
         }
     }
-}
-
-/// Whether the first of some positions, among items of `size` bytes, lie too far apart for the cache.
-pub(crate) fn is_scattered(positions: &[i32], size: usize) -> bool {
-    positions
-        .windows(2)
-        .take(16)
-        .any(|pair| pair[0].min(pair[1]) >= 0 && pair[0].abs_diff(pair[1]) as usize * size > 1 << 17)
 }
 
 /// From each of `lists` equal parts of the data, the rows of `width` values at the same positions. None is -1.
@@ -71,7 +64,7 @@ pub fn columns<'h>(
     positions: &[i32],
     heap: &'h dyn Heap,
 ) -> Result<Data<'h>> {
-    let mut taken = heap.data(data.dtype(), positions.len().saturating_mul(lists).saturating_mul(width))?;
+    let mut taken = heap.room(data.dtype(), positions.len().saturating_mul(lists).saturating_mul(width))?;
     let out: &mut [u8] = with_data!(DataMut, &mut taken, values => bytemuck::cast_slice_mut(values));
     if !out.is_empty() {
         let (source, size) = (data.bytes(), width * data.dtype().size());
@@ -105,9 +98,20 @@ pub fn validity<'h>(
     }
     let bitmap = bits::from_blocks(positions.len(), heap, |start, flags| match source {
         None => simd::map(&positions[start..], flags, |position| u8::from(position >= 0)),
-        Some(source) => flags.iter_mut().zip(&positions[start..]).for_each(|(flag, &position)| {
-            *flag = source.get(position as usize / 8).map_or(0, |byte| byte >> (position & 7) & 1);
-        }),
+        Some(source) => {
+            let (own, mut bytes) = (&positions[start..][..flags.len()], [0; bits::BLOCK]);
+            simd::map(own, &mut bytes, |position| position >> 3);
+            gather::values::<1, 1, _, _>(source, &bytes[..own.len()], flags);
+            simd::widest(
+                #[inline(always)]
+                || {
+                    flags
+                        .iter_mut()
+                        .zip(own)
+                        .for_each(|(flag, position)| *flag = (i32::from(*flag) >> (position & 7) & 1) as u8)
+                },
+            );
+        }
     })?;
     Ok(bits::unless_full(bitmap, positions.len()))
 }
@@ -121,8 +125,17 @@ pub fn positions(len: usize, heap: &dyn Heap, keep: impl Fn(usize) -> bool + Syn
 pub fn kept<'h>(data: Data<'_>, bitmap: &[u8], heap: &'h dyn Heap) -> Result<Data<'h>> {
     with_data!(Data, data, values => {
         let out = bits::compress(bitmap, values.len(), heap, |start, places, out| {
-            let block = &values[start..];
-            out.iter_mut().zip(places).for_each(|(out, &place)| *out = block[usize::from(place)]);
+            let Some(block) = values[start..].first_chunk::<{ bits::BLOCK }>() else {
+                return out.iter_mut().zip(places).for_each(|(out, &place)| *out = values[start + usize::from(place)]);
+            };
+            // A block of known length needs no check for each value.
+            let (lines, rest) = out.as_chunks_mut::<4>();
+            for (line, places) in lines.iter_mut().zip(places.as_chunks::<4>().0) {
+                simd::prefetch(values, start + usize::from(places[0]) + bits::BLOCK);
+                simd::prefetch(line, bits::BLOCK);
+                *line = places.map(|place| block[usize::from(place) % bits::BLOCK]);
+            }
+            rest.iter_mut().zip(&places[4 * lines.len()..]).for_each(|(out, &place)| *out = block[usize::from(place)]);
         })?;
         Ok(crate::Element::data(out))
     })

@@ -63,7 +63,7 @@ impl<'a> Job<'a> {
         let mut bitmap = if valid == TRUE { None } else { Some(heap.zeroed::<u8>(len.div_ceil(8))?) };
         let validity = bitmap.as_deref_mut().map(|bitmap| (valid, bitmap));
         if ty != Type::Text {
-            let mut data = heap.data(ty.storage(), len * (width / ty.storage().size()))?;
+            let mut data = heap.room(ty.storage(), len * (width / ty.storage().size()))?;
             let bytes = data.reborrow().into_bytes();
             self.hoist(&mut lowering, [node, valid], spare)?;
             self.pass(&lowering, Pass { validity, is_checked: true, ..Pass::storing(node, bytes, width) })?;

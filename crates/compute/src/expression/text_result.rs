@@ -81,7 +81,7 @@ impl Job<'_> {
         let (references, sources) = (&*references, Sources { operands: &self.operands, made: &[] });
         let text = |at: usize| sources.get(references[at]);
         let offsets = spans::from_lengths(len, "bytes", heap, |at| text(at).len())?;
-        let bytes = heap.zeroed::<u8>(offsets[len] as usize)?;
+        let bytes = heap.unfilled::<u8>(offsets[len] as usize)?;
         spans::fill(offsets, bytes, |at, within, piece| piece.copy_from_slice(&text(at)[within]))?;
         Ok(Strings { bytes, offsets })
     }
@@ -99,7 +99,7 @@ impl Job<'_> {
         let parts = self.pass_with(lowering, pass, Some(node), |part: &mut Part, sources, lanes, ends| {
             part.add(sources, cast_slice(lanes), cast_slice_mut(ends), &total)
         })?;
-        let bytes = heap.zeroed::<u8>(total.into_inner() as usize)?;
+        let bytes = heap.unfilled::<u8>(total.into_inner() as usize)?;
         let (mut bytes_left, mut ends_left, mut size) = (&mut *bytes, &mut offsets[1..], 0);
         let tasks = parts.into_iter().map(|part| {
             let place = bytes_left.split_off_mut(..part.size).expect("it was counted");

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use deckle_array::{Bounds, DType, Data, Element, Heap, bits};
 use deckle_runtime::parallel::{self, CHUNK};
-use deckle_runtime::{Result, Scratch, fail};
+use deckle_runtime::{Result, Scratch, fail, simd};
 
 use crate::reduce::by_run::batches;
 use crate::reduce::fold::{BLOCK, Reader};
@@ -15,6 +15,8 @@ use crate::reduce::{Groups, Values};
 
 /// The fewest rows in a piece of a long run, which keeps the pieces' sums far smaller than the values.
 const PIECE_ROWS: usize = 256;
+/// Fewer values are done before vectors could be set up.
+const SHORT_BLOCK: usize = 256;
 
 trait Running {
     type In: Element;
@@ -23,6 +25,18 @@ trait Running {
     fn add(sum: &mut Self::Sum, value: Self::In);
     fn merge(sum: &mut Self::Sum, later: &Self::Sum);
     fn total(sum: &Self::Sum) -> Result<Self::Out>;
+
+    /// Adds a block of one column, and writes each total unless `out` is empty.
+    fn add_block(sum: &mut Self::Sum, values: &[Self::In], out: &mut [Self::Out]) -> Result<()> {
+        let mut own = *sum;
+        values[out.len()..].iter().for_each(|&value| Self::add(&mut own, value));
+        for (out, &value) in out.iter_mut().zip(values) {
+            Self::add(&mut own, value);
+            *out = Self::total(&own)?;
+        }
+        *sum = own;
+        Ok(())
+    }
 }
 
 struct Floats<T>(PhantomData<T>);
@@ -44,6 +58,22 @@ impl<T: Element> Running for Floats<T> {
     #[inline(always)]
     fn total(sum: &Compensated) -> Result<T> {
         Ok(T::from_number(sum.total().number()))
+    }
+
+    fn add_block(sum: &mut Compensated, values: &[f64], out: &mut [T]) -> Result<()> {
+        if out.is_empty() {
+            simd::widest(
+                #[inline(always)]
+                || sum.add_all(values, |value| value),
+            );
+        } else if T::DTYPE == DType::F64 {
+            sum.scan(values, bytemuck::cast_slice_mut(out));
+        } else {
+            let mut totals = [0.0; BLOCK];
+            sum.scan(values, &mut totals);
+            simd::map(&totals, out, |total| T::from_number(total.number()));
+        }
+        Ok(())
     }
 }
 
@@ -86,7 +116,7 @@ fn accumulate<'h, R: Running>(
     values: Values<'_>,
     heap: &'h dyn Heap,
 ) -> Result<Data<'h>> {
-    let out = heap.zeroed::<R::Out>(values.data.len())?;
+    let out = heap.unfilled::<R::Out>(values.data.len())?;
     match groups {
         _ if out.is_empty() => {}
         Groups::Runs { bounds, count } => by_run::<R>(bounds, count, &values, out)?,
@@ -104,25 +134,35 @@ fn term<T: Element>(values: &Values<'_>, value: T, at: usize) -> T {
     if skipped { T::default() } else { value }
 }
 
-/// Adds some rows to the sums of their columns. Each total goes to `write`, with its place in those rows.
+/// Adds some rows to the sums of their columns, and writes each total unless `out` is empty.
 #[inline(always)]
 fn scan<R: Running>(
     values: &Values<'_>,
     reader: &mut Reader<'_, R::In>,
     rows: Range<usize>,
     sums: &mut [R::Sum],
-    mut write: impl FnMut(usize, &R::Sum) -> Result<()>,
+    out: &mut [R::Out],
 ) -> Result<()> {
     let (first, mut column, mut single) = (rows.start * values.width, 0, sums[0]);
+    let is_plain = values.width == 1 && values.validity.is_none() && !values.skip_nan;
     for block in parallel::blocks(first..rows.end * values.width, BLOCK) {
-        for (at, &value) in block.clone().zip(reader.get(block)) {
-            if values.width == 1 {
+        let out = out.get_mut(block.start - first..block.end - first).unwrap_or_default();
+        if is_plain && block.len() >= SHORT_BLOCK {
+            R::add_block(&mut single, reader.get(block), out)?;
+            continue;
+        }
+        for (place, (at, &value)) in block.clone().zip(reader.get(block)).enumerate() {
+            let sum = if values.width == 1 {
                 R::add(&mut single, term(values, value, at));
-                write(at - first, &single)?;
+                single
             } else {
-                R::add(&mut sums[column], term(values, value, at));
-                write(at - first, &sums[column])?;
+                let own = column;
                 column = if column + 1 == sums.len() { 0 } else { column + 1 };
+                R::add(&mut sums[own], term(values, value, at));
+                sums[own]
+            };
+            if let Some(out) = out.get_mut(place) {
+                *out = R::total(&sum)?;
             }
         }
     }
@@ -141,10 +181,6 @@ fn by_run<R: Running>(
 ) -> Result<()> {
     let width = values.width;
     let piece = (CHUNK / width).max(PIECE_ROWS);
-    let write =
-        |reader: &mut Reader<'_, R::In>, rows: Range<usize>, sums: &mut [R::Sum], out: &mut [R::Out]| {
-            scan::<R>(values, reader, rows, sums, |at, sum| R::total(sum).map(|total| out[at] = total))
-        };
     let batches = batches(bounds, count, (CHUNK / width).max(1));
     let sizes = batches.iter().map(|runs| (bounds.start(runs.end) - bounds.start(runs.start)) * width);
     let tasks = batches.iter().cloned().zip(parallel::split(out, sizes));
@@ -157,7 +193,7 @@ fn by_run<R: Running>(
                 long.push((rows, out));
             } else {
                 sums.fill(R::Sum::zeroed());
-                write(&mut reader, rows, sums, out)?;
+                scan::<R>(values, &mut reader, rows, sums, out)?;
             }
         }
         Ok(long)
@@ -166,7 +202,7 @@ fn by_run<R: Running>(
         let pieces = parallel::blocks(rows, piece);
         let mut starts = Scratch::<R::Sum>::zeroed(pieces.len() * width)?;
         parallel::try_map(pieces.clone().zip(starts[width..].chunks_mut(width)), |(rows, sums)| {
-            scan::<R>(values, &mut Reader::new(values.data), rows, sums, |_, _| Ok(()))
+            scan::<R>(values, &mut Reader::new(values.data), rows, sums, &mut [])
         })?;
         let starts = &mut starts[..];
         for at in width..starts.len() {
@@ -176,7 +212,7 @@ fn by_run<R: Running>(
         }
         let tasks = pieces.zip(starts.chunks_mut(width)).zip(out.chunks_mut(piece * width));
         parallel::try_map(tasks, |((rows, sums), out)| {
-            write(&mut Reader::new(values.data), rows, sums, out)
+            scan::<R>(values, &mut Reader::new(values.data), rows, sums, out)
         })?;
     }
     Ok(())

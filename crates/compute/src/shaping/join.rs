@@ -36,7 +36,7 @@ pub fn chained_offsets<'h>(parts: &[&[i32]], heap: &'h dyn Heap) -> Result<&'h [
 pub fn interleave<'h>(parts: &[(Level<'_>, Data<'_>)], heap: &'h dyn Heap) -> Result<Data<'h>> {
     let Some(&(_, model)) = parts.first() else { fail!(Internal, "there is nothing to join") };
     let total = parts.iter().map(|(level, _)| level.items().len()).sum();
-    let mut joined = heap.data(model.dtype(), total)?;
+    let mut joined = heap.room(model.dtype(), total)?;
     if total > 0 {
         let out: &mut [u8] = with_data!(DataMut, &mut joined, values => cast_slice_mut(values));
         match model.dtype().size() {

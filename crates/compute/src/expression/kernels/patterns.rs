@@ -31,7 +31,7 @@ impl Pattern {
     /// The pattern, or what is wrong with it.
     pub fn compile(text: &str) -> Result<Arc<Self>, String> {
         static RECENT: Recent<Pattern> = Recent::new();
-        RECENT.get_or_make(text, || {
+        RECENT.get_or_make(text.as_bytes(), || {
             // Otherwise the text would have to be valid UTF-8, which a lone surrogate is not.
             let config = Regex::config().utf8_empty(false);
             let regex = Regex::builder().configure(config).build(text).map_err(|error| explain(&error))?;

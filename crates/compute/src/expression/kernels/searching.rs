@@ -1,6 +1,7 @@
 //! Measuring strings, and finding literal text in them.
 
-use deckle_runtime::Result;
+use deckle_array::{Strings, gather};
+use deckle_runtime::{Result, simd};
 use foldhash::HashSet;
 use memchr::memmem::{self, Finder};
 
@@ -104,45 +105,65 @@ fn has<const AT_START: bool, const AT_END: bool>(text: &[u8], affix: &[u8]) -> u
     })
 }
 
-/// Compares each string with an affix that fits `N` words, with no branch on either.
+/// Compares each string with an affix that fits `N` bytes, with no branch on either.
 fn has_short<const AT_START: bool, const AT_END: bool, const N: usize>(
     texts: Lanes<'_>,
     affix: &[u8],
     out: &mut [u8],
 ) {
-    let (size, [mut wanted, mut mask]) = (affix.len(), [[0u64; N]; 2]);
-    bytemuck::cast_slice_mut(&mut wanted)[..size].copy_from_slice(affix);
-    bytemuck::cast_slice_mut(&mut mask)[..size].fill(u8::MAX);
-    texts.map(
-        out,
-        #[inline(always)]
-        |bytes, range| {
-            let start = if AT_START { range.start } else { range.end.saturating_sub(size) };
-            let fits = if AT_START && AT_END { range.len() == size } else { range.len() >= size };
-            let Some(own) = bytes.get(start..start + 8 * N) else {
-                return has::<AT_START, AT_END>(&bytes[range], affix);
-            };
-            let words = own.as_chunks::<8>().0;
-            u8::from(
-                ((0..N).fold(0, |any, at| any | (u64::from_ne_bytes(words[at]) & mask[at] ^ wanted[at]))
-                    == 0)
-                    & fits,
-            )
-        },
-    );
+    const BLOCK: usize = 256;
+    let Lanes::Run(Strings { bytes, offsets }) = texts else {
+        return texts.map(out, |bytes, range| has::<AT_START, AT_END>(&bytes[range], affix));
+    };
+    let (size, [mut wanted, mut mask]) = (affix.len() as i32, [[0; N]; 2]);
+    wanted[..affix.len()].copy_from_slice(affix);
+    mask[..affix.len()].fill(u8::MAX);
+    let (mut starts, mut found) = ([0; BLOCK], [[0; N]; BLOCK]);
+    for (first, out) in deckle_runtime::parallel::chunks(out, BLOCK) {
+        let (offsets, starts) = (&offsets[first..=first + out.len()], &mut starts[..out.len()]);
+        (0..BLOCK).step_by(16).for_each(|at| simd::prefetch(offsets, at + 4 * BLOCK));
+        simd::map(
+            &offsets[usize::from(!AT_START)..],
+            starts,
+            move |at| if AT_START { at } else { at - size },
+        );
+        if !gather::items::<N, 1>(bytes, starts, &mut found[..out.len()]) {
+            let texts = Strings { bytes, offsets };
+            out.iter_mut()
+                .enumerate()
+                .for_each(|(at, out)| *out = has::<AT_START, AT_END>(texts.get(at), affix));
+            continue;
+        }
+        simd::widest(
+            #[inline(always)]
+            || {
+                let word = |bytes: &[u8; N], at: usize| u64::from_ne_bytes(bytes.as_chunks().0[at]);
+                for ((out, own), (start, end)) in
+                    out.iter_mut().zip(&found).zip(offsets.iter().zip(&offsets[1..]))
+                {
+                    let len = end.wrapping_sub(*start);
+                    let differences = (0..N / 8)
+                        .fold(0, |any, at| any | (word(own, at) & word(&mask, at) ^ word(&wanted, at)));
+                    *out = u8::from(
+                        (differences == 0) & if AT_START && AT_END { len == size } else { len >= size },
+                    );
+                }
+            },
+        );
+    }
 }
 
 /// Whether the second string is at the start of the first, at its end, or at both, which makes them equal.
 pub fn has_affix<const AT_START: bool, const AT_END: bool>() -> Routine {
     Routine::values(move |block, out: &mut [u8]| match (block.texts(0), block.texts(1)) {
         (texts, Lanes::Same(affix)) if affix.len() <= 8 => {
-            has_short::<AT_START, AT_END, 1>(texts, affix, out)
+            has_short::<AT_START, AT_END, 8>(texts, affix, out)
         }
         (texts, Lanes::Same(affix)) if affix.len() <= 16 => {
-            has_short::<AT_START, AT_END, 2>(texts, affix, out)
+            has_short::<AT_START, AT_END, 16>(texts, affix, out)
         }
         (texts, Lanes::Same(affix)) if affix.len() <= SHORT => {
-            has_short::<AT_START, AT_END, 4>(texts, affix, out)
+            has_short::<AT_START, AT_END, SHORT>(texts, affix, out)
         }
         (texts, affixes) => pairs(texts, affixes, out, has::<AT_START, AT_END>),
     })

@@ -52,7 +52,7 @@ impl Zone {
             };
             rules.ok().filter(|rules| !rules.is_unknown()).map(Self::new).ok_or(())
         };
-        RECENT.get_or_make(name, make).ok()
+        RECENT.get_or_make(name.as_bytes(), make).ok()
     }
 
     fn new(rules: TimeZone) -> Self {
