@@ -79,6 +79,12 @@ pub trait Fold: Copy + Sync {
     }
 }
 
+/// Asks for the lanes that follow these by a page, since the processor's own prefetching stops at the end of each.
+#[inline(always)]
+pub fn prefetch_after<T>(lanes: &[T; LANES]) {
+    (0..LANES).step_by(64 / size_of::<T>()).for_each(|at| simd::prefetch(lanes, at + 4096 / size_of::<T>()));
+}
+
 /// Calls `fold` with a zeroed state for each of some short runs.
 #[inline(always)]
 pub fn each_run<S: Pod, T>(

@@ -15,6 +15,7 @@ mod pick;
 mod product;
 mod quantile;
 pub mod running;
+mod stretches;
 pub(crate) mod sum;
 mod tally;
 
@@ -174,7 +175,7 @@ fn converted<'h, T: Element>(
     let wide = (&arena as &dyn Heap).zeroed(len)?;
     fill(wide)?;
     deckle_array::with_dtype!(dtype, U => {
-        let out = heap.zeroed::<U>(len)?;
+        let out = heap.unfilled::<U>(len)?;
         convert::assign(T::data(wide), U::data_mut(out))?;
         Ok(U::data(out))
     })

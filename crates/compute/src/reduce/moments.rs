@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use deckle_array::{Arena, DType, Element};
 use deckle_runtime::Result;
 
-use super::fold::{At, BUNDLE, Fold, Job, each_run, push_all};
+use super::fold::{At, BUNDLE, Fold, Job, LANES, each_run, push_all};
 use super::pick::{self, FIRST};
 use super::sum::{Compensated, exact, short};
 use super::{Reduced, Values};
@@ -142,7 +142,13 @@ impl Fold for Deviation<'_> {
         }
         let mean = self.means[at.slot];
         state.squares.add_all(values, |value| (value - mean) * (value - mean));
-        state.distances.sum.add_all(values, |value| value - mean);
+        let (rows, rest) = values.as_chunks::<LANES>();
+        let lanes =
+            rows.iter().fold([0.0; LANES], |sums, row| std::array::from_fn(|at| sums[at] + (row[at] - mean)));
+        state
+            .distances
+            .sum
+            .add(std::hint::black_box(lanes).into_iter().chain(rest.iter().map(|it| it - mean)).sum());
         state.distances.weight.sum += values.len() as f64;
     }
 }

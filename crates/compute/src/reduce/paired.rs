@@ -2,10 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 use deckle_array::{Array, Data, Element, Heap, Number, bits};
-use deckle_runtime::{Result, Scratch, fail, parallel};
+use deckle_runtime::{Result, fail, parallel, simd};
 
 use super::fold::BLOCK;
 use super::running::Regrouping;
+use super::stretches::States;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Association {
@@ -24,19 +25,22 @@ struct State {
     products: f64,
 }
 
-fn distance(to: [f64; 2], from: [f64; 2]) -> f64 {
-    (to[0] - from[0]) + (to[1] - from[1])
+const AHEAD: usize = 16;
+
+#[inline(always)]
+fn distances(to: [[f64; 2]; 2], from: [[f64; 2]; 2]) -> [f64; 2] {
+    [0, 1].map(|at| (to[0][at] - from[0][at]) + (to[1][at] - from[1][at]))
 }
 
 impl State {
-    /// Each value is its nearest float, and what is left of a 64-bit integer.
+    /// A pair is the nearest floats of its values, and then what is left of 64-bit integers.
     #[inline(always)]
     fn push(&mut self, pair: [[f64; 2]; 2]) {
         if self.count == 0.0 {
             self.origins = pair;
         }
         self.count += 1.0;
-        let values = [0, 1].map(|at| distance(pair[at], self.origins[at]));
+        let values = distances(pair, self.origins);
         let (steps, share) = ([0, 1].map(|at| values[at] - self.means[at]), 1.0 / self.count);
         self.means = [0, 1].map(|at| self.means[at] + steps[at] * share);
         self.squares = [0, 1].map(|at| self.squares[at] + steps[at] * (values[at] - self.means[at]));
@@ -47,8 +51,8 @@ impl State {
         if self.count == 0.0 {
             *self = *later;
         } else if later.count > 0.0 {
-            let steps = [0, 1]
-                .map(|at| distance(later.origins[at], self.origins[at]) + (later.means[at] - self.means[at]));
+            let apart = distances(later.origins, self.origins);
+            let steps = [0, 1].map(|at| apart[at] + (later.means[at] - self.means[at]));
             let share = later.count / (self.count + later.count);
             self.squares = [0, 1]
                 .map(|at| self.squares[at] + later.squares[at] + steps[at] * steps[at] * self.count * share);
@@ -78,47 +82,35 @@ fn rest(data: Data<'_>, row: usize, near: f64) -> f64 {
 }
 
 #[derive(Default)]
-pub struct Paired(Scratch<State>);
+pub struct Paired(States);
 
 impl Paired {
     /// Adds real numbers in the order of their rows. Row `i` belongs to group `ids[i]`.
     pub fn add(&mut self, ids: Data<'_>, groups: usize, columns: [&Array<'_>; 2]) -> Result<()> {
         let [Some(x), Some(y)] = columns.map(Array::data) else { fail!(Internal, "expected numbers") };
-        self.0.reserve(groups)?;
-        let (states, is_wide) = (&mut self.0[..], x.dtype().is_wide() || y.dtype().is_wide());
-        let (mut own, mut xs, mut ys) = ([0i32; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
-        for rows in parallel::ranges(ids.len(), BLOCK) {
-            let pairs = x.block(rows.clone(), &mut xs).iter().zip(y.block(rows.clone(), &mut ys));
-            for ((row, &id), (&a, &b)) in rows.clone().zip(ids.block(rows, &mut own)).zip(pairs) {
-                if columns.iter().all(|it| it.is_valid(row)) {
-                    states[id as usize].push(if is_wide {
-                        [[a, rest(x, row, a)], [b, rest(y, row, b)]]
-                    } else {
-                        [[a, 0.0], [b, 0.0]]
-                    });
+        let (is_wide, validity) = (x.dtype().is_wide() || y.dtype().is_wide(), columns.map(|it| it.validity));
+        let push = |states: &mut [State], rows| {
+            let (mut own, mut xs, mut ys) = ([0i32; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
+            for rows in parallel::blocks(rows, BLOCK) {
+                let pairs = x.block(rows.clone(), &mut xs).iter().zip(y.block(rows.clone(), &mut ys));
+                let ids = ids.block(rows.clone(), &mut own);
+                for (at, (&id, (&a, &b))) in ids.iter().zip(pairs).enumerate() {
+                    let row = rows.start + at;
+                    let later = ids[(at + AHEAD).min(ids.len() - 1)] as usize;
+                    [later, later + 1].into_iter().for_each(|group| simd::prefetch(states, group));
+                    if bits::is_valid(validity[0], row) & bits::is_valid(validity[1], row) {
+                        let rests = if is_wide { [rest(x, row, a), rest(y, row, b)] } else { [0.0; 2] };
+                        states[id as usize].push([[a, b], rests]);
+                    }
                 }
             }
-        }
-        Ok(())
-    }
-
-    /// As [`Self::add`] on whole columns, in parts that depend only on their size.
-    pub fn of(ids: Data<'_>, groups: usize, columns: [&Array<'_>; 2]) -> Result<Self> {
-        let size = (ids.len() / 64).max(16 * groups).max(parallel::CHUNK).next_multiple_of(8);
-        let parts = parallel::try_map(parallel::ranges(ids.len(), size), |rows| {
-            let (arena, mut part) = (deckle_array::Arena::default(), Self::default());
-            let [x, y] = columns.map(|it| it.slice(rows.clone(), &arena));
-            part.add(ids.slice(rows), groups, [&x?, &y?]).map(|()| part)
-        })?;
-        let mut parts = parts.into_iter();
-        let mut all = parts.next().unwrap_or_default();
-        parts.for_each(|part| all.0.iter_mut().zip(&*part.0).for_each(|(state, later)| state.merge(later)));
-        Ok(all)
+        };
+        self.0.add(ids, groups, &push, &State::merge)
     }
 
     /// The result of each row, which is null where it had no pair.
     pub fn finish<'h>(&self, of: Association, to: Regrouping<'_>, heap: &'h dyn Heap) -> Result<Array<'h>> {
-        let merged = to.merged(&self.0, State::merge)?;
+        let merged = self.0.merged(to, State::merge)?;
         let states = &merged[..];
         let values =
             heap.collect(to.count, |at| if states[at].count > 0.0 { states[at].result(of) } else { 0.0 })?;

@@ -7,7 +7,7 @@ use deckle_array::{DType, Element};
 use deckle_runtime::{Result, check_rows};
 
 use super::Reduced;
-use super::fold::{At, Fold, Job, LANES, each_run, push_all};
+use super::fold::{At, Fold, Job, LANES, each_run, prefetch_after, push_all};
 
 pub const LEAST: u8 = 0;
 pub const GREATEST: u8 = 1;
@@ -59,16 +59,18 @@ impl<T: Element, const RULE: u8> Fold for Pick<T, RULE> {
             let row = if RULE == FIRST { 0 } else { values.len() - 1 };
             return self.push(state, values[row], at.down(row));
         }
-        if values.iter().fold(false, |any, value| any | value.number().is_nan()) {
-            return push_all(self, state, values, at);
-        }
         let better = |held: T, value: T| if Self::beyond(value, held) { value } else { held };
         let (rows, rest) = values.as_chunks::<LANES>();
-        let mut lanes = [values[0]; LANES];
+        let (mut lanes, mut nans) = ([values[0]; LANES], [0u64; LANES]);
         for row in rows {
+            prefetch_after(row);
             for lane in 0..LANES {
                 lanes[lane] = better(lanes[lane], row[lane]);
+                nans[lane] |= u64::from(row[lane].number().is_nan());
             }
+        }
+        if std::hint::black_box(nans) != [0; LANES] || rest.iter().any(|value| value.number().is_nan()) {
+            return push_all(self, state, values, at);
         }
         let best = std::hint::black_box(lanes).iter().chain(rest).copied().fold(values[0], better);
         if state[1] == 0 || Self::replaces(best, cast(state[0])) {

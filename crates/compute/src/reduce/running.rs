@@ -1,7 +1,6 @@
 //! Reductions that go on from batch to batch, with a few numbers for each group.
 //!
-//! They are the folds of [`super::reduce`], applied in the order of the rows. A result thus has the same bits
-//! however the rows were cut into batches.
+//! They are the folds of [`super::reduce`], applied as [`States`] says.
 
 use std::marker::PhantomData;
 
@@ -12,6 +11,7 @@ use deckle_runtime::{Result, Scratch, fail, parallel, simd};
 use super::Reducer;
 use super::fold::{At, BLOCK, Fold};
 use super::product::{self, FloatProduct, IntegerProduct};
+use super::stretches::States;
 use super::sum::{Compensated, FloatSum, IntegerSum, Wide, fit};
 use super::tally::Tally;
 
@@ -104,20 +104,15 @@ impl<T: Element> Fold for Welford<T> {
     }
 }
 
-/// The state of one fold for each group, in words that are aligned for any.
+/// The state of one fold for each group.
 #[derive(Default)]
-struct States(Scratch<u128>);
+struct Folded(States);
 
 /// With more groups the states leave the cache, and are asked for ahead of their use.
 const CACHED_GROUPS: usize = 1 << 13;
 const AHEAD: usize = 32;
 
-impl States {
-    fn view<S: Pod>(&self) -> &[S] {
-        let bytes: &[u8] = bytemuck::cast_slice(&self.0);
-        bytemuck::cast_slice(&bytes[..bytes.len() - bytes.len() % size_of::<S>()])
-    }
-
+impl Folded {
     fn add<F: Fold>(
         &mut self,
         fold: F,
@@ -126,31 +121,29 @@ impl States {
         data: Data<'_>,
         validity: Option<&[u8]>,
     ) -> Result<()> {
-        let size = groups * size_of::<F::State>();
-        self.0.reserve(size.div_ceil(size_of::<u128>()))?;
-        let states: &mut [F::State] =
-            bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(&mut self.0)[..size]);
-        let (mut buffer, at) = ([F::In::default(); BLOCK], At { row: 0, index: 0, slot: 0 });
-        let mut numbers = [0i32; BLOCK];
-        for rows in parallel::ranges(ids.len(), BLOCK) {
-            let ids = ids.block(rows.clone(), &mut numbers);
-            let pairs = ids.iter().zip(data.block(rows.clone(), &mut buffer));
-            if validity.is_none() && groups <= CACHED_GROUPS {
-                pairs.for_each(|(&id, &value)| fold.push(&mut states[id as usize], value, at));
-                continue;
-            }
-            for (place, (&id, &value)) in pairs.enumerate() {
-                simd::prefetch(states, ids[(place + AHEAD).min(ids.len() - 1)] as usize);
-                if bits::is_valid(validity, rows.start + place) {
-                    fold.push(&mut states[id as usize], value, at);
+        let push = |states: &mut [F::State], rows| {
+            let (mut buffer, at) = ([F::In::default(); BLOCK], At { row: 0, index: 0, slot: 0 });
+            let mut numbers = [0i32; BLOCK];
+            for rows in parallel::blocks(rows, BLOCK) {
+                let ids = ids.block(rows.clone(), &mut numbers);
+                let pairs = ids.iter().zip(data.block(rows.clone(), &mut buffer));
+                if validity.is_none() && groups <= CACHED_GROUPS {
+                    pairs.for_each(|(&id, &value)| fold.push(&mut states[id as usize], value, at));
+                    continue;
+                }
+                for (place, (&id, &value)) in pairs.enumerate() {
+                    simd::prefetch(states, ids[(place + AHEAD).min(ids.len() - 1)] as usize);
+                    if bits::is_valid(validity, rows.start + place) {
+                        fold.push(&mut states[id as usize], value, at);
+                    }
                 }
             }
-        }
-        Ok(())
+        };
+        self.0.add(ids, groups, &push, &|state, later| fold.merge(state, later))
     }
 
     fn merged<F: Fold>(&self, fold: F, to: Regrouping<'_>) -> Result<Scratch<F::State>> {
-        to.merged(self.view(), |state, later| fold.merge(state, later))
+        self.0.merged(to, |state, later| fold.merge(state, later))
     }
 }
 
@@ -165,32 +158,14 @@ impl Regrouping<'_> {
     pub fn unchanged(count: usize) -> Self {
         Self { targets: None, count }
     }
-
-    /// The state of each row of the result. A group that has no state yet has seen nothing.
-    pub(super) fn merged<S: Pod + Send + Sync>(
-        self,
-        states: &[S],
-        merge: impl Fn(&mut S, &S),
-    ) -> Result<Scratch<S>> {
-        let mut merged = Scratch::zeroed(self.count)?;
-        let out = &mut merged[..];
-        match self.targets {
-            Some(targets) => states
-                .iter()
-                .zip(targets)
-                .for_each(|(state, &target)| merge(&mut out[target as usize], state)),
-            None => parallel::fill(out, |at| states.get(at).copied().unwrap_or(S::zeroed()))?,
-        }
-        Ok(merged)
-    }
 }
 
 /// The running state of a count, a sum, a product, a mean, a variance, `any` or `all`.
 pub struct Running {
     reducer: Reducer,
-    states: States,
+    states: Folded,
     /// Sums and products of 64-bit integers are kept apart from those of floats, and exactly.
-    exact: States,
+    exact: Folded,
     dtypes: Vec<DType>,
 }
 
@@ -238,7 +213,7 @@ impl Running {
     pub fn new(reducer: Reducer) -> Option<Self> {
         use Reducer::{All, Any, CountValid, Mean, Prod, Std, Sum, Variance};
         matches!(reducer, CountValid | Sum | Prod | Mean | Variance { .. } | Std { .. } | Any | All).then(
-            || Self { reducer, states: States::default(), exact: States::default(), dtypes: Vec::new() },
+            || Self { reducer, states: Folded::default(), exact: Folded::default(), dtypes: Vec::new() },
         )
     }
 
@@ -259,9 +234,6 @@ impl Running {
         let is_blank = validity.is_some_and(|bitmap| bits::count(bitmap, ids.len()) == 0) || ids.is_empty();
         if !(self.dtypes.contains(&dtype) || (is_blank && dtype == DType::F64)) {
             self.dtypes.push(dtype);
-        }
-        if is_blank {
-            return Ok(());
         }
         let Self { states, exact, .. } = self;
         match (self.reducer, dtype) {

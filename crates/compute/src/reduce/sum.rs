@@ -8,10 +8,10 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 use deckle_array::Element;
-use deckle_runtime::{Result, fail};
+use deckle_runtime::{Result, fail, simd};
 
 use super::Reduced;
-use super::fold::{At, Fold, Job, LANES};
+use super::fold::{At, Fold, Job, LANES, prefetch_after};
 
 /// A sum with the rounding errors made on the way to it. Exact for integers of up to 32 bits.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -48,6 +48,7 @@ impl Compensated {
         let (mut sums, mut errors) = ([0.0; LANES], [0.0; LANES]);
         let (rows, rest) = values.as_chunks::<LANES>();
         for row in rows {
+            prefetch_after(row);
             for lane in 0..LANES {
                 two_sum(&mut sums[lane], &mut errors[lane], term(row[lane]));
             }
@@ -56,6 +57,43 @@ impl Compensated {
         let (sums, errors) = std::hint::black_box((sums, errors));
         sums.into_iter().zip(errors).for_each(|(sum, error)| self.merge(&Self { sum, error }));
         rest.iter().for_each(|&value| self.add(term(value)));
+    }
+
+    /// Adds each value, and writes the total so far. The errors are found apart from the sums, and so with vectors.
+    pub fn scan(&mut self, values: &[f64], totals: &mut [f64]) {
+        const STEP: usize = 128;
+        let (mut sums, mut errors) = ([0.0; STEP + 1], [0.0; STEP]);
+        let Self { mut sum, mut error } = *self;
+        for (values, totals) in values.chunks(STEP).zip(totals.chunks_mut(STEP)) {
+            sums[0] = sum;
+            for (out, value) in sums[1..].iter_mut().zip(values) {
+                sum += value;
+                *out = sum;
+            }
+            simd::widest(
+                #[inline(always)]
+                || {
+                    for ((error, mut sum), &value) in errors.iter_mut().zip(sums.iter().copied()).zip(values)
+                    {
+                        *error = 0.0;
+                        two_sum(&mut sum, error, value);
+                    }
+                },
+            );
+            for own in &mut errors[..values.len()] {
+                error += *own;
+                *own = error;
+            }
+            simd::widest(
+                #[inline(always)]
+                || {
+                    for ((total, &sum), &error) in totals.iter_mut().zip(&sums[1..]).zip(&errors) {
+                        *total = Self { sum, error }.total();
+                    }
+                },
+            );
+        }
+        *self = Self { sum, error };
     }
 
     /// The error term is NaN once the sum has met an infinity.

@@ -255,7 +255,7 @@ impl Accumulator {
         }
     }
 
-    /// The totals of a whole table, whose `ids` may be narrow. Floats are still added in the order of their rows, so
+    /// The totals of a whole table, whose `ids` may be narrow. Floats are still added as those of batches are, so
     /// that a result does not depend on where the rows came from.
     pub fn of_whole(reduction: &Reduction, input: Input, ids: &Owned, groups: usize) -> Result<Self> {
         use Reducer::{CountValid, Mean, Sum};
