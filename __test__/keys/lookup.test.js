@@ -425,3 +425,47 @@ test('short int32 rows agree with the same rows as floats, inside and outside th
     }
   }
 });
+
+test('wide rows of floats are found whatever their zeros and NaNs look like', (t) => {
+  for (const Type of [Float32Array, Float64Array]) {
+    const [length, width] = [400, 80];
+    const rowsOf = (count, zero) =>
+      ndarray(
+        new Type(count * width).map((_, at) =>
+          at % width === 1 ? Math.floor(at / width) : at % 2 ? zero : (zero / zero) * Math.sign(1 / zero),
+        ),
+        [count, width],
+      );
+    same(
+      t,
+      indices(rowsOf(length, 0), rowsOf(20, -0)),
+      Int32Array.from({ length: 20 }, (_, at) => at),
+    );
+  }
+});
+
+test('short rows of any narrow integers sort and match as the same rows of floats do', (t) => {
+  const types = [Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Uint32Array];
+  for (const [place, Type] of types.entries()) {
+    for (const width of [1, 2, 3, 4]) {
+      for (const [origin, step] of [
+        [-3, 1],
+        [2 ** 31 - 6, 2],
+        [0, 2 ** 29],
+      ]) {
+        const draw = (Own, length, spread) =>
+          ndarray(
+            Own.from(
+              { length: length * width },
+              (_, at) => origin + step * ((Math.imul(at, 0x9e3779b1) >>> 9) % spread),
+            ),
+            [length, width],
+          );
+        const [keys, floats] = [draw(Type, 1500, 6), (it) => it.astype('float64')];
+        same(t, argsort(keys), argsort(floats(keys)));
+        for (const queries of [draw(Type, 66_000, 8), draw(types[place ^ 1], 700, 8)])
+          same(t, indices(keys, queries), indices(floats(keys), floats(queries)));
+      }
+    }
+  }
+});

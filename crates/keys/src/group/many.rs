@@ -34,7 +34,7 @@ pub fn number<'h, W: Word>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<
         mark_leaders(start, leaders, ranks)
     })?;
     drop(partitioned);
-    let first = heap.zeroed::<i32>(counts.iter().sum())?;
+    let first = heap.unfilled::<i32>(counts.iter().sum())?;
     list_leaders(&mut ranks, span, &counts, first)?;
     parallel::each(ids.chunks_mut(CHUNK), |ids| rank_leaders(&ranks, ids))?;
     Ok(Groups { ids: Data::I32(ids), first })
@@ -123,7 +123,7 @@ pub fn count<'h, W: Word>(source: &dyn Words<W>, sorted: bool, heap: &'h dyn Hea
     })?;
     drop(partitioned);
     let len = sizes.iter().sum();
-    let (first, counts, tallies) = (heap.zeroed::<i32>(len)?, heap.zeroed::<i32>(len)?, &tallies[..]);
+    let (first, counts, tallies) = (heap.unfilled::<i32>(len)?, heap.unfilled::<i32>(len)?, &tallies[..]);
     parallel::fill(first, |at| at as i32)?;
     radix::sort(&mut words[..len], first)?;
     parallel::each(first.chunks_mut(CHUNK).zip(counts.chunks_mut(CHUNK)), |(first, counts)| {

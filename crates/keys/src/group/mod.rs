@@ -99,7 +99,7 @@ pub fn relabel(ids: DataMut<'_>, labels: &[i32]) -> Result<()> {
 
 /// A group for each column of each group: the ids of the values in rows of `width`.
 pub fn slots<'h>(ids: Data<'_>, width: usize, heap: &'h dyn Heap) -> Result<&'h [i32]> {
-    let out = heap.zeroed(check_rows(ids.len() as u64 * width as u64, "values")?)?;
+    let out = heap.unfilled(check_rows(ids.len() as u64 * width as u64, "values")?)?;
     with_ids!(ids, ids => match width {
         1 => parallel::each(out.chunks_mut(CHUNK).zip(ids.chunks(CHUNK)), |(out, ids)| simd::map(ids, out, |id| id.index() as i32))?,
         _ => parallel::fill(out, |at| (ids[at / width].index() * width + at % width) as i32)?,

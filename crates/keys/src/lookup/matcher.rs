@@ -8,19 +8,32 @@ use deckle_runtime::{Result, Scratch, parallel, simd};
 
 use super::Wanted;
 use super::directory::Directory;
+use super::packed_index;
 use super::partitioned::{self, PARTITIONED_FROM};
 use super::sieve::Sieved;
 use crate::alike::{confirm_each, confirm_leaders};
 use crate::words::{Hashed, Hasher, Plan, Purpose, Word, Words, with_word};
 
+/// The most rows whose numbering stays in the cache.
+const MOST_PACKED: usize = 1 << 17;
+
 type Probe<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[[u32; 2]])) + Sync + 'a;
 
 /// Indexes one array, and looks another up in it.
-pub fn answer(indexed: &Array<'_>, probing: &Array<'_>, wanted: Wanted<'_>) -> Result<()> {
+pub fn answer(indexed: &Array<'_>, probing: &Array<'_>, mut wanted: Wanted<'_>) -> Result<()> {
     let plan = Plan::new(indexed, Purpose::Equality)?;
     let Some(words) = plan.apply(probing) else {
         return answer_hashed(indexed, probing, wanted);
     };
+    if let Wanted::Leaders { indexed: own, probing: out } = &mut wanted
+        && indexed.len <= MOST_PACKED.min(probing.len / 4)
+        && probing.len >= parallel::CHUNK
+    {
+        // Such an index is built on one thread, and answers with no branch.
+        let index = packed_index::of_plan(&plan)?;
+        own.iter_mut().try_for_each(|own| index.indices(indexed, own).map(drop))?;
+        return index.indices(probing, out).map(drop);
+    }
     // Words of few bits make a small table, however many rows have them.
     with_word!(plan.bits, W => match indexed.len >= PARTITIONED_FROM && plan.bits > PARTITIONED_FROM.ilog2() {
         true => partitioned::answer::<W>(&plan.words(), &words, wanted),

@@ -48,7 +48,7 @@ pub fn find_all<'h>(keys: &Array<'_>, queries: &Array<'_>, heap: &'h dyn Heap) -
     let [key_ids, ids] = shared_ids(keys, queries, &arena)?;
     let buckets = Buckets::new(Data::I32(key_ids), keys.len.min(queries.len), &arena)?;
     let offsets = spans::from_lengths(ids.len(), "positions", heap, |at| buckets.get(ids[at]).len())?;
-    let rows = heap.zeroed(offsets[ids.len()] as usize)?;
+    let rows = heap.unfilled(offsets[ids.len()] as usize)?;
     spans::fill(offsets, rows, |query, within, out| out.copy_from_slice(&buckets.get(ids[query])[within]))?;
     Ok(Buckets { offsets, rows })
 }
@@ -90,7 +90,7 @@ pub fn join<'h>(
     };
     let paired = offsets[ids.len()] as usize;
     let total = check_rows((paired + unmatched.len()) as u64, "rows")?;
-    let (lefts, rights) = (heap.zeroed(total)?, heap.zeroed(total)?);
+    let (lefts, rights) = (heap.unfilled(total)?, heap.unfilled(total)?);
     spans::fill(offsets, &mut lefts[..paired], |row, _, out| out.fill(row as i32))?;
     spans::fill(offsets, &mut rights[..paired], |row, within, out| match buckets.get(ids[row]) {
         [] => out.fill(-1),

@@ -24,11 +24,16 @@ struct Index<W> {
 /// `None` if the keys fit no word.
 pub fn new(keys: &Array<'_>) -> Result<Option<Box<dyn PackedIndex>>> {
     let plan = Plan::new(keys, Purpose::Equality)?;
-    plan.exact.then(|| with_word!(plan.bits, W => Index::<W>::boxed(plan))).transpose()
+    plan.exact.then(|| of_plan(&plan)).transpose()
+}
+
+/// The plan must be exact.
+pub fn of_plan(plan: &Plan<'_>) -> Result<Box<dyn PackedIndex>> {
+    with_word!(plan.bits, W => Index::<W>::boxed(plan))
 }
 
 impl<W: Word> Index<W> {
-    fn boxed(plan: Plan<'_>) -> Result<Box<dyn PackedIndex>> {
+    fn boxed(plan: &Plan<'_>) -> Result<Box<dyn PackedIndex>> {
         let source: &dyn Words<W> = &plan.words();
         let len = source.count();
         let mut numbering = Numbering::new(Spread::new(source.bits(), 4 * len), 4 * len)?;

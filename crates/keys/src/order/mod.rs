@@ -40,7 +40,7 @@ fn sorted<'h>(
     descending: bool,
     heap: &'h dyn Heap,
 ) -> Result<&'h mut [i32]> {
-    let rows = heap.zeroed(keys.len)?;
+    let rows = heap.unfilled(keys.len)?;
     with_word!(plan.bits, W => {
         let words = sort_words::<W>(&plan.words(), rows)?;
         if !plan.exact {

@@ -316,7 +316,7 @@ pub fn sort_values<'h>(data: Data<'_>, descending: bool, heap: &'h dyn Heap) -> 
         );
     }
     with_data!(Data, data, values => {
-        let out = heap.zeroed(values.len())?;
+        let out = heap.unfilled(values.len())?;
         match dtype.size() {
             8 => by_keys::<u64>(data, bytemuck::cast_slice_mut(out), descending)?,
             4 => by_keys::<u32>(data, bytemuck::cast_slice_mut(out), descending)?,

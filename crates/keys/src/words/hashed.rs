@@ -268,7 +268,7 @@ impl<'a> Run<'a> {
 
 /// One spelling for 0 and -0, and one for every NaN.
 #[inline(always)]
-fn canonical<T: Element>(value: T) -> T {
+pub fn canonical<T: Element>(value: T) -> T {
     match value.number() {
         Number::Float(float) => {
             T::from_number(Number::Float(if float.is_nan() { f64::NAN } else { float + 0.0 }))

@@ -1,52 +1,83 @@
-//! Int32 keys, alone or in short rows such as coordinates: read once for all fields, and in 32-bit lanes.
+//! Integers of up to 32 bits, alone or in short rows such as coordinates: read once for all fields, and in 32-bit lanes.
 
-use deckle_array::Data;
+use std::ops::Range;
+
+use deckle_array::{DType, Data, Element};
 use deckle_runtime::simd;
 
-use super::Word;
 use super::fields::{Domain, Field, Source, VALUE, raw};
 use super::plan::{Code, Extent};
+use super::{BLOCK, Word};
 
 /// A whole number of rows of 1 to 4, and of vectors.
 const LANES: usize = 48;
 
 /// The values, if the fields are exactly the columns of such rows.
-pub fn interleaved<'a>(fields: &[Field<'a>]) -> Option<&'a [i32]> {
-    let Source::Numbers(Data::I32(values)) = fields.first()?.source else { return None };
+pub fn interleaved<'a>(fields: &[Field<'a>]) -> Option<Data<'a>> {
+    let Source::Numbers(data) = fields.first()?.source else { return None };
     let is_column = |(at, field): (usize, &Field<'_>)| {
-        matches!(field.source, Source::Numbers(Data::I32(other)) if std::ptr::eq(values, other))
+        matches!(field.source, Source::Numbers(other) if std::ptr::eq(data.bytes(), other.bytes()))
             && (field.stride, field.offset, field.validity) == (fields.len(), at, None)
     };
-    ((1..=4).contains(&fields.len()) && fields.iter().enumerate().all(is_column)).then_some(values)
+    let is_narrow = data.dtype().size() <= 4 && !data.dtype().is_float();
+    (is_narrow && fields.len() <= 4 && fields.iter().enumerate().all(is_column)).then_some(data)
+}
+
+/// Calls `visit` with the values of some rows as int32s, and with what must be added to each. Narrower values must be
+/// no more than a block of rows.
+fn as_int32s<R>(data: Data<'_>, visit: impl FnOnce(&[i32], i64) -> R) -> R {
+    if let Some(values) = i32::slice(data) {
+        return visit(values, 0);
+    }
+    let buffer = &mut [0; 4 * BLOCK][..data.len()];
+    match data {
+        Data::U32(values) => simd::map(values, buffer, |value| value as i32 ^ i32::MIN),
+        _ => data.load(0, buffer),
+    }
+    visit(buffer, if data.dtype() == DType::U32 { 1 << 31 } else { 0 })
 }
 
 /// Adds some rows to the extent of each column.
-pub fn measure(rows: &[i32], extents: &mut [Extent]) {
-    let (lines, rest) = rows.as_chunks::<LANES>();
-    if let Some(&first) = lines.first() {
-        let lanes = simd::widest(
-            #[inline(always)]
-            || {
-                let [mut min, mut max, mut any, mut all] = [first; 4];
-                for line in lines {
-                    for (lane, &value) in line.iter().enumerate() {
-                        (min[lane], max[lane]) = (min[lane].min(value), max[lane].max(value));
-                        (any[lane], all[lane]) = (any[lane] | value, all[lane] & value);
-                    }
+pub fn measure(data: Data<'_>, rows: Range<usize>, extents: &mut [Extent]) {
+    let (width, mut lanes) = (extents.len(), None);
+    // Each part is a whole number of lines.
+    let part = if data.dtype() == DType::I32 { data.len() } else { 4 * BLOCK / LANES * LANES };
+    let mut bias = 0;
+    for values in deckle_runtime::parallel::blocks(rows.start * width..rows.end * width, part) {
+        bias = as_int32s(data.slice(values), |values, bias| {
+            let (lines, rest) = values.as_chunks::<LANES>();
+            lanes = lines.first().map(|&first| fold_lines(lanes.unwrap_or([first; 4]), lines)).or(lanes);
+            for (at, &value) in rest.iter().enumerate() {
+                extents[at % width] = extents[at % width].merge(Extent::of(raw(i64::from(value) + bias)));
+            }
+            bias
+        });
+    }
+    for (lanes, lane) in lanes.iter().flat_map(|lanes| std::iter::repeat(lanes).zip(0..LANES)) {
+        let [min, max, any, all] = lanes.each_ref().map(|values| raw(i64::from(values[lane]) + bias));
+        // The bias flips the top bit, which swaps what `any` and `all` say of it.
+        let (any, all) = (any | all, any & all);
+        extents[lane % width] =
+            extents[lane % width].merge(Extent { min, max, any, all, classes: 1 << VALUE });
+    }
+}
+
+fn fold_lines(
+    [mut min, mut max, mut any, mut all]: [[i32; LANES]; 4],
+    lines: &[[i32; LANES]],
+) -> [[i32; LANES]; 4] {
+    simd::widest(
+        #[inline(always)]
+        move || {
+            for line in lines {
+                for (lane, &value) in line.iter().enumerate() {
+                    (min[lane], max[lane]) = (min[lane].min(value), max[lane].max(value));
+                    (any[lane], all[lane]) = (any[lane] | value, all[lane] & value);
                 }
-                [min, max, any, all]
-            },
-        );
-        for lane in 0..LANES {
-            let [min, max, any, all] = lanes.each_ref().map(|values| raw(values[lane]));
-            let extent = &mut extents[lane % extents.len()];
-            *extent = extent.merge(Extent { min, max, any, all, classes: 1 << VALUE });
-        }
-    }
-    for (at, &value) in rest.iter().enumerate() {
-        let extent = &mut extents[at % extents.len()];
-        *extent = extent.merge(Extent::of(raw(value)));
-    }
+            }
+            [min, max, any, all]
+        },
+    )
 }
 
 /// A [`Code`] for nothing but int32s.
@@ -59,8 +90,8 @@ struct Narrow {
 }
 
 impl Narrow {
-    fn of(code: &Code) -> Option<Self> {
-        let min = i32::try_from(code.min.wrapping_sub(raw(0)) as i64).ok()?;
+    fn of(code: &Code, bias: i64) -> Option<Self> {
+        let min = i32::try_from(code.min.wrapping_sub(raw(bias)) as i64).ok()?;
         let room = u64::from(i32::MAX.abs_diff(min)).checked_shr(code.shift)?;
         let is_plain = matches!(code.domain, Domain::Whole | Domain::Signed) && code.classes == 1 << VALUE;
         let narrow = Self { min, shift: code.shift, span: code.span as u32, bits: code.bits() };
@@ -74,8 +105,18 @@ impl Narrow {
     }
 }
 
-/// Packs rows in ascending order, unless the codes were made for other values than int32s.
-pub fn pack<W: Word>(rows: &[i32], codes: &[Code], out: &mut [W], misses: Option<&mut [bool]>) -> bool {
+/// Packs a block of rows in ascending order, unless the codes were made for values of a wider range.
+pub fn pack<W: Word>(rows: Data<'_>, codes: &[Code], out: &mut [W], misses: Option<&mut [bool]>) -> bool {
+    as_int32s(rows, |rows, bias| pack_int32s(rows, bias, codes, out, misses))
+}
+
+fn pack_int32s<W: Word>(
+    rows: &[i32],
+    bias: i64,
+    codes: &[Code],
+    out: &mut [W],
+    misses: Option<&mut [bool]>,
+) -> bool {
     #[inline(always)]
     fn each<W: Word, const N: usize>(
         rows: &[i32],
@@ -105,7 +146,7 @@ pub fn pack<W: Word>(rows: &[i32], codes: &[Code], out: &mut [W], misses: Option
     }
     let mut narrow = [Narrow::default(); 4];
     for (narrow, code) in narrow.iter_mut().zip(codes) {
-        let Some(code) = Narrow::of(code) else { return false };
+        let Some(code) = Narrow::of(code, bias) else { return false };
         *narrow = code;
     }
     simd::widest(

@@ -13,7 +13,7 @@ use std::ops::{Add, BitOr, Shl, Shr, Sub};
 
 use bytemuck::Pod;
 
-pub use hashed::{Hashed, Hasher};
+pub use hashed::{Hashed, Hasher, canonical};
 pub use plan::{Plan, Purpose};
 
 /// Keys encoded at a time: their words and hashes stay in the first-level cache.

@@ -74,10 +74,12 @@ impl<W: Word> Words<W> for Packed<'_> {
 
     fn fill(&self, start: usize, out: &mut [W], mut misses: Option<&mut [bool]>) {
         if let Some(values) = interleaved::interleaved(&self.fields).filter(|_| !self.plan.descending) {
-            let rows = &values[start * self.fields.len()..(start + out.len()) * self.fields.len()];
+            let rows = values.slice(start * self.fields.len()..(start + out.len()) * self.fields.len());
             if self.fields.len() == 1 {
                 simd::prefetch_all(
-                    &values[values.len().min(start + 2 * BLOCK)..values.len().min(start + 3 * BLOCK)],
+                    values
+                        .slice(values.len().min(start + 2 * BLOCK)..values.len().min(start + 3 * BLOCK))
+                        .bytes(),
                 );
             }
             if interleaved::pack(rows, &self.plan.codes, out, misses.as_deref_mut()) {

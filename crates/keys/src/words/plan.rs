@@ -89,7 +89,7 @@ fn measure(fields: &[Field<'_>], domains: &[Domain], len: usize) -> Result<Vec<E
     let parts = parallel::map(parallel::ranges(len, CHUNK.max(len / 1024)), |rows| {
         let mut extents = vec![Extent::NOTHING; fields.len()];
         if let Some(values) = interleaved::interleaved(fields) {
-            interleaved::measure(&values[rows.start * fields.len()..rows.end * fields.len()], &mut extents);
+            interleaved::measure(values, rows, &mut extents);
             return extents;
         }
         let (mut ordinals, mut classes) = ([0; BLOCK], [0; BLOCK]);
