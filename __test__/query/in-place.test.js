@@ -1,6 +1,6 @@
 // The synchronous results read their tables in place, and take other kernels than the rest.
 import test from 'ava';
-import { Column, toColumns } from 'deckle';
+import { Column, groupBy, maskWhere, toColumns } from 'deckle';
 import { query } from 'deckle/query';
 import { seeded, times } from '../model/draws.js';
 import { LARGE_CHAINS, RIGHT, randomRows } from './chains.js';
@@ -81,5 +81,47 @@ test('a field that only later records have is a column, whatever its name could 
       .unique()
       .toRecordsSync().length,
     2,
+  );
+});
+
+test('float aggregates of 1.7M rows have the same bits at once as in batches, however many the groups', async (t) => {
+  const random = seeded(9);
+  const length = 1_700_000;
+  const x = Float64Array.from({ length }, () => (random(2 ** 30) - 2 ** 29) * 3 ** (random(40) - 20));
+  const y = maskWhere(
+    Column.from(x.map((it, at) => it + at)),
+    Uint8Array.from(x, (_, at) => at > 400_000 && at < 600_000),
+  );
+  const aggregates = { s: 'sum(y)', m: 'mean(x)', v: 'variance(y)', r: 'correlation(x, y)' };
+  // The groups become many in no stretch, in the third, and in the first.
+  for (const turn of [length, 1_200_000, 5]) {
+    const k = Int32Array.from({ length }, (_, at) => random(at < turn ? 7 : 50_000));
+    const chain = query({ k, x, y }).group('k', aggregates);
+    const result = chain.toColumnsSync();
+    t.is(digestOf(result), digestOf(await chain.toColumns()));
+    const expected = groupBy(k).variance(y);
+    t.true([0, 3, 6].every((at) => Math.abs(result.v.at(at) / expected.at(at) - 1) < 1e-12));
+  }
+});
+
+test('records are read anew for each result, also by a getter in the middle of another', (t) => {
+  const totals = (rows) => query(rows).group('k', { v: 'sum(v)' }).toRecordsSync();
+  const inner = times(50, (at) => ({ k: `a longer key ${at % 2}`, v: 100 }));
+  const rows = times(3000, (at) => ({ k: at % 3 ? 'é'.repeat(at % 3) : null, v: at % 2 ? 1 : undefined }));
+  const expected = ['é', 'éé', null].map((k) => ({ k, v: 500 }));
+  const kept = query(rows).select(['k', 'v']).toColumnsSync();
+  t.deepEqual(totals(rows), expected);
+  Object.defineProperty(rows[2001], 'v', { get: () => totals(inner)[0].v / 2500 });
+  t.deepEqual(totals(rows), expected);
+  t.deepEqual(
+    totals([
+      { k: 'b', v: 1 },
+      { k: 2, v: 2 },
+    ]).length,
+    2,
+  );
+  t.deepEqual(
+    kept.k.toArray(),
+    rows.map(({ k }) => k),
   );
 });

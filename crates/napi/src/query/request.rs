@@ -72,17 +72,13 @@ pub struct FilesRequest {
 }
 
 #[napi(object, object_to_js = false)]
-pub struct ColumnRequest {
-    pub name: String,
-    #[napi(ts_type = "object")]
-    pub stated: Option<Shared<Stated>>,
-}
-
-#[napi(object, object_to_js = false)]
 pub struct MemoryRequest {
     /// The number by which its rows are asked for.
     pub id: u32,
-    pub columns: Vec<ColumnRequest>,
+    pub names: Vec<String>,
+    /// The stated type of each column, if any has one.
+    #[napi(ts_type = "(object | undefined)[]")]
+    pub stated: Option<Vec<Option<Shared<Stated>>>>,
     pub is_live: bool,
     pub is_whole: bool,
     pub is_array: bool,
@@ -275,11 +271,10 @@ impl QueryRequest {
     pub fn build(self, line: &Arc<Line>, feed: &Feed) -> Result<Query> {
         let source = match (self.files, self.memory) {
             (Some(files), _) => Source::Files(files.build(line)?),
-            (_, Some(MemoryRequest { id, columns, is_live, is_whole, file, is_array })) => {
-                let (feed, columns) = (
-                    Rc::clone(feed),
-                    columns.into_iter().map(|it| (it.name, it.stated.map(|it| it.0))).collect(),
-                );
+            (_, Some(MemoryRequest { id, names, stated, is_live, is_whole, file, is_array })) => {
+                let stated =
+                    stated.into_iter().flatten().map(|it| it.map(|it| it.0)).chain(std::iter::repeat(None));
+                let (feed, columns) = (Rc::clone(feed), names.into_iter().zip(stated).collect());
                 Source::Memory(Memory {
                     columns,
                     next: Rc::new(move |names| feed(id, names)),

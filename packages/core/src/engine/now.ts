@@ -5,7 +5,8 @@ import { clone } from '../layouts/take.js';
 import { native } from '../native.js';
 import type { Delivered } from './delivery.js';
 import { type Recipe, requestOf, type Step, sourcesOf } from './run.js';
-import type { Table } from './tables.js';
+import { requestOfTable, type Table } from './tables.js';
+import type { Workspace } from './workspace.js';
 
 /** The steps that pass on any column, and use only those that they name. */
 const PASSING = ['filter', 'apply', 'drop', 'sort', 'head', 'window', 'explode'];
@@ -30,7 +31,12 @@ function usesOnlyNamed(steps: readonly Step[], isPositions: boolean, records: Ar
   return isPositions;
 }
 
-function collect(recipe: Recipe, tables: readonly Table[], isPositions: boolean): Delivered {
+function collect(
+  recipe: Recipe,
+  tables: readonly Table[],
+  isPositions: boolean,
+  workspace?: Workspace,
+): Delivered {
   // A getter that runs while a buffer is lent could detach it, so then the addon is lent copies.
   const mayRunGetters = tables.some((table) => table.isPlain);
   const read = tables.map(() => new Map<string, Layout>());
@@ -39,7 +45,7 @@ function collect(recipe: Recipe, tables: readonly Table[], isPositions: boolean)
     let column = read[id].get(name);
     if (column) return column;
     const table = tables[id];
-    column = table.column(name) ?? nulls(table.length);
+    column = table.column(name, workspace) ?? nulls(table.length);
     if (mayRunGetters && table.isLent?.(name)) {
       wire(column);
       column = clone(column);
@@ -62,10 +68,7 @@ function collect(recipe: Recipe, tables: readonly Table[], isPositions: boolean)
       throw error;
     }
   };
-  const opened = tables.map((table, id) => {
-    const columns = table.names.map((name) => ({ name, stated: table.stated?.(name) }));
-    return { memory: { id, columns, isLive: false, isWhole: true, isArray: false } };
-  });
+  const opened = tables.map((table, id) => ({ memory: requestOfTable(table, id, true) }));
   try {
     const [length, columns] = native.collectNow(requestOf(recipe, opened), rows, isPositions);
     return {
@@ -82,11 +85,15 @@ function collect(recipe: Recipe, tables: readonly Table[], isPositions: boolean)
   }
 }
 
-/** The whole result, where every source is in memory. `isPositions` gives the numbers of the rows that remain. */
+/**
+ * The whole result, where every source is in memory. `isPositions` gives the numbers of the rows that remain.
+ * The result may refer to the workspace.
+ */
 export function collectNow(
   recipe: Recipe,
   records: ArrayLike<unknown> | undefined,
   isPositions: boolean,
+  workspace?: Workspace,
 ): Delivered {
   const tablesOf = (isGuessed: boolean): Table[] =>
     sourcesOf(recipe).map((source, at) => source.table?.(isGuessed && at === 0) as Table);
@@ -96,11 +103,11 @@ export function collectNow(
     usesOnlyNamed(recipe.steps, isPositions, records)
   ) {
     try {
-      return collect(recipe, tablesOf(true), isPositions);
+      return collect(recipe, tablesOf(true), isPositions, workspace);
     } catch (error) {
       // The column that is missing may be a field of a later record.
       if ((error as { code?: string } | null)?.code !== 'ERR_DECKLE_KEY') throw error;
     }
   }
-  return collect(recipe, tablesOf(false), isPositions);
+  return collect(recipe, tablesOf(false), isPositions, workspace);
 }

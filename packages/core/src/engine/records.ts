@@ -1,17 +1,21 @@
 /** Records as a table, of which only the fields in use are read. */
 import { readPlain } from '../arrays/plain.js';
 import { fail, show } from '../errors.js';
-import { type Layout, numbers } from '../layouts/layout.js';
+import { type Layout, numbers, strings } from '../layouts/layout.js';
 import { asLists } from '../layouts/slice.js';
+import { TextBuilder } from '../layouts/text.js';
 import { allocate, plainArray } from '../memory.js';
 import { isRecord } from '../options.js';
 import type { Table } from './tables.js';
+import { Workspace } from './workspace.js';
 
 type Row = Record<string, unknown>;
 
 /** The place in `fieldOf` that reads each name. The names that come after the places are taken share the last. */
 const sites = new Map<string, number>();
 const SITES = 11;
+/** Strings are gathered so many at a time, and packed while they are in the cache. */
+const BATCH = 1024;
 
 /** V8 makes `row[key]` as quick as `row.name` where it has seen only one key, so each name gets a read of its own. */
 function fieldOf(row: Row, key: string, site: number): unknown {
@@ -42,31 +46,90 @@ function readNumbers(
   return at;
 }
 
-/** A field that holds only numbers and nulls, or else undefined. */
-function numbersOf(rows: ArrayLike<Row>, length: number, key: string, site: number): Layout | undefined {
-  const data = allocate('float64', length);
-  let validity: Uint8Array | null = null;
-  for (
-    let at = readNumbers(rows, key, site, data, 0);
-    at < length;
-    at = readNumbers(rows, key, site, data, at + 1)
-  ) {
-    if ((fieldOf(rows[at], key, site) ?? null) !== null) return undefined;
-    validity ??= allocate('uint8', Math.ceil(length / 8)).fill(0xff);
-    validity[at >> 3] &= ~(1 << (at & 7));
+/** As `readNumbers`, for strings. They go to the start of `out`, which has room for a batch of them. */
+function readStrings(
+  rows: ArrayLike<Row>,
+  key: string,
+  site: number,
+  out: string[],
+  start: number,
+  end: number,
+): number {
+  let at = start;
+  for (; at < end; at++) {
+    const value = fieldOf(rows[at], key, site);
+    if (typeof value !== 'string') break;
+    out[at - start] = value;
   }
-  return numbers('float64', data, validity);
+  return at;
 }
 
-function columnOf(rows: ArrayLike<Row>, length: number, key: string, name: string): Layout {
-  const [site, isInherited] = [siteOf(key), key in Object.prototype];
-  const mayBeNumbers = !isInherited && length > 0 && typeof (fieldOf(rows[0], key, site) ?? 0) === 'number';
-  const found = mayBeNumbers && numbersOf(rows, length, key, site);
-  if (found) return found;
-  const values = plainArray(length);
-  for (let at = 0; at < length; at++)
-    values[at] = isInherited && !Object.hasOwn(rows[at], key) ? null : fieldOf(rows[at], key, site);
-  return asLists(readPlain(values, `${name}.${key}`));
+/** One field of some records. */
+class FieldReader {
+  readonly #site: number;
+  #validity: Uint8Array | null = null;
+
+  constructor(
+    private readonly rows: ArrayLike<Row>,
+    private readonly length: number,
+    private readonly key: string,
+    private readonly workspace: Workspace,
+  ) {
+    this.#site = siteOf(key);
+  }
+
+  /** Notes a null, and tells whether the row has one. */
+  #skipsNull(at: number): boolean {
+    if ((fieldOf(this.rows[at], this.key, this.#site) ?? null) !== null) return false;
+    this.#validity ??= allocate('uint8', Math.ceil(this.length / 8)).fill(0xff);
+    this.#validity[at >> 3] &= ~(1 << (at & 7));
+    return true;
+  }
+
+  /** Undefined unless it holds only numbers and nulls. */
+  #numbers(): Layout | undefined {
+    const { rows, key, length } = this;
+    const data = new Float64Array(this.workspace.take(8 * length), 0, length);
+    for (let at = 0; ; at++) {
+      at = readNumbers(rows, key, this.#site, data, at);
+      if (at === length) return numbers('float64', data, this.#validity);
+      if (!this.#skipsNull(at)) return undefined;
+      data[at] = 0;
+    }
+  }
+
+  /** Undefined unless it holds only strings and nulls. */
+  #strings(): Layout | undefined {
+    const { rows, key, length, workspace } = this;
+    const offsets = new Int32Array(workspace.take(4 * (length + 1)), 0, length + 1);
+    const texts = new TextBuilder(new Uint8Array(workspace.take(8 * length)), offsets);
+    const batch = plainArray<string>(Math.min(length, BATCH));
+    for (let at = 0; at < length; ) {
+      const [start, end] = [at, Math.min(length, at + BATCH)];
+      at = readStrings(rows, key, this.#site, batch, start, end);
+      texts.addRun(batch, 0, at - start);
+      if (at === end) continue;
+      if (!this.#skipsNull(at++)) return undefined;
+      texts.add('');
+    }
+    const read = texts.finish();
+    workspace.replace(read.bytes.buffer);
+    return strings(read.bytes, read.offsets, this.#validity);
+  }
+
+  read(name: string): Layout {
+    const { rows, key, length } = this;
+    const isInherited = key in Object.prototype;
+    let first: unknown = null;
+    for (let at = 0; at < length && first === null && !isInherited; at++)
+      first = fieldOf(rows[at], key, this.#site) ?? null;
+    const found = typeof first === 'number' ? this.#numbers() : typeof first === 'string' && this.#strings();
+    if (found) return found;
+    const values = plainArray(length);
+    for (let at = 0; at < length; at++)
+      values[at] = isInherited && !Object.hasOwn(rows[at], key) ? null : fieldOf(rows[at], key, this.#site);
+    return asLists(readPlain(values, `${name}.${key}`));
+  }
 }
 
 function checkRecords(records: ArrayLike<unknown>, name: string): asserts records is ArrayLike<Row> {
@@ -103,7 +166,7 @@ export function tableOfRecords(records: ArrayLike<unknown>, name: string, isGues
   checkRecords(records, name);
   const { length } = records;
   const names = namesOf(records, isGuessed ? Math.min(length, 1) : length);
-  const column = (key: string): Layout | undefined =>
-    names.has(key) ? columnOf(records, length, key, name) : undefined;
+  const column = (key: string, workspace = new Workspace()): Layout | undefined =>
+    names.has(key) ? new FieldReader(records, length, key, workspace).read(name) : undefined;
   return { length, names: [...names], column, isPlain: true };
 }

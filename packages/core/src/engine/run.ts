@@ -28,7 +28,9 @@ export function sourceOfTable(table: (isGuessed?: boolean) => Table): Source {
 }
 
 export function sourcesOf({ source, steps }: Recipe): Source[] {
-  return [source, ...steps.flatMap(({ others = [] }) => others.flatMap(sourcesOf))];
+  const sources = [source];
+  for (const { others } of steps) for (const other of others ?? []) sources.push(...sourcesOf(other));
+  return sources;
 }
 
 /** `opened` are its sources, in the order of `sourcesOf`. */

@@ -10,6 +10,7 @@ import type { native } from '../native.js';
 import { isRecord } from '../options.js';
 import { newId, type Party } from './job.js';
 import { tableOfRecords } from './records.js';
+import type { Workspace } from './workspace.js';
 
 /** The values that are copied between two turns of the event loop. */
 const PART_VALUES = 1 << 19;
@@ -17,8 +18,8 @@ const PART_VALUES = 1 << 19;
 export interface Table {
   readonly length: number;
   readonly names: readonly string[];
-  /** Undefined for a column that it does not have. */
-  column(name: string): Layout | undefined;
+  /** Undefined for a column that it does not have. Plain values may be read into the workspace. */
+  column(name: string, workspace?: Workspace): Layout | undefined;
   stated?(name: string): object | undefined;
   /** Whether it has plain values, the reading of which may run the user's getters. */
   readonly isPlain?: boolean;
@@ -88,6 +89,18 @@ export function tableOf(value: unknown, name: string, isGuessed = false): Table 
   return tableOfRecords(records, name, isGuessed);
 }
 
+/** `isWhole` says that the addon is lent all the rows at once. */
+export function requestOfTable({ names, stated }: Table, id: number, isWhole: boolean): native.MemoryRequest {
+  return {
+    id,
+    names: names as string[],
+    stated: stated && names.map((name) => stated(name)),
+    isLive: false,
+    isWhole,
+    isArray: false,
+  };
+}
+
 /** A source that gives the rows of one table, and then those of any that follow. */
 export class Feed implements Party {
   readonly id: number = newId();
@@ -103,8 +116,7 @@ export class Feed implements Party {
   }
 
   request(file?: string, isArray = false): native.MemoryRequest {
-    const columns = this.first.names.map((name) => ({ name, stated: this.first.stated?.(name) }));
-    return { id: this.id, columns, isLive: this.rest !== undefined, isWhole: false, file, isArray };
+    return { ...requestOfTable(this.first, this.id, false), isLive: this.rest !== undefined, file, isArray };
   }
 
   /** The next rows of the table that is under way: a few megabytes, or undefined if none are left. */

@@ -38,6 +38,15 @@ function doubles(data: Float64Array, start: number, end: number): number[] {
   return out;
 }
 
+let latest: { names: readonly string[]; template: Record<string, unknown> } = { names: [], template: {} };
+
+/** Copying a template makes `__proto__` an ordinary field, and gives every record one hidden class. */
+function templateOf(names: readonly string[]): Record<string, unknown> {
+  if (names.length !== latest.names.length || names.some((name, at) => name !== latest.names[at]))
+    latest = { names, template: Object.fromEntries(names.map((name) => [name, null])) };
+  return latest.template;
+}
+
 function range(layout: Layout, start: number, end: number): unknown[] {
   if (layout.kind === 'numbers' && layout.dtype === 'float64' && layout.validity === null) {
     return doubles(layout.data as Float64Array, start, end);
@@ -48,8 +57,7 @@ function range(layout: Layout, start: number, end: number): unknown[] {
   else if (layout.kind === 'fields') {
     const { names } = layout;
     const columns = layout.fields.map((field) => range(field, start, end));
-    // Copying a template makes `__proto__` an ordinary field, and gives every record one hidden class.
-    const template: Record<string, unknown> = Object.fromEntries((names ?? []).map((name) => [name, null]));
+    const template = templateOf(names ?? []);
     for (let at = 0; at < end - start; at++) {
       if (names === null) out[at] = columns.map((column) => column[at]);
       else {

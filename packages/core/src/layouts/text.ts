@@ -16,16 +16,25 @@ const BLOCK_BYTES = 1 << 14;
 /** Packs strings into bytes and offsets. */
 export class TextBuilder {
   length = 0;
-  #bytes = new Uint8Array(64);
-  #offsets = new Int32Array(16);
+  #bytes: Uint8Array;
+  #offsets: Int32Array;
+
+  /** It starts in the given buffers, whatever they hold. */
+  constructor(bytes: Uint8Array = new Uint8Array(64), offsets: Int32Array = new Int32Array(16)) {
+    this.#bytes = bytes;
+    this.#offsets = offsets;
+    offsets[0] = 0;
+  }
 
   /** Adds items from `start` on for as long as they are strings, and gives the position reached. */
   addRun(items: ArrayLike<unknown>, start: number, end: number): number {
     this.#offsets = grown(this.#offsets, this.length + end - start + 1);
     const offsets = this.#offsets;
     for (let at = start; ; ) {
-      const [from, first] = [at, this.length];
-      let [count, size] = [first, offsets[first]];
+      const from = at;
+      const first = this.length;
+      let count = first;
+      let size = offsets[first];
       for (const limit = size + BATCH_UNITS; at < end && size < limit; at++) {
         const text = items[at];
         if (typeof text !== 'string') break;

@@ -10,7 +10,7 @@ export function textOf(value: unknown, name: string): string {
 
 /** One name will do wherever a list of them is taken. */
 export function namesOf(value: unknown, name: string): string[] {
-  const names = [value].flat();
+  const names: unknown[] = Array.isArray(value) ? value.filter(() => true) : [value];
   if (!names.every((it) => typeof it === 'string'))
     fail('TYPE', `${name} must be a name or an array of names, but is ${show(value)}`);
   return names;

@@ -1,6 +1,7 @@
 import { asColumns, asRecords, atOnce, type Delivered, inTurns } from '../engine/delivery.js';
 import { collectNow } from '../engine/now.js';
 import { type Recipe, Run, type Step, sourcesOf } from '../engine/run.js';
+import { type Workspace, withWorkspace } from '../engine/workspace.js';
 import { fail, show } from '../errors.js';
 import { checkInside, INSIDE } from '../inside.js';
 import { checkOptions, type ReadOptions, WRITE } from '../io/options.js';
@@ -236,11 +237,11 @@ export class Query<Row = AnyRow> {
     return new Run(this.#recipe, hooks, false, tempDir === undefined ? tempDir : textOf(tempDir, 'tempDir'));
   }
 
-  #runNow(name: string, isPositions: boolean): Delivered {
+  #runNow(name: string, isPositions: boolean, workspace?: Workspace): Delivered {
     if (!sourcesOf(this.#recipe).every(({ table }) => table))
       fail('TYPE', `${name}Sync is for sources in memory; await ${name}() for files and batches`);
     this.#recipe.source.signal?.throwIfAborted();
-    return collectNow(this.#recipe, this.#recipe.source.records, isPositions);
+    return collectNow(this.#recipe, this.#recipe.source.records, isPositions, workspace);
   }
 
   /** The caller's own objects, if the result is some of them. */
@@ -278,8 +279,10 @@ export class Query<Row = AnyRow> {
   /** As `toRecords`, for sources in memory. */
   toRecordsSync(): Row[] {
     const records = this.#records;
-    const delivered = this.#runNow('toRecords', records !== undefined);
-    return (records ? Query.#pick(records, delivered) : atOnce(asRecords(delivered))) as Row[];
+    return withWorkspace((workspace) => {
+      const delivered = this.#runNow('toRecords', records !== undefined, workspace);
+      return (records ? Query.#pick(records, delivered) : atOnce(asRecords(delivered))) as Row[];
+    });
   }
 
   /** The result a batch of columns at a time. There is always a first batch, if only an empty one. */

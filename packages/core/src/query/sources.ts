@@ -36,8 +36,26 @@ function tablesOf(batches: AsyncIterator<unknown>): AsyncIterator<Table> {
   };
 }
 
+const OPTIONS = [...OPEN, ...SELECTION];
+
+function isPath(value: unknown): boolean {
+  return pathOf(value) !== undefined;
+}
+
 export function sourceOf(given: unknown, options: ReadOptions | undefined): QuerySource {
-  const checked = checkOptions(options, [...OPEN, ...SELECTION]);
+  const checked = checkOptions(options, OPTIONS);
+  const isStored = isPath(given) || given instanceof Uint8Array || (Array.isArray(given) && isPath(given[0]));
+  if (isStored || isAsyncIterable(given)) return sourceOutside(given, checked);
+  const records = recordsOf(given, 'source');
+  if (!records && !isRecord(given))
+    fail('TYPE', `source must be columns, records, files or batches, but is ${show(given)}`);
+  refuseOptions(checked);
+  const { table, open } = sourceOfTable((isGuessed) => tableOf(records ?? given, 'source', isGuessed));
+  return { table, open, signal: checked.signal, records };
+}
+
+/** Files, bytes or batches. */
+function sourceOutside(given: unknown, checked: ReadOptions): QuerySource {
   const { columns, types, ...opening } = checked;
   const { signal, onProgress } = opening;
   const hooks = {
@@ -55,35 +73,27 @@ export function sourceOf(given: unknown, options: ReadOptions | undefined): Quer
     return openedOf(members, { columns, types }, run);
   };
 
-  const isPath = (value: unknown): boolean => pathOf(value) !== undefined;
-  if (isPath(given) || given instanceof Uint8Array)
-    return { ...hooks, open: (run) => openFiles([given], run) };
   if (Array.isArray(given) && isPath(given[0])) {
     const odd = given.findIndex((item) => !isPath(item));
     if (odd >= 0) fail('TYPE', `source[${odd}] must be a path, as source[0] is, but is ${show(given[odd])}`);
     const paths = [...given];
     return { ...hooks, open: (run) => openFiles(paths, run) };
   }
-  if (isAsyncIterable(given)) {
-    let isSpent = false;
-    const open = async (run: Run): ReturnType<typeof openedOf> => {
-      if (isSpent) fail('TYPE', 'the source is a stream or a generator, which an earlier result has used up');
-      const own = given[Symbol.asyncIterator]();
-      isSpent = (own as unknown) === given || 'readable' in given || 'locked' in given;
-      run.own({ close: () => own.return?.().catch(() => {}) });
-      const first = await own.next();
-      const isBytes = first.done
-        ? 'readable' in given || opening.format
-        : typeof first.value === 'string' || ArrayBuffer.isView(first.value);
-      if (isBytes) return openFiles([given], run, rewound(first, own));
-      refuseOptions(checked);
-      return { memory: run.serve(await feedOf(tablesOf(rewound(first, own)))).request() };
-    };
-    return { ...hooks, open };
-  }
-  const records = recordsOf(given, 'source');
-  if (!records && !isRecord(given))
-    fail('TYPE', `source must be columns, records, files or batches, but is ${show(given)}`);
-  refuseOptions(checked);
-  return { ...sourceOfTable((isGuessed) => tableOf(records ?? given, 'source', isGuessed)), signal, records };
+  if (!isAsyncIterable(given) || given instanceof Uint8Array)
+    return { ...hooks, open: (run) => openFiles([given], run) };
+  let isSpent = false;
+  const open = async (run: Run): ReturnType<typeof openedOf> => {
+    if (isSpent) fail('TYPE', 'the source is a stream or a generator, which an earlier result has used up');
+    const own = given[Symbol.asyncIterator]();
+    isSpent = (own as unknown) === given || 'readable' in given || 'locked' in given;
+    run.own({ close: () => own.return?.().catch(() => {}) });
+    const first = await own.next();
+    const isBytes = first.done
+      ? 'readable' in given || opening.format
+      : typeof first.value === 'string' || ArrayBuffer.isView(first.value);
+    if (isBytes) return openFiles([given], run, rewound(first, own));
+    refuseOptions(checked);
+    return { memory: run.serve(await feedOf(tablesOf(rewound(first, own)))).request() };
+  };
+  return { ...hooks, open };
 }

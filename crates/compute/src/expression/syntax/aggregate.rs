@@ -7,6 +7,7 @@ use super::formula::{Atom, Formula, Use, written};
 use super::functions::Function;
 use super::parser::{Instructions, Reduction, Subject, Tree, parse_tree};
 use super::script::Instruction;
+use crate::expression::recent::Recent;
 
 pub const REDUCERS: [&str; 23] = [
     "count",
@@ -119,6 +120,11 @@ impl Aggregate {
 
     /// Parses an expression that gives one value for a group.
     pub fn parse(text: &[u16]) -> Result<Self> {
+        static RECENT: Recent<Aggregate> = Recent::new();
+        RECENT.get_or_make(bytemuck::cast_slice(text), || Self::parse_anew(text)).map(|it| Self::clone(&it))
+    }
+
+    fn parse_anew(text: &[u16]) -> Result<Self> {
         let (aggregate, shown) = (Self::parse_mixed(text)?, show_text(String::from_utf16_lossy(text)));
         if aggregate.calls.is_empty() {
             fail!(Parse, "{shown} calls no reducer; they are {}", REDUCERS.join(", "));

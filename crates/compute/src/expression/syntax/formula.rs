@@ -10,6 +10,7 @@ use super::parser::{Instructions, Subject, Tree, parse_tree, strict_variables};
 use super::script::{Author, Instruction, Span, encode};
 use super::usage::Analysis;
 pub(super) use super::usage::Use;
+use crate::expression::recent::Recent;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
@@ -52,8 +53,13 @@ fn wtf8(units: &[u16]) -> Vec<u8> {
 impl Formula {
     /// Parses an expression. `bare` is how it uses a column if it is no more than that column's name.
     pub fn parse(text: &[u16], bare: Use) -> Result<Self> {
-        let tree = parse_tree(text, Subject::Rows)?;
-        Ok(Self::new(&tree.code, &tree, text, bare, Use::Choice))
+        static RECENT: Recent<Formula> = Recent::new();
+        let parse = || {
+            parse_tree(text, Subject::Rows).map(|tree| Self::new(&tree.code, &tree, text, bare, Use::Choice))
+        };
+        RECENT
+            .get_or_make(&[&[bare as u8], bytemuck::cast_slice(text)].concat(), parse)
+            .map(|it| Self::clone(&it))
     }
 
     pub(super) fn new(given: &Instructions, tree: &Tree, text: &[u16], bare: Use, open: Use) -> Self {
