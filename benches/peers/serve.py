@@ -34,7 +34,18 @@ def run(idiom):
     scope["result"] = None
     start = time.perf_counter()
     scope["result"] = eval(idioms[idiom], scope)
-    return (time.perf_counter() - start) * 1000
+    elapsed = time.perf_counter() - start
+    settle()
+    return elapsed * 1000
+
+
+def settle():
+    """Waits until this process is idle. OpenBLAS's threads spin after a call, and would slow the next contender."""
+    for _ in range(50):
+        used = time.process_time()
+        time.sleep(0.01)
+        if time.process_time() - used < 0.002:
+            return
 
 
 def save():
