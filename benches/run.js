@@ -17,7 +17,7 @@ import { suites, workloads } from './workloads/index.js';
  */
 /** @typedef {(jobs: Job[], options: Options) => Promise<void>} Report */
 
-const REPORTS = ['speed', 'memory', 'threads', 'growth', 'small', 'promises', 'index', 'files'];
+const REPORTS = ['speed', 'memory', 'threads', 'work', 'growth', 'small', 'promises', 'index', 'files'];
 const OPTIONS = {
   'no-peers': { type: 'boolean' },
   peers: { type: 'string' },

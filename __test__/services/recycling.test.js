@@ -29,7 +29,7 @@ test('a result is the same in memory that held other values as in new memory', a
         misses: () => deckle.indices(keys.subarray(0, 9), keys),
         searched: () => deckle.searchsorted(new Int32Array(0), keys),
         transpose: () => square.transpose().reshape(-1).data,
-        dot: () => deckle.dot(square.view(null, { stop: 0 }), deckle.zeros([0, 1100])).data,
+        dot: () => deckle.dot(square.view(':', ':0'), deckle.zeros([0, 1100])).data,
         upper: () => deckle.evaluate('upper(s)', { s: words }).offsets,
         join: () =>
           query({ at })

@@ -18,6 +18,9 @@ const SLOTS: usize = 1 << 14;
 /// Past this a table leaves the cache for good, and partitions are quicker.
 const MOST_GROUPS: usize = 1 << 20;
 
+/// The tables are merged on one thread, so each must stand for at least this many rows of every group.
+const ROWS_PER_GROUP: usize = 4;
+
 /// The distinct words in the order seen, and the row where each was.
 struct Seen<W> {
     numbering: Numbering<W>,
@@ -73,12 +76,16 @@ impl<W: Word> Seen<W> {
 /// The groups, unless there are more than `I` can number, or too many for a table of each thread to pay.
 pub fn number<'h, W: Word, I: Id>(source: &dyn Words<W>, heap: &'h dyn Heap) -> Result<Option<Groups<'h>>> {
     let (len, full) = (source.count(), AtomicBool::new(false));
-    let most = if I::CAPACITY > MOST_GROUPS { MOST_GROUPS.min(len / 8) } else { I::CAPACITY };
+    let tables = parallel::threads().max(2);
+    let most = match I::CAPACITY > MOST_GROUPS {
+        true => MOST_GROUPS.min(len / (ROWS_PER_GROUP * tables)),
+        false => I::CAPACITY,
+    };
     let (mut all, mut head) =
         (Seen::new(source, most)?, vec![I::default(); len.min(PREFIX).min(source.task())]);
     all.scan(source, 0, &mut head, &full)?;
-    // A prefix with hardly a repeat means more groups than any table here holds.
-    let fewest_repeats = if most > 1 << 16 { 24 } else { 120 };
+    // Among `most` equally likely groups, a prefix would have about this many repeats.
+    let fewest_repeats = (PREFIX * PREFIX / 2 / most.max(1 << 16)).max(24);
     if full.load(Ordering::Relaxed)
         || len > 2 * most && head.len() == PREFIX && all.rows.len() > PREFIX - fewest_repeats
     {

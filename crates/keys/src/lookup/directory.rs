@@ -8,9 +8,6 @@ use deckle_runtime::{Result, Scratch, simd};
 use crate::table::{Spread, Table, home};
 use crate::words::{BLOCK, Word, Words};
 
-/// Each shard is built by one thread, which reads every word, so more would cost more than they gain.
-const MOST_SHARDS: usize = 8;
-
 pub struct Directory<W> {
     spread: Spread,
     shards: Vec<Table<W>>,
@@ -26,6 +23,27 @@ fn shard_of(hash: u64, shards: usize) -> usize {
     ((hash as u32 >> 18) as usize * shards) >> 14
 }
 
+/// A bit for each word of a block that belongs to one shard. The thread that builds the shard reads only those.
+type Share = [u64; BLOCK / 64];
+
+/// The share of each shard in each block.
+fn share_out<W: Word>(words: &[W], spread: Spread, shards: usize) -> Result<Scratch<Share>> {
+    let mut shares = Scratch::<Share>::zeroed(words.len().div_ceil(BLOCK) * shards)?;
+    parallel::each(words.chunks(CHUNK).zip(shares.chunks_mut(CHUNK / BLOCK * shards)), |(words, shares)| {
+        let mut hashes = [0; BLOCK];
+        for (words, shares) in words.chunks(BLOCK).zip(shares.chunks_mut(shards)) {
+            let hashes = spread.hash_all(words, &mut hashes);
+            // Each step sets a bit of another word than the last, so that none waits for a store.
+            for bit in 0..words.len().min(64) {
+                for (line, &hash) in hashes[bit..].iter().step_by(64).enumerate() {
+                    shares[shard_of(hash, shards)][line % (BLOCK / 64)] |= 1 << bit;
+                }
+            }
+        }
+    })?;
+    Ok(shares)
+}
+
 #[inline(always)]
 fn filter_bits(hash: u64) -> u64 {
     1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)
@@ -36,12 +54,8 @@ impl<W: Word> Directory<W> {
         let len = source.count();
         let spread = Spread::new(source.bits(), (2 * len).max(256));
         let is_direct = matches!(spread, Spread::Direct(_));
-        let shards = if is_direct {
-            1
-        } else {
-            parallel::threads().min(MOST_SHARDS).min(len.div_ceil(CHUNK / 2)).max(1)
-        };
-        let (mut words, mut leaders) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
+        let shards = if is_direct { 1 } else { parallel::threads().min(len.div_ceil(CHUNK / 2)).max(1) };
+        let (mut words, mut leaders) = (Scratch::reused(len)?, Scratch::reused(len)?);
         let task = source.task();
         parallel::each(
             parallel::chunks(&mut words, task).zip(leaders.chunks_mut(task)),
@@ -50,30 +64,35 @@ impl<W: Word> Directory<W> {
                 leaders.iter_mut().zip(start..).for_each(|(leader, row)| *leader = row as i32);
             },
         )?;
+        let shares = share_out(&words, spread, shards)?;
         let filter_len = if is_direct { 1 } else { (len / shards / 6).max(64) };
         let mut filter = Scratch::zeroed(shards * filter_len)?;
         let repeats = Scatter::new(&mut leaders);
         let tables = parallel::try_map(filter.chunks_mut(filter_len).enumerate(), |(shard, filter)| {
             let mut table = Table::new(spread, 4 * len.min(BLOCK), len / shards + len / 64)?;
             let (mut hashes, mut own, mut rows) = ([0; BLOCK], [W::default(); BLOCK], [0; BLOCK]);
-            for (start, block) in (0..).step_by(BLOCK).zip(words.chunks(BLOCK)) {
+            let mut all =
+                shares.iter().skip(shard).step_by(shards).flatten().zip((0..).step_by(64)).peekable();
+            while all.peek().is_some() {
                 let mut count = 0;
-                for (at, (&word, &hash)) in block.iter().zip(spread.hash_all(block, &mut hashes)).enumerate()
-                {
-                    (own[count % BLOCK], rows[count % BLOCK]) = (word, at as u32);
-                    count += usize::from(shard_of(hash, shards) == shard);
+                while let Some((&bits, first)) = all.next_if(|_| count + 64 <= BLOCK) {
+                    let mut rest = bits;
+                    while rest != 0 {
+                        let row: u32 = first + rest.trailing_zeros();
+                        (own[count % BLOCK], rows[count % BLOCK]) = (words[row as usize], row);
+                        (count, rest) = (count + 1, rest & (rest - 1));
+                    }
                 }
-                for &at in &rows[..count] {
-                    let hash = hashes[at as usize % BLOCK];
+                for &hash in spread.hash_all(&own[..count], &mut hashes) {
                     filter[home(hash, filter_len)] |= filter_bits(hash);
                 }
                 table.intern(
                     &own[..count],
-                    |at| start + rows[at],
+                    |at| rows[at],
                     |at, leader| {
-                        if leader != start + rows[at] {
+                        if leader != rows[at] {
                             // SAFETY: each row belongs to one shard.
-                            unsafe { repeats.set((start + rows[at]) as usize, leader as i32) };
+                            unsafe { repeats.set(rows[at] as usize, leader as i32) };
                         }
                     },
                 )?;
