@@ -14,6 +14,7 @@ mod ids;
 pub mod notation;
 mod number;
 mod owned;
+pub mod picking;
 mod select;
 mod show;
 pub mod spans;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, simd};
 
+use crate::picking::{self, Flat};
 use crate::{Array, Bounds, Data, Heap, Layout, Strings, bits, concatenate, spans, take};
 
 /// How far ahead of a scattered read its cache line is asked for.
@@ -65,11 +66,8 @@ impl<'a> Array<'a> {
     pub fn take<'h>(&self, positions: &[i32], heap: &'h dyn Heap) -> Result<Array<'h>> {
         let len = positions.len();
         let layout = match &self.layout {
-            Layout::Numbers(data) => Layout::Numbers(take::rows(*data, 1, positions, heap)?),
-            &Layout::Strings { bytes, offsets } => {
-                let taken = spans::taken_ends(offsets, positions, "bytes of text", heap)?;
-                let bytes = spans::take_values(Data::U8(bytes), offsets, positions, taken, heap)?.bytes();
-                Layout::Strings { bytes, offsets: taken }
+            Layout::Numbers(_) | Layout::Strings { .. } => {
+                return Ok(Array::take_each(&[self], positions, heap)?.remove(0));
             }
             Layout::Lists { bounds, items } => {
                 let offsets = spans::take_offsets(*bounds, positions, heap)?;
@@ -80,7 +78,7 @@ impl<'a> Array<'a> {
                 }
             }
             Layout::Fields(fields) => {
-                Layout::Fields(fields.iter().map(|it| it.take(positions, heap)).collect::<Result<_>>()?)
+                Layout::Fields(Array::take_each(&Vec::from_iter(fields), positions, heap)?)
             }
             Layout::Mixed { tags, positions: places, variants } => {
                 let pick = |at: usize| {
@@ -92,6 +90,38 @@ impl<'a> Array<'a> {
         };
         let validity = take::validity(self.validity, positions, heap)?;
         Ok(Array { len, validity, layout, logical: self.logical.clone() })
+    }
+
+    /// As [`Self::take`] for each of some arrays, and quicker.
+    pub fn take_each<'h>(arrays: &[&Self], positions: &[i32], heap: &'h dyn Heap) -> Result<Vec<Array<'h>>> {
+        let flat = |array: &Self| match array.layout {
+            Layout::Numbers(data) => Some(Flat { data, offsets: None }),
+            Layout::Strings { bytes, offsets } => {
+                Some(Flat { data: Data::U8(bytes), offsets: Some(offsets) })
+            }
+            _ => None,
+        };
+        let columns: Vec<_> = arrays.iter().filter_map(|it| flat(it)).collect();
+        let (picked, has_misses) = picking::pick(&columns, positions, "bytes of text", heap)?;
+        let (mut picked, mut found) = (picked.into_iter(), None::<&[u8]>);
+        let taken = |array: &&Self| {
+            let Some(Flat { data, offsets }) = flat(array).and_then(|_| picked.next()) else {
+                return array.take(positions, heap);
+            };
+            let validity = match (array.validity, found) {
+                (None, _) if !has_misses => None,
+                (None, Some(found)) => Some(heap.collect(found.len(), |at| found[at])?),
+                (None, None) => {
+                    found = take::validity(None, positions, heap)?;
+                    found
+                }
+                (own, _) => take::validity(own, positions, heap)?,
+            };
+            let layout = offsets
+                .map_or(Layout::Numbers(data), |offsets| Layout::Strings { bytes: data.bytes(), offsets });
+            Ok(Array { len: positions.len(), validity, layout, logical: array.logical.clone() })
+        };
+        arrays.iter().map(taken).collect()
     }
 
     /// Copies of `len` strings that lie anywhere.

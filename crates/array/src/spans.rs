@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::gather::{self, BLOCK, WIDEST};
-use crate::{Bounds, Data, Heap};
+use crate::gather::{self, BLOCK};
+use crate::{Bounds, Heap};
 use deckle_runtime::parallel::{self, CHUNK};
 use deckle_runtime::{Result, check_rows, simd};
 
@@ -84,55 +84,27 @@ pub fn fill<T: Send>(
 pub fn take_offsets<'h>(bounds: Bounds<'_>, positions: &[i32], heap: &'h dyn Heap) -> Result<&'h [i32]> {
     match bounds {
         Bounds::Fixed(size) => from_lengths(positions.len(), "items", heap, |_| size),
-        Bounds::Offsets(offsets) => taken_ends(offsets, positions, "items", heap),
+        Bounds::Offsets(offsets) => from_chunks(positions.len(), "items", heap, |start, ends| {
+            picked_ends(offsets, &positions[start..], ends)
+        }),
     }
 }
 
-pub(crate) fn taken_ends<'h>(
-    offsets: &[i32],
-    positions: &[i32],
-    unit: &str,
-    heap: &'h dyn Heap,
-) -> Result<&'h [i32]> {
-    from_chunks(positions.len(), unit, heap, |start, ends| {
-        let (mut spans, mut total) = ([[0i32; 2]; BLOCK], 0u64);
-        for (ends, own) in ends.chunks_mut(BLOCK).zip(positions[start..].chunks(BLOCK)) {
-            gather::values::<8, 4, _, _>(offsets, &own[..ends.len()], &mut spans);
-            simd::map(&spans, ends, |[from, to]| to.wrapping_sub(from).max(0));
-            for end in ends {
-                total += u64::from(*end as u32);
-                *end = total as i32;
-            }
-        }
-        total
-    })
-}
-
-/// The values of the lists at the given positions, whose offsets are `taken`.
-pub fn take_values<'h>(
-    data: Data<'_>,
-    offsets: &[i32],
-    positions: &[i32],
-    taken: &[i32],
-    heap: &'h dyn Heap,
-) -> Result<Data<'h>> {
-    let (mut result, size) = (heap.room(data.dtype(), taken[positions.len()] as usize)?, data.dtype().size());
-    let (mut bytes, out) = (data.bytes(), result.reborrow().into_bytes());
-    // The last lists of a small source come up in every block, and must be read as widely as the others.
-    let padded;
-    if bytes.len() <= out.len().min(16 * CHUNK) && positions.len() >= BLOCK {
-        padded = [bytes, &[0; WIDEST]].concat();
-        bytes = &padded;
+/// Writes where the lists at some positions would end if they were set end to end, and gives their total length.
+pub(crate) fn picked_ends(offsets: &[i32], positions: &[i32], ends: &mut [i32]) -> u64 {
+    let (mut spans, mut total) = ([[0i32; 2]; BLOCK], 0u64);
+    for (ends, own) in ends.chunks_mut(BLOCK).zip(positions.chunks(BLOCK)) {
+        gather::values::<8, 4, _, _>(offsets, &own[..ends.len()], &mut spans);
+        simd::map(&spans, ends, |[from, to]| to.wrapping_sub(from).max(0));
+        let (lines, rest) = ends.as_chunks_mut::<8>();
+        let mut add = |end: &mut i32| {
+            total += u64::from(*end as u32);
+            *end = total as i32;
+        };
+        lines.iter_mut().for_each(|line| line.iter_mut().for_each(&mut add));
+        rest.iter_mut().for_each(add);
     }
-    let tasks = parallel::ranges(
-        positions.len(),
-        (4 * CHUNK * positions.len() / out.len().max(1)).clamp(1, CHUNK / 2),
-    );
-    let sizes = tasks.clone().map(|rows| (taken[rows.end] - taken[rows.start]) as usize * size);
-    parallel::each(tasks.zip(parallel::split(out, sizes)), |(rows, out)| {
-        gather::lists(bytes, size, offsets, &positions[rows.clone()], &taken[rows.start..], out)
-    })?;
-    Ok(result.freeze())
+    total
 }
 
 /// The positions of the items of the lists at the given positions, whose offsets are `taken`.

@@ -29,20 +29,25 @@ pub fn rows<'h>(data: Data<'_>, width: usize, positions: &[i32], heap: &'h dyn H
     let (source, size) = (data.bytes(), width * data.dtype().size());
     let task = task_items(size);
     parallel::each(out.chunks_mut((task * size).max(1)).zip(positions.chunks(task)), |(out, positions)| {
-        match size {
-            1 => gather::values::<1, 1, _, _>(source, positions, out),
-            2 => gather::values::<2, 2, _, _>(source, positions, out),
-            4 => gather::values::<4, 4, _, _>(source, positions, out),
-            8 => gather::values::<8, 8, _, _>(source, positions, out),
-            12 => gather::values::<12, 12, _, _>(source, positions, out),
-            16 => gather::values::<16, 16, _, _>(source, positions, out),
-            _ => copy_rows(source, size, positions, out),
-        }
+        copy_rows(source, size, positions, out)
     })?;
     Ok(taken.freeze())
 }
 
-fn copy_rows(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
+/// Copies the rows of `size` bytes at some positions.
+pub(crate) fn copy_rows(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
+    match size {
+        1 => gather::values::<1, 1, _, _>(source, positions, out),
+        2 => gather::values::<2, 2, _, _>(source, positions, out),
+        4 => gather::values::<4, 4, _, _>(source, positions, out),
+        8 => gather::values::<8, 8, _, _>(source, positions, out),
+        12 => gather::values::<12, 12, _, _>(source, positions, out),
+        16 => gather::values::<16, 16, _, _>(source, positions, out),
+        _ => copy_wide_rows(source, size, positions, out),
+    }
+}
+
+fn copy_wide_rows(source: &[u8], size: usize, positions: &[i32], out: &mut [u8]) {
     const AHEAD: usize = 16;
     for (at, (out, &position)) in out.chunks_exact_mut(size).zip(positions).enumerate() {
         simd::prefetch(

@@ -1,5 +1,6 @@
 //! Converting, copying and picking the buffers of a layout.
 
+use deckle_array::picking::{self, Flat};
 use deckle_array::{Bounds, DType, Heap, Strided, bits, convert, spans, take};
 use deckle_runtime::{advise_huge_pages, parallel};
 use napi::{Env, Result};
@@ -148,15 +149,20 @@ pub fn take_items<'env>(
     call(env, |heap| heap.slice(spans::take_items(bounds(offsets, size), &positions, &taken, heap)?))
 }
 
+/// The offsets and the values of the picked lists. `unit` names the values in an error.
 #[napi]
-pub fn take_values<'env>(
+pub fn take_lists<'env>(
     env: &'env Env,
     data: Typed<'_>,
     offsets: Int32s<'_>,
     positions: Int32s<'_>,
-    taken: Int32s<'_>,
-) -> Result<Typed<'env>> {
-    call(env, |heap| heap.typed(spans::take_values(data.data, &offsets, &positions, &taken, heap)?))
+    unit: String,
+) -> Result<(Int32s<'env>, Typed<'env>)> {
+    call(env, |heap| {
+        let lists = Flat { data: data.data, offsets: Some(&offsets) };
+        let picked = picking::pick(&[lists], &positions, &unit, heap)?.0[0];
+        Ok((heap.slice(picked.offsets.unwrap_or_default())?, heap.typed(picked.data)?))
+    })
 }
 
 /// The positions where `values` is, or is not, equal to `value`.

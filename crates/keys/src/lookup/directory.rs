@@ -8,6 +8,9 @@ use deckle_runtime::{Result, Scratch, simd};
 use crate::table::{Spread, Table, home};
 use crate::words::{BLOCK, Word, Words};
 
+/// A table starts with room for up to this many words, since growing to that costs more than the unused slots.
+const PRESIZED: usize = 1 << 14;
+
 pub struct Directory<W> {
     spread: Spread,
     shards: Vec<Table<W>>,
@@ -69,7 +72,7 @@ impl<W: Word> Directory<W> {
         let mut filter = Scratch::zeroed(shards * filter_len)?;
         let repeats = Scatter::new(&mut leaders);
         let tables = parallel::try_map(filter.chunks_mut(filter_len).enumerate(), |(shard, filter)| {
-            let mut table = Table::new(spread, 4 * len.min(BLOCK), len / shards + len / 64)?;
+            let mut table = Table::new(spread, 4 * len.min(PRESIZED), len / shards + len / 64)?;
             let (mut hashes, mut own, mut rows) = ([0; BLOCK], [W::default(); BLOCK], [0; BLOCK]);
             let mut all =
                 shares.iter().skip(shard).step_by(shards).flatten().zip((0..).step_by(64)).peekable();

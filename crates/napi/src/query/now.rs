@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use deckle_array::{Arena, Owned};
 use deckle_io::arrow::Stated;
-use deckle_table::Outcome;
+use deckle_table::{Outcome, Values};
 use napi::bindgen_prelude::{External, FnArgs, FromNapiValue, Function};
 use napi::{Env, Result, sys};
 use napi_derive::napi;
@@ -58,9 +58,10 @@ pub fn collect_now<'env>(
     let session = session(&line, Caller { is_command: false, wants_progress: false });
     call(env, |heap| {
         let answer = deckle_table::collect(request.build(&line, &feed)?, session, is_positions)?;
-        let column = |Outcome { name, values, stated, is_plain }| {
+        let built = Values::build(&Vec::from_iter(answer.columns.iter().map(|it| &it.values)), heap)?;
+        let column = |(Outcome { name, stated, is_plain, .. }, values): (&Outcome, _)| {
             let (arena, mut words) = (Arena::default(), Vec::new());
-            let array = tight(&values.build(heap)?, &arena)?;
+            let array = tight(values, &arena)?;
             flatten(&array, &mut words);
             for word in words {
                 if let Word::Buffer(data) = word {
@@ -70,11 +71,11 @@ pub fn collect_now<'env>(
                         .for_each(|&typed| heap.adopt(typed));
                 }
             }
-            Ok((name, send(&array, heap, true)?, is_plain, stated.map(External::new)))
+            Ok((name.clone(), send(&array, heap, true)?, *is_plain, stated.clone().map(External::new)))
         };
         Ok((
             answer.len as f64,
-            answer.columns.into_iter().map(column).collect::<deckle_runtime::Result<_>>()?,
+            answer.columns.iter().zip(&built).map(column).collect::<deckle_runtime::Result<_>>()?,
         ))
     })
 }

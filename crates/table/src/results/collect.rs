@@ -39,9 +39,23 @@ impl Values {
         }
     }
 
-    /// The values, in new buffers unless they are ready.
-    pub fn build<'h>(&'h self, heap: &'h dyn Heap) -> Result<Array<'h>> {
-        if let Self::Ready(values) = self { Ok(values.get().clone()) } else { self.copy(heap) }
+    /// Some columns, in new buffers unless they are ready. Neighbours with the same positions are picked together.
+    pub fn build<'h>(columns: &[&'h Self], heap: &'h dyn Heap) -> Result<Vec<Array<'h>>> {
+        let place = |it: &Self| if let Self::Picked(_, at) = it { Some(int32s(at).as_ptr()) } else { None };
+        let mut built = Vec::with_capacity(columns.len());
+        for run in columns.chunk_by(|a, b| place(a).is_some() && place(a) == place(b)) {
+            match run[0] {
+                Self::Ready(values) => built.push(values.get().clone()),
+                Self::Parts(_) => built.push(run[0].copy(heap)?),
+                Self::Picked(_, positions) => {
+                    let source =
+                        |it: &&'h Self| if let Self::Picked(it, _) = it { Some(it.get()) } else { None };
+                    let sources: Vec<_> = run.iter().filter_map(source).collect();
+                    built.extend(Array::take_each(&sources, int32s(positions), heap)?);
+                }
+            }
+        }
+        Ok(built)
     }
 }
 

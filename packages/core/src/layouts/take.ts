@@ -11,22 +11,18 @@ export function take(layout: Layout, positions: Int32Array): Layout {
     case 'numbers':
       return numbers(layout.dtype, native.takeRows(layout.data, lanesOf(layout.dtype), positions), validity);
     case 'strings': {
-      const offsets = native.takeOffsets(layout.offsets, 0, positions);
-      return strings(
-        native.takeValues(layout.bytes, layout.offsets, positions, offsets) as Uint8Array,
-        offsets,
-        validity,
-      );
+      const [offsets, bytes] = native.takeLists(layout.bytes, layout.offsets, positions, 'bytes of text');
+      return strings(bytes as Uint8Array, offsets, validity);
     }
     case 'rows':
       return rows(positions.length, layout.size, takeFromRows(layout, positions), validity);
     case 'lists': {
       const { items } = layout;
-      const offsets = native.takeOffsets(layout.offsets, 0, positions);
       if (items.kind === 'numbers' && items.validity === null && lanesOf(items.dtype) === 1) {
-        const data = native.takeValues(items.data, layout.offsets, positions, offsets);
+        const [offsets, data] = native.takeLists(items.data, layout.offsets, positions, 'items');
         return lists(offsets, numbers(items.dtype, data), validity);
       }
+      const offsets = native.takeOffsets(layout.offsets, 0, positions);
       return lists(offsets, take(items, native.takeItems(layout.offsets, 0, positions, offsets)), validity);
     }
     case 'fields':
