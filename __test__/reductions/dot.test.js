@@ -1,5 +1,5 @@
 import test from 'ava';
-import { asarray, Column, dot, multiply, ndarray, ones, zeros } from 'deckle';
+import { asarray, Column, dot, multiply, ndarray, ones, setThreads, zeros } from 'deckle';
 import { int32Array, refuses, same } from '../expect.js';
 import { seeded, times } from '../model/draws.js';
 import { agrees, rectangle, small, strided } from '../shaping/lists.js';
@@ -125,5 +125,22 @@ test('large complex matrices multiply as their parts do, transposed or not', (t)
   ]) {
     const rows = a.toArray().map((row) => dot(row, b).toArray());
     t.is(JSON.stringify(dot(a, b).toArray()), JSON.stringify(rows));
+  }
+});
+
+test.serial('a product has the same bits however many threads share its tiles', (t) => {
+  const random = seeded(4);
+  for (const Type of [Float32Array, Float64Array]) {
+    const draw = (rows, columns) =>
+      ndarray(
+        Type.from({ length: rows * columns }, () => random(1000) / 7),
+        [rows, columns],
+      );
+    const [a, b] = [draw(577, 700), draw(700, 417)];
+    const [many, one, two] = [16, 1, 2].map((threads) => {
+      setThreads(threads);
+      return Buffer.from(dot(a, b).data.buffer);
+    });
+    t.true(one.equals(two) && one.equals(many));
   }
 });

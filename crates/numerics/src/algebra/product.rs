@@ -1,4 +1,6 @@
-//! Matrix products. The work is cut by shape alone, so a result has the same bits on any number of threads.
+//! Matrix products. Only the shapes decide how a sum is cut, so a result has the same bits on any number of threads.
+//!
+//! The kernel is ndarray's. On one Zen 3 core, faer 0.24 took 0.92 to 1.09 times as long, in float32 and float64.
 
 use std::ops::Range;
 
@@ -14,6 +16,8 @@ use super::check_len;
 
 /// The side of one task's part of a product: packing its operands then costs a few percent of multiplying.
 const TILE: usize = 384;
+/// A tile is cut down to this side, at the least, to give every thread some.
+const LEAST_TILE: usize = 96;
 /// Independent accumulators in an inner product.
 const LANES: usize = 32;
 
@@ -124,7 +128,12 @@ fn floats<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) 
             let mut partial = Scratch::<T>::zeroed(rows * columns)?;
             let target =
                 ArrayViewMut2::from_shape((rows, columns), &mut partial[..]).expect("it has that size");
-            multiply(a.slice(s![.., terms.clone()]), b.slice(s![terms, ..]), target);
+            multiply(
+                a.slice(s![.., terms.clone()]),
+                b.slice(s![terms, ..]),
+                target,
+                rows == 1 || columns == 1,
+            );
             Ok(partial)
         })?;
         for partial in partials {
@@ -144,7 +153,16 @@ fn floats<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) 
         };
         len.div_ceil(len.div_ceil(most.max(4 * CHUNK / (inner * other.min(TILE))))).next_multiple_of(8)
     };
-    let (height, width) = (side(rows, columns), side(columns, rows));
+    let (mut height, mut width) = (side(rows, columns), side(columns, rows));
+    let is_vector = rows == 1 || columns == 1;
+    while !is_vector
+        && rows.div_ceil(height) * columns.div_ceil(width) < 2 * parallel::threads()
+        && height.max(width) >= 2 * LEAST_TILE
+        && height * width * inner >= 64 * CHUNK
+    {
+        let longer = if height >= width { &mut height } else { &mut width };
+        *longer = longer.div_ceil(2).next_multiple_of(8);
+    }
     let mut rest = ArrayViewMut2::from_shape((rows, columns), out).expect("it has that size");
     let mut tiles: Vec<(Range<usize>, Range<usize>, _)> = Vec::new();
     for rows in parallel::ranges(rows, height) {
@@ -157,15 +175,20 @@ fn floats<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, out: &mut [T]) 
         }
     }
     parallel::each(tiles.into_iter(), |(rows, columns, tile)| {
-        multiply(a.slice(s![rows, ..]), b.slice(s![.., columns]), tile);
+        multiply(a.slice(s![rows, ..]), b.slice(s![.., columns]), tile, is_vector);
     })
 }
 
-/// Writes `a · b` over zeros.
-fn multiply<T: Factor>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>, mut out: ArrayViewMut2<'_, T>) {
+/// Writes `a · b` over zeros. Unless the whole product `is_vector`, an entry is the same in a tile of any shape.
+fn multiply<T: Factor>(
+    a: ArrayView2<'_, T>,
+    b: ArrayView2<'_, T>,
+    mut out: ArrayViewMut2<'_, T>,
+    is_vector: bool,
+) {
     let (matrix, vector, mut out) = match out.dim() {
-        (_, 1) => (a, b.column(0), out.column_mut(0)),
-        (1, _) => (b.t(), a.row(0), out.row_mut(0)),
+        (_, 1) if is_vector => (a, b.column(0), out.column_mut(0)),
+        (1, _) if is_vector => (b.t(), a.row(0), out.row_mut(0)),
         _ => return general_mat_mul(T::one(), &a, &b, T::zero(), &mut out),
     };
     // Packing a matrix for one vector would cost more than the product, so it is read as it lies.
