@@ -8,7 +8,7 @@ pub mod bits;
 mod concatenate;
 pub mod convert;
 mod data;
-pub mod gather;
+mod gather;
 mod heap;
 mod ids;
 pub mod notation;

@@ -1,6 +1,6 @@
 //! Measuring strings, and finding literal text in them.
 
-use deckle_array::{Strings, gather};
+use deckle_array::Strings;
 use deckle_runtime::{Result, simd};
 use foldhash::HashSet;
 use memchr::memmem::{self, Finder};
@@ -105,51 +105,45 @@ fn has<const AT_START: bool, const AT_END: bool>(text: &[u8], affix: &[u8]) -> u
     })
 }
 
+/// How many bytes ahead of the strings that are compared their cache lines are asked for.
+const STREAM_AHEAD: usize = 2048;
+
 /// Compares each string with an affix that fits `N` bytes, with no branch on either.
 fn has_short<const AT_START: bool, const AT_END: bool, const N: usize>(
     texts: Lanes<'_>,
     affix: &[u8],
     out: &mut [u8],
 ) {
-    const BLOCK: usize = 256;
-    let Lanes::Run(Strings { bytes, offsets }) = texts else {
-        return texts.map(out, |bytes, range| has::<AT_START, AT_END>(&bytes[range], affix));
-    };
-    let (size, [mut wanted, mut mask]) = (affix.len() as i32, [[0; N]; 2]);
+    let one_by_one = |out| texts.map(out, |bytes, range| has::<AT_START, AT_END>(&bytes[range], affix));
+    let Lanes::Run(Strings { bytes, offsets }) = texts else { return one_by_one(out) };
+    let (first, last) = (offsets[0] as u32 as usize, offsets[out.len()] as u32 as usize);
+    if bytes.len() < last + N {
+        return one_by_one(out);
+    }
+    let (size, [mut wanted, mut mask]) = (affix.len() as u32, [[0; N]; 2]);
     wanted[..affix.len()].copy_from_slice(affix);
     mask[..affix.len()].fill(u8::MAX);
-    let (mut starts, mut found) = ([0; BLOCK], [[0; N]; BLOCK]);
-    for (first, out) in deckle_runtime::parallel::chunks(out, BLOCK) {
-        let (offsets, starts) = (&offsets[first..=first + out.len()], &mut starts[..out.len()]);
-        (0..BLOCK).step_by(16).for_each(|at| simd::prefetch(offsets, at + 4 * BLOCK));
-        simd::map(
-            &offsets[usize::from(!AT_START)..],
-            starts,
-            move |at| if AT_START { at } else { at - size },
+    let word = |bytes: &[u8; N], at: usize| u64::from_ne_bytes(bytes.as_chunks().0[at]);
+    let ahead = last.saturating_sub(first).min(STREAM_AHEAD);
+    let test = |start: i32, end: i32| {
+        let (at, len) = (
+            if AT_START { start as u32 } else { (end as u32).wrapping_sub(size) },
+            end.wrapping_sub(start) as u32,
         );
-        if !gather::items::<N, 1>(bytes, starts, &mut found[..out.len()]) {
-            let texts = Strings { bytes, offsets };
-            out.iter_mut()
-                .enumerate()
-                .for_each(|(at, out)| *out = has::<AT_START, AT_END>(texts.get(at), affix));
-            continue;
-        }
-        simd::widest(
-            #[inline(always)]
-            || {
-                let word = |bytes: &[u8; N], at: usize| u64::from_ne_bytes(bytes.as_chunks().0[at]);
-                for ((out, own), (start, end)) in
-                    out.iter_mut().zip(&found).zip(offsets.iter().zip(&offsets[1..]))
-                {
-                    let len = end.wrapping_sub(*start);
-                    let differences = (0..N / 8)
-                        .fold(0, |any, at| any | (word(own, at) & word(&mask, at) ^ word(&wanted, at)));
-                    *out = u8::from(
-                        (differences == 0) & if AT_START && AT_END { len == size } else { len >= size },
-                    );
-                }
-            },
-        );
+        // SAFETY: `N` bytes follow `last`, and no string is taken to start past it.
+        let own = unsafe { bytes.as_ptr().add((at as usize).min(last)).cast::<[u8; N]>().read() };
+        let differences =
+            (0..N / 8).fold(0, |any, at| any | (word(&own, at) & word(&mask, at) ^ word(&wanted, at)));
+        u8::from((differences == 0) & if AT_START && AT_END { len == size } else { len >= size })
+    };
+    let (lines, rest) = out.as_chunks_mut::<4>();
+    for (line, (out, ends)) in lines.iter_mut().zip(offsets.windows(5).step_by(4)).enumerate() {
+        simd::prefetch(offsets, 4 * line + STREAM_AHEAD / 4);
+        simd::prefetch(bytes, ends[0] as u32 as usize + ahead);
+        *out = std::array::from_fn(|at| test(ends[at], ends[at + 1]));
+    }
+    for (out, ends) in rest.iter_mut().zip(offsets[4 * lines.len()..].windows(2)) {
+        *out = test(ends[0], ends[1]);
     }
 }
 
