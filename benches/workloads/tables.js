@@ -82,7 +82,8 @@ export const tables = [
   }),
   groupJob('range-id3', ['id3'], {
     span: [
-      'max(v1) - min(v2)',
+      // Unsigned integers would wrap, so each contender widens them.
+      'max(v1) / 1 - min(v2)',
       "col('v1').max().cast(pl.Int64) - col('v2').min()",
       'max(v1)::BIGINT - min(v2)',
     ],
