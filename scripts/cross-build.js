@@ -1,4 +1,4 @@
-// Builds the addons of a release on one machine, with zig as the linker.
+// Builds the addons of a release on one machine, with zig as the C compiler and for the systems' libraries.
 //
 //   node scripts/cross-build.js TARGET FOLDER
 import { execFileSync, spawnSync } from 'node:child_process';
@@ -16,16 +16,32 @@ export const CROSS_TARGETS = [
   'aarch64-apple-darwin',
 ];
 
-/** What the compiler is told besides, for the last crate only. */
-function flagsFor(/** @type {string} */ target) {
-  // A dependency names CoreFoundation, though the addon calls nothing in it. An empty stub spares the SDK.
-  if (target.endsWith('-darwin'))
-    return [
-      '-L',
-      `framework=${join(import.meta.dirname, 'frameworks')}`,
-      '-Clink-arg=-Wl,-dead_strip_dylibs',
-    ];
-  return [];
+/** zig's list of what macOS's C library exports. */
+function findLibSystem() {
+  const asked = [spawnSync('python3', ['-m', 'ziglang', 'env']), spawnSync('zig', ['env'])];
+  const [, quoted] = /lib_dir"?\s*[:=]\s*(".*")/.exec(asked.map(({ stdout }) => stdout).join('\n')) ?? [];
+  if (!quoted) throw new Error("cross-building for macOS needs zig's libraries: pip install ziglang");
+  return resolve(JSON.parse(quoted), 'libc/darwin/libSystem.tbd');
+}
+
+/**
+ * How the addon is linked for macOS, with no SDK. zig's linker ignores the list of exports, and so keeps 6 MB of
+ * unused code and names.
+ * @param {string} libraries A folder to fill.
+ */
+function macosFlags(libraries) {
+  const [own, libSystem] = [join(import.meta.dirname, 'macos'), findLibSystem()];
+  mkdirSync(libraries, { recursive: true });
+  // Rust names iconv, and a dependency names CoreFoundation, though the addon calls nothing in either.
+  for (const name of ['System', 'c', 'm', 'iconv'])
+    copyFileSync(libSystem, join(libraries, `lib${name}.tbd`));
+  return [
+    `-Clinker=${join(own, 'link.sh')}`,
+    '-Clinker-flavor=ld64.lld',
+    `-Lnative=${libraries}`,
+    `-Lframework=${own}`,
+    '-Clink-arg=-dead_strip_dylibs',
+  ];
 }
 
 /** @type {(target: string, folder: string) => string} Builds one addon into a folder, and gives its path. */
@@ -39,7 +55,8 @@ export function crossBuild(target, folder) {
   const options = ['--release', '--locked', '--package', 'deckle-napi', '--target-dir', targetDir];
   // With musl, Rust links the C library statically unless it is told not to, and then makes no shared library.
   const env = target.endsWith('-musl') ? { RUSTFLAGS: '-Ctarget-feature=-crt-static' } : {};
-  execFileSync('cargo-zigbuild', ['rustc', ...options, '--target', versioned, '--', ...flagsFor(target)], {
+  const flags = target.endsWith('-darwin') ? macosFlags(join(targetDir, 'macos')) : [];
+  execFileSync('cargo-zigbuild', ['rustc', ...options, '--target', versioned, '--', ...flags], {
     cwd: root,
     env: { ...process.env, ...env },
     stdio: ['ignore', 2, 2],
