@@ -8,13 +8,28 @@ pub fn looks_like_comment(text: &[u8]) -> bool {
     text.starts_with(b"##") || (text.starts_with(b"#") && text.contains(&b' '))
 }
 
+/// Whether a cell has any of some bytes. Its ends are read as whole words, which may overlap.
+#[inline(always)]
+pub fn holds<const N: usize>(text: &[u8], wanted: [u8; N]) -> bool {
+    let has = |word: &[u8; 8]| {
+        const ONES: u64 = u64::MAX / 255;
+        let zeros = |bytes: u64| bytes.wrapping_sub(ONES) & !bytes & ONES << 7;
+        wanted
+            .into_iter()
+            .fold(0, |any, byte| any | zeros(u64::from_ne_bytes(*word) ^ (ONES * u64::from(byte))))
+    };
+    match text.last_chunk() {
+        Some(last) => has(last) != 0 || text.as_chunks().0.iter().any(|word| has(word) != 0),
+        None => text.iter().fold(false, |any, byte| any | wanted.contains(byte)),
+    }
+}
+
 /// Whether a cell would be read as another if it stood bare.
 #[inline(always)]
 pub fn needs_quotes(text: &[u8], delimiter: u8) -> bool {
-    let is_special = |byte: u8| (byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r');
     text.is_empty()
         || (may_be_padded(text) && trim(text, 0..text.len()).len() < text.len())
-        || text.iter().fold(false, |any, &byte| any | is_special(byte))
+        || holds(text, [delimiter, b'"', b'\n', b'\r'])
 }
 
 /// Whether a file that starts with this cell would be taken for another format, or lose the cell's start.

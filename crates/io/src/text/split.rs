@@ -5,7 +5,7 @@ use deckle_runtime::Result;
 
 use super::faults::{Fault, hidden_rows_warning, hides_rows};
 use super::quoting::needs_quotes;
-use super::regular::{Index, RUN};
+use super::regular::{Index, RUN, whole_lines};
 use super::scanner::Scanner;
 use super::write::push_cell;
 use super::{Syntax, Window};
@@ -159,12 +159,17 @@ impl<'a> Splitter<'a> {
     /// Reads a run of lines, and tells whether they were regular.
     fn run(&mut self, index: &mut Index) -> bool {
         let (Layout { syntax, wanted, keeps_lines, .. }, rest) = (self.layout, &self.text[self.at..]);
-        let Some(last) = memchr::memrchr(b'\n', &rest[..RUN.min(rest.len())]) else { return false };
-        let lines = &rest[..=last];
+        let Some(lines) = whole_lines(rest, syntax) else { return false };
         if wanted.is_empty() || !index.build(lines, syntax, wanted.len()) {
             return false;
         }
-        match index.quote {
+        if self.hider.is_none() {
+            let mut rows = index.spanning_rows();
+            self.hider = rows
+                .find(|row| hides_rows(&lines[row.clone()], syntax, wanted.len()))
+                .map(|row| self.at + row.start);
+        }
+        match index.quote.filter(|_| index.may_shed_quotes) {
             Some(quote) if *keeps_lines => self.requote(index, lines, quote),
             None if *keeps_lines => index.copy_lines(lines, &mut self.lines),
             _ => {}

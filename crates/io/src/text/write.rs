@@ -4,7 +4,9 @@ use deckle_array::{Array, Family, Logical, Strings, Texts};
 use deckle_runtime::Result;
 
 use super::Syntax;
-use super::quoting::{declares_delimiter, has_rival, misleads_at_start, misleads_in_column, needs_quotes};
+use super::quoting::{
+    declares_delimiter, has_rival, holds, misleads_at_start, misleads_in_column, needs_quotes,
+};
 use super::scanner::{BLOCK, Scanner, marks_of, may_be_padded};
 use crate::cells::{Facts, Formatter, push_numbers};
 
@@ -53,12 +55,14 @@ pub fn push_cell(text: &[u8], delimiter: u8, out: &mut Vec<u8>) {
 
 fn push_quoted(text: &[u8], out: &mut Vec<u8>) {
     out.push(b'"');
-    for part in text.split_inclusive(|&byte| byte == b'"') {
-        out.extend_from_slice(part);
-        if part.ends_with(b"\"") {
-            out.push(b'"');
+    let mut from = 0;
+    if holds(text, [b'"']) {
+        for at in memchr::memchr_iter(b'"', text) {
+            out.extend_from_slice(&text[from..=at]);
+            from = at;
         }
     }
+    out.extend_from_slice(&text[from..]);
     out.push(b'"');
 }
 
@@ -83,12 +87,12 @@ impl Style {
     /// Whether every string of a column can be written as it is stored.
     fn is_bare(&self, column: &Array<'_>, strings: Strings<'_>) -> bool {
         let bytes = &strings.bytes[strings.offsets[0] as usize..strings.offsets[column.len] as usize];
-        let holds = |wanted: [u8; 4]| bytes.chunks(BLOCK).any(|block| marks_of(block, wanted) != 0);
-        let may_be_odd = holds([b' ', b'\t', 0xC2, b'@']) || holds([b'=', b'+', b'-', b'-']);
+        let has = |wanted: [u8; 4]| bytes.chunks(BLOCK).any(|block| marks_of(block, wanted) != 0);
+        let may_be_odd = has([b' ', b'\t', 0xC2, b'@']) || has([b'=', b'+', b'-', b'-']);
         let checks_formulas = self.guard || self.finds_formulas;
         let is_plain =
             |text: &[u8]| !may_be_odd || !(may_be_padded(text) || (checks_formulas && is_formula(text)));
-        !holds([self.delimiter, b'"', b'\n', b'\r'])
+        !has([self.delimiter, b'"', b'\n', b'\r'])
             && (0..column.len).all(|row| {
                 let text = strings.get(row);
                 text.is_empty() != column.is_valid(row) && is_plain(text)
