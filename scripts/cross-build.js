@@ -2,7 +2,7 @@
 //
 //   node scripts/cross-build.js TARGET FOLDER
 import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseTriple } from '@napi-rs/cli';
 import { checkAddon, RELEASE_GLIBC } from './check-addon.js';
@@ -30,11 +30,13 @@ function findLibSystem() {
  * @param {string} libraries A folder to fill.
  */
 function macosFlags(libraries) {
-  const [own, libSystem] = [join(import.meta.dirname, 'macos'), findLibSystem()];
+  const own = join(import.meta.dirname, 'macos');
+  // LLD refuses a list that names a variant of arm64e which is newer than itself.
+  const exported = readFileSync(findLibSystem(), 'utf8').replace(/arm64e\.\w+-/g, 'arm64e-');
   mkdirSync(libraries, { recursive: true });
   // Rust names iconv, and a dependency names CoreFoundation, though the addon calls nothing in either.
   for (const name of ['System', 'c', 'm', 'iconv'])
-    copyFileSync(libSystem, join(libraries, `lib${name}.tbd`));
+    writeFileSync(join(libraries, `lib${name}.tbd`), exported);
   return [
     `-Clinker=${join(own, 'link.sh')}`,
     '-Clinker-flavor=ld64.lld',
