@@ -1,5 +1,5 @@
 // Small jobs that once took gigabytes. Each bound is well above what the job needs, and well below what it took.
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { promisify } from 'node:util';
 import test from 'ava';
 import { query } from 'deckle/query';
@@ -69,6 +69,12 @@ test.serial('find --all streams a large result', async (t) => {
   await within(t, 400, 'find keys.csv queries.csv --on k --all --to csv -o /dev/null', files);
 });
 
+/** What counts against a limit on memory before any program runs. Node 24 reserves over 500 MB. */
+function bareKiB() {
+  const program = `fs.readFileSync('/proc/self/status', 'utf8').match(/VmData:\\s*(\\d+)/)[1]`;
+  return process.platform === 'linux' ? Number(execFileSync(process.execPath, ['-p', program])) : 0;
+}
+
 test.serial('a sort that runs out of memory finishes another way, or is a MEMORY error', async (t) => {
   const action = `async () => {
     const { query } = await import('deckle/query');
@@ -80,6 +86,6 @@ test.serial('a sort that runs out of memory finishes another way, or is a MEMORY
     }
     return rows;
   }`;
-  const outcome = await inChild(action, { limitKiB: 600_000 });
+  const outcome = await inChild(action, { limitKiB: Math.max(600_000, bareKiB() + 550_000) });
   t.true([40_000, 'ERR_DECKLE_MEMORY'].includes(outcome), `it gave ${outcome}`);
 });

@@ -1,4 +1,4 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 
 const PRELUDE = `
@@ -17,24 +17,15 @@ const inWorker = (action, workerData) =>
   new Worker('(' + action + ')(require("deckle"), require("deckle/promises"), require("node:worker_threads"))', { eval: true, workerData, execArgv: [] });
 `;
 
-let bareKiB;
-
-/** The memory that counts against a limit before any program runs. Node 24 reserves over 500 MB. */
-function ownKiB() {
-  const program = `fs.readFileSync('/proc/self/status', 'utf8').match(/VmData:\\s*(\\d+)/)[1]`;
-  bareKiB ??= process.platform === 'linux' ? Number(execFileSync(process.execPath, ['-p', program])) : 0;
-  return bareKiB;
-}
-
 /**
  * Runs a function's source in a process of its own, with the names of the prelude in scope, and gives what it
- * returns. The process must then exit by itself. `limitKiB` is the memory that it may take beyond a bare Node's.
+ * returns. The process must then exit by itself.
  */
 export async function inChild(action, { limitKiB, flags = [] } = {}) {
   const program = `${PRELUDE}\nconsole.log(JSON.stringify((await (${action})()) ?? null));`;
   const node = [process.execPath, ...flags, '--input-type=module', '--eval', program];
   const [command, ...args] = limitKiB
-    ? ['sh', '-c', `ulimit -d ${limitKiB + ownKiB()} && exec "$@"`, 'sh', ...node]
+    ? ['sh', '-c', `ulimit -d ${limitKiB} && exec "$@"`, 'sh', ...node]
     : node;
   const { stdout } = await promisify(execFile)(command, args, {
     cwd: new URL('../..', import.meta.url),
